@@ -1,0 +1,1 @@
+"""Finite-volume schemes for the relaxation system. Knows no files."""

@@ -1,0 +1,73 @@
+"""The paper's scheme: Godunov transport, then an implicit Euler step of the relaxation."""
+
+from typing import NamedTuple
+
+from ..model import Array
+from .compilation import inlined, kernel
+from .layout import GHOSTS, Indices, Layout, aligned_zeros, fill_ghosts
+from .marching import REJECTED, Clock, Work, marcher
+from .relaxation import Equilibrium, relax
+from .simd import LANES, Vector, any_lane, largest_lane, load, maximum, minimum, splat, store, where
+
+# Transport and relaxation alternate over tiles of this many doubles, which stay in the first-level cache.
+TILE = 1024
+
+
+class Scratch(NamedTuple):
+    inflow: Array
+
+
+def allocate(layout: Layout, rows: int) -> Scratch:
+    return Scratch(aligned_zeros(1, rows))
+
+
+@inlined
+def _transport(dv: Array, old: Array, new: Array, inflow: Array, start: int, stop: int, nu: float) -> Vector:
+    """N_k <- N_k - nu (flux_k at the right face - flux_k at the left), with nu = dt/dx.
+
+    The Godunov state takes u_k from the left where lambda_k > 0, that is a_k > 0, and else from the right.
+    `inflow` carries the flux from one face to the next. The result is negative in a lane where the step
+    draws more out of a cell than it holds; see `marching`.
+    """
+    top = len(dv) - 1
+    margin = splat(1.0)
+    for j in range(start, stop):
+        a = N = splat(1.0)
+        for k in range(top, 0, -1):
+            u = load(old, j, k)
+            N *= u
+            flux = a * where(a > 0.0, u, load(old, j + 1, k))
+            store(new, j, k, N - nu * (flux - load(inflow, 0, k)))
+            store(inflow, 0, k, flux)
+            a = flux - dv[k]
+        flux = a * load(old, j + 1, 0)
+        store(new, j, 0, load(old, j, top + 1) - nu * (flux - load(inflow, 0, 0)))
+        store(inflow, 0, 0, flux)
+        if j >= GHOSTS:
+            margin = minimum(margin, N + nu * load(inflow, 0, top + 1))
+        store(inflow, 0, top + 1, a)
+    return margin
+
+
+@inlined
+def _step(
+    eq: Equilibrium, ghosts: Indices, scratch: Scratch, old: Array, new: Array, nu: float, h: float
+) -> float:
+    fill_ghosts(old, ghosts, 1)
+    end, tile = old.shape[0] - GHOSTS, max(4, TILE // (old.shape[1] * LANES))
+    fastest = splat(1.0)
+    for start in range(GHOSTS, end, tile):
+        stop = min(start + tile, end)
+        first = start - 1 if start == GHOSTS else start  # the ghost cell's right face is the first inflow
+        if any_lane(_transport(eq.dv, old, new, scratch.inflow, first, stop, nu) < 0.0):
+            return REJECTED
+        fastest = maximum(fastest, relax(eq, new, start, stop, 1 / (1 + h)))
+    return largest_lane(fastest)
+
+
+_march = marcher(_step)
+
+
+@kernel
+def advance(work: Work, clock: Clock, until: float, max_steps: int) -> None:
+    _march(work, clock, until, max_steps)

@@ -1,0 +1,64 @@
+"""How the road lies in memory.
+
+The road is cut into LANES stretches of equal length, one per vector lane, and a field is an array
+[cell in the stretch, velocity, lane]. A cell's neighbours are then whole vectors, and a sweep reads memory
+in order. Each stretch has GHOSTS extra cells at either end, copied from wherever those cells live, which
+also makes the boundary conditions. If LANES does not divide the cells, the last stretches overlap; both
+copies of a cell see the same arithmetic and stay equal.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model import Array
+from .compilation import inlined
+from .simd import LANES
+
+GHOSTS = 2
+
+Indices = NDArray[np.int64]
+
+
+class Layout:
+    def __init__(self, cells: int, periodic: bool) -> None:
+        length = -(-cells // LANES)
+        starts = np.minimum(np.arange(LANES) * length, cells - length)
+        cell = np.arange(-GHOSTS, length + GHOSTS)[:, None] + starts
+        self._cell = cell % cells if periodic else cell.clip(0, cells - 1)
+        self._lane = np.arange(cells) // length
+        self._place = np.arange(cells) - starts[self._lane] + GHOSTS
+        ghost_cells = self._cell[np.r_[:GHOSTS, -GHOSTS:0]]
+        self.ghost_sources: Indices = np.stack([self._place[ghost_cells], self._lane[ghost_cells]], axis=-1)
+
+    def field(self, rows: int) -> Array:
+        return aligned_zeros(len(self._cell), rows)
+
+    def pack(self, values: Array) -> Array:
+        """A field from values[row, cell]."""
+        field = self.field(len(values))
+        field[:] = values[:, self._cell].transpose(1, 0, 2)
+        return field
+
+    def unpack(self, field: Array) -> Array:
+        """values[row, cell] from a field."""
+        return np.ascontiguousarray(field[self._place, :, self._lane].T)
+
+
+def aligned_zeros(places: int, rows: int) -> Array:
+    """An array [places, rows, LANES] that starts on a cache line, so that no vector straddles two."""
+    size = places * rows * LANES
+    memory = np.zeros(size + 8)
+    skip = -memory.ctypes.data % 64 // 8
+    return memory[skip : skip + size].reshape(places, rows, LANES)
+
+
+@inlined
+def fill_ghosts(field: Array, sources: Indices, depth: int) -> None:
+    """Refresh the `depth` ghost cells next to either end of every stretch."""
+    for ghost in range(GHOSTS - depth, GHOSTS + depth):
+        j = np.uint64(ghost if ghost < GHOSTS else field.shape[0] - 2 * GHOSTS + ghost)
+        for lane in range(LANES):
+            # Unsigned indices spare the test for negative ones.
+            place, source_lane = np.uint64(sources[ghost, lane, 0]), np.uint64(sources[ghost, lane, 1])
+            for k in range(field.shape[1]):
+                field[j, k, lane] = field[place, k, source_lane]

@@ -1,0 +1,77 @@
+"""The time loop, which both schemes share.
+
+dt = cfl dx / max(1, q/(1 - rho)), shortened to land on a stored time. That alone does not keep a rough
+state in the simplex: a backward wave can speed up when it meets the waves from the cell's other face. A
+Godunov step stays inside if nu |flux_0| <= N_0 at each cell's left face, so a step checks that and is
+redone with half the dt if it fails. Since |flux_0| <= (1 + q/(1 - rho)) N_0, one halving is enough.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..model import Array
+from .compilation import inlined, kernel
+from .layout import GHOSTS, Indices
+from .relaxation import Equilibrium
+from .simd import load, splat, store
+
+# What a step returns in place of the new state's largest wave speed when dt was too long.
+REJECTED = -1.0
+
+# The time step has collapsed when this many steps in a row were this much shorter than in free flow.
+COLLAPSE_STEPS = 1000
+COLLAPSE_FACTOR = 1e4
+
+# One record, so that kernels can update it in place. `current` says which of the two states is the present.
+CLOCK = np.dtype(
+    [("time", "f8"), ("speed", "f8"), ("current", "i8"), ("steps", "i8"), ("redone", "i8"), ("crawling", "i8")]
+)
+Clock: TypeAlias = Any
+
+
+class Work(NamedTuple):
+    eq: Equilibrium
+    ghosts: Indices
+    scratch: Any
+    states: tuple[Array, Array]
+    dx: float
+    cfl: float
+    epsilon: float
+
+
+def marcher(step: Callable[..., float]) -> Callable[[Work, Clock, float, int], None]:
+    """The loop for one scheme's step(eq, ghosts, scratch, old, new, dt/dx, dt/epsilon)."""
+
+    @inlined
+    def march(work: Work, clock: Clock, until: float, max_steps: int) -> None:
+        now = clock[0]
+        for _ in range(max_steps):
+            if now.time >= until or now.crawling >= COLLAPSE_STEPS:
+                break
+            old, new = work.states[now.current], work.states[1 - now.current]
+            dt = min(work.cfl * work.dx / now.speed, until - now.time)
+            speed = step(work.eq, work.ghosts, work.scratch, old, new, dt / work.dx, dt / work.epsilon)
+            if speed == REJECTED:
+                now.speed = 2 * work.cfl * work.dx / dt
+                now.redone += 1
+            else:
+                now.time = until if dt == until - now.time else now.time + dt
+                now.speed, now.current = speed, 1 - now.current
+                now.steps += 1
+            now.crawling = now.crawling + 1 if now.speed > COLLAPSE_FACTOR else 0
+
+    return march
+
+
+@kernel
+def observe(dv: Array, state: Array, rho: Array, q: Array, sample: int) -> None:
+    """Write rho = 1 - N_0 and q = -flux_0 to row `sample` of two fields."""
+    top = len(dv) - 1
+    for j in range(GHOSTS, state.shape[0] - GHOSTS):
+        a = splat(1.0)
+        for k in range(top, 0, -1):
+            a = a * load(state, j, k) - dv[k]
+        store(rho, j, sample, 1.0 - load(state, j, top + 1))
+        store(q, j, sample, 0.0 - a * load(state, j, 0))

@@ -1,0 +1,114 @@
+"""The relaxation step, which both schemes share.
+
+A state has the rows u_k = 1 - w_k = N_k / N_{k+1} for k = 0..N, and N_0 itself in row N + 1, so that mass is
+updated by flux differences alone. In these variables N_k is a running product, and so is nearly
+a_k = lambda_k N_{k+1}:
+
+    a_N = 1,    a_{k-1} = a_k u_k - (v_k - v_{k-1}),    flux_k = lambda_k N_k = a_k u_k.
+
+That leaves one division per cell, velocity and step, the one that turns N back into u.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import Array
+from ..model.closures import Closure
+from .compilation import inlined
+from .layout import Indices, aligned_zeros
+from .simd import LANES, Vector, any_lane, load, maximum, splat, store
+from .table import tabulate
+
+# In a jam N_0 falls without end. Holding it here keeps it clear of subnormal numbers, which are slow, and
+# keeps the w_k recoverable from f. The mass that this moves is a hundred digits below rounding.
+LEAST_GAP = 1e-120
+
+_LOW, _HIGH, _CENTRE = 0, 1, 2
+
+
+class Equilibrium(NamedTuple):
+    """A closure's table, and for each lane the piece that it used last."""
+
+    dv: Array
+    weight: Array
+    shape_of: Indices
+    edges: Array
+    centres: Array
+    coefficients: Array
+    lane_piece: Array
+    lane_coefficients: Array
+    shapes: Array
+
+
+def prepare_equilibrium(closure: Closure) -> Equilibrium:
+    table = tabulate(closure)
+    _, shapes, terms = table.coefficients.shape
+    return Equilibrium(
+        np.diff(closure.v, prepend=0),
+        closure.weight,
+        np.array(closure.shape_of, dtype=np.int64),
+        *table,
+        lane_piece=aligned_zeros(1, 3),
+        lane_coefficients=aligned_zeros(shapes, terms),
+        shapes=aligned_zeros(1, shapes),
+    )
+
+
+@inlined
+def _switch_pieces(eq: Equilibrium) -> None:
+    for lane in range(LANES):
+        gap = eq.shapes[0, 0, lane]
+        if gap < eq.lane_piece[0, _LOW, lane] or gap >= eq.lane_piece[0, _HIGH, lane]:
+            piece, beyond = 0, len(eq.centres)
+            while beyond - piece > 1:
+                middle = (piece + beyond) // 2
+                piece, beyond = (middle, beyond) if gap >= eq.edges[middle] else (piece, middle)
+            eq.lane_piece[0, _LOW, lane] = eq.edges[piece]
+            eq.lane_piece[0, _HIGH, lane] = eq.edges[piece + 1]
+            eq.lane_piece[0, _CENTRE, lane] = eq.centres[piece]
+            for r in range(eq.coefficients.shape[1]):
+                for d in range(eq.coefficients.shape[2]):
+                    eq.lane_coefficients[r, d, lane] = eq.coefficients[piece, r, d]
+
+
+@inlined
+def _look_up(eq: Equilibrium, gap: Vector, scale: float) -> None:
+    """Leave scale * shape_r / gap in eq.shapes. Neighbours mostly share a piece, so no gather is needed."""
+    if any_lane((gap < load(eq.lane_piece, 0, _LOW)) | (gap >= load(eq.lane_piece, 0, _HIGH))):
+        store(eq.shapes, 0, 0, gap)
+        _switch_pieces(eq)
+    offset = gap - load(eq.lane_piece, 0, _CENTRE)
+    for r in range(eq.lane_coefficients.shape[0]):
+        value = load(eq.lane_coefficients, r, 0)
+        for d in range(1, eq.lane_coefficients.shape[1]):
+            value = value * offset + load(eq.lane_coefficients, r, d)
+        store(eq.shapes, 0, r, scale * maximum(value, 0.0))
+
+
+@inlined
+def relax(eq: Equilibrium, field: Array, start: int, stop: int, keep: float) -> Vector:
+    """M_k <- keep M_k + (1 - keep) M_k^e(rho) for M_k = 1/N_k, k >= 1, in the cells start..stop.
+
+    The field holds N on entry and a state on return. The result is the largest -lambda_0 in each lane.
+    """
+    top = len(eq.dv) - 1
+    fastest = splat(0.0)
+    for j in range(start, stop):
+        gap = maximum(load(field, j, 0), LEAST_GAP)
+        _look_up(eq, gap, 1 - keep)
+        pull = splat(1 - keep)  # (1 - keep) M_k^e
+        N_above = divisor_above = a = splat(1.0)
+        for k in range(top, 0, -1):
+            pull += eq.weight[k] * load(eq.shapes, 0, eq.shape_of[k])
+            N = load(field, j, k)
+            divisor = keep + pull * N  # the relaxed N_k is N / divisor
+            u = (N * divisor_above) / (N_above * divisor)
+            store(field, j, k, u)
+            a = a * u - eq.dv[k]
+            N_above, divisor_above = N, divisor
+        M_1 = divisor_above / N_above
+        store(field, j, 0, gap * M_1)
+        store(field, j, top + 1, gap)
+        fastest = maximum(fastest, (0.0 - a) * M_1)
+    return fastest

@@ -1,0 +1,83 @@
+"""One run in progress: the Python side of the kernels."""
+
+import importlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model import Array
+from ..model.closures import Closure
+from ..model.system import eigenvalues
+from ..model.variables import next_above
+from .layout import Layout
+from .marching import CLOCK, COLLAPSE_STEPS, Work, observe
+from .relaxation import LEAST_GAP, prepare_equilibrium
+
+# A kernel returns after about this many updates, a fraction of a second, so that Ctrl-C and progress work.
+UPDATES_PER_CALL = 10**8
+# Samples are handed over in blocks of about this many values.
+BLOCK = 2**15
+
+
+@dataclass(frozen=True)
+class Problem:
+    closure: Closure
+    initial: Array  # N[velocity, cell]
+    epsilon: float
+    dx: float
+    periodic: bool
+    cfl: float
+    scheme: str
+
+
+class Simulation:
+    def __init__(self, problem: Problem, progress: Callable[[float], None] = lambda time: None) -> None:
+        N = np.concatenate([np.maximum(problem.initial[:1], LEAST_GAP), problem.initial[1:]])
+        self._scheme = importlib.import_module(f".{problem.scheme}", __package__)
+        self._layout = layout = Layout(N.shape[1], problem.periodic)
+        self._steps_per_call = max(1, UPDATES_PER_CALL // N.size)
+        self._progress = progress
+        rows = len(N) + 1
+        self._work = Work(
+            prepare_equilibrium(problem.closure),
+            layout.ghost_sources,
+            self._scheme.allocate(layout, rows),
+            (layout.pack(np.concatenate([N / next_above(N, 1), N[:1]])), layout.field(rows)),
+            *map(float, (problem.dx, problem.cfl, problem.epsilon)),
+        )
+        self._clock = np.zeros(1, CLOCK)
+        self.clock = self._clock[0]
+        self.clock["speed"] = max(1, -eigenvalues(problem.closure.v, N)[0].min())
+
+    @property
+    def N(self) -> Array:
+        """The present state, N[velocity, cell]."""
+        state = self._layout.unpack(self._work.states[self.clock["current"]])
+        return np.concatenate([state[-1:], np.cumprod(state[-2:0:-1], axis=0)[::-1]])
+
+    def advance(self, until: float) -> None:
+        """Step to that time exactly. Raises FloatingPointError if the time step collapses."""
+        while self.clock["time"] < until:
+            self._scheme.advance(self._work, self._clock, float(until), self._steps_per_call)
+            if self.clock["crawling"] >= COLLAPSE_STEPS:
+                raise FloatingPointError(
+                    f"the time step collapsed at t = {self.clock['time']:.6g}: the wave speed q/(1 - rho) "
+                    f"reached {self.clock['speed']:.3g}, as it does when cars keep moving in a nearly full jam"
+                )
+            self._progress(self.clock["time"])
+
+    def sample(self, times: Array) -> Iterator[tuple[Array, Array]]:
+        """Advance through the times and yield rho[time, cell] and q[time, cell], a block of times at once."""
+        per_block = max(1, BLOCK // self._work.states[0][:, 0].size)
+        for start in range(0, len(times), per_block):
+            block = times[start : start + per_block]
+            fields = self._layout.field(len(block)), self._layout.field(len(block))
+            for row, time in enumerate(block):
+                self.advance(time)
+                observe(self._work.eq.dv, self._work.states[self.clock["current"]], *fields, row)
+            rho, q = map(self._layout.unpack, fields)
+            finite = np.isfinite(rho + q).all(axis=1)
+            if not finite.all():
+                raise FloatingPointError(f"the solution is not finite at t = {block[finite.argmin()]:.6g}")
+            yield rho, q
