@@ -1,1 +1,30 @@
+"""The kinetic discrete-velocity traffic models of Borsche and Klar (arXiv:2305.19433).
+
+The names in `__all__` are the public interface. Submodules are internal and may change.
+"""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, SolverError
+
+if TYPE_CHECKING:
+    from .api import solve, stability
+
 __version__ = "0.1.0"
+__all__ = ["InputError", "SolverError", "snakefile", "solve", "stability"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use: every job parses the Snakefile, which must not pay for xarray and Numba.
+    if name in ("solve", "stability"):
+        return getattr(import_module(".api", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def snakefile() -> Path:
+    """The workflow of this installation, for a study's Snakefile to include."""
+    package = Path(__file__).parent
+    root = package / "shipped" if (package / "shipped").is_dir() else package.parents[1]
+    return root / "workflow" / "Snakefile"

@@ -17,6 +17,7 @@ _SOLVER = (
     "model/velocities.py",
     "solver/*.py",
     "experiments/build.py",
+    "experiments/closure_spec.py",
     "experiments/run.py",
 )
 

@@ -1,0 +1,1 @@
+"""Theory, and measurements on solutions. Knows no files."""

@@ -1,0 +1,56 @@
+"""The public functions."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from .analysis.stability import diffusion, growth_rates, is_subcharacteristic
+from .errors import InputError
+from .experiments.case import Case, Model, load_case
+from .experiments.fields import validated
+from .experiments.run import run_case
+from .experiments.storage import described
+
+
+def solve(case: Mapping[str, Any] | str | os.PathLike[str]) -> xr.Dataset:
+    """Solve one case, given as a mapping or as the path of a YAML file.
+
+    Raises InputError for a case that is refused and SolverError for a run that breaks down.
+    """
+    return run_case(load_case(Path(case)) if isinstance(case, str | os.PathLike) else validated(Case, case))
+
+
+def stability(
+    closure: str | Mapping[str, Any],
+    *,
+    rho: ArrayLike,
+    epsilon: float,
+    k: ArrayLike,
+    N: int | None = None,
+    velocities: Sequence[float] | None = None,
+) -> xr.Dataset:
+    """Linear theory at the densities `rho` and wavenumbers `k`. The other arguments are those of a case.
+
+    The result has F(rho), E(rho), D(rho), subcharacteristic(rho) and growth_rate(rho, k).
+    """
+    model = validated(Model, {"closure": closure, "N": N, "velocities": velocities, "epsilon": epsilon})
+    densities, wavenumbers = (np.atleast_1d(np.asarray(values, dtype=float)) for values in (rho, k))
+    if densities.ndim > 1 or not ((densities >= 0) & (densities <= 1)).all():
+        raise InputError("rho: must be a number or a list of numbers from 0 to 1")
+    if wavenumbers.ndim > 1 or not np.isfinite(wavenumbers).all():
+        raise InputError("k: must be a finite number or a list of them")
+    built = model.built_closure()
+    rates = [growth_rates(built, density, model.epsilon, wavenumbers) for density in densities]
+    variables = {
+        "F": ("rho", built.F(densities)),
+        "E": ("rho", built.E(densities)),
+        "D": ("rho", diffusion(built, densities)),
+        "subcharacteristic": ("rho", is_subcharacteristic(built, densities)),
+        "growth_rate": (("rho", "k"), rates),
+    }
+    return described(xr.Dataset(variables, {"rho": densities, "k": wavenumbers}))

@@ -1,0 +1,9 @@
+"""The two errors that users see."""
+
+
+class InputError(ValueError):
+    """A case, config or data file is refused. The message names the file, the key and the cause."""
+
+
+class SolverError(RuntimeError):
+    """A run went non-finite or its time step collapsed. The message has the cause and the case."""

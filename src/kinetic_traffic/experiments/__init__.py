@@ -1,0 +1,1 @@
+"""Everything between users' files and the science: config -> cases -> run files -> summaries."""

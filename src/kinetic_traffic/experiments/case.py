@@ -1,0 +1,158 @@
+"""A case: everything that defines one run."""
+
+import json
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator, model_validator
+
+from ..fingerprints import digest, solver_hash
+from ..model.closures import Closure
+from ..model.velocities import check_velocities, equidistant
+from . import limits
+from .build import build_closure, check_initial
+from .closure_spec import ClosureSpec
+from .fields import Count, KeyedError, Number, Strict, at_key, validated
+from .initial_files import read_initial_data
+from .initial_spec import File, Initial, Sine
+from .text import to_number
+from .yaml_file import read_yaml
+
+DEFAULT_CFL = {"godunov": 0.9, "muscl": 0.8}
+
+Epsilon = Annotated[
+    float,
+    Field(gt=0),
+    BeforeValidator(to_number),
+    WithJsonSchema({"anyOf": [{"type": "number", "exclusiveMinimum": 0}, {"const": "inf"}]}),
+]
+
+
+class Model(Strict):
+    """The keys that define the equations."""
+
+    closure: ClosureSpec
+    """The equilibrium distribution: a built-in name, or formulas."""
+    N: Annotated[Count, Field(ge=1, le=limits.N)] | None = None
+    """The velocities are i/N for i = 0..N. Give this or `velocities`."""
+    velocities: Annotated[tuple[Number, ...], Field(max_length=limits.N + 1)] | None = None
+    """Increasing from 0 to 1."""
+    epsilon: Epsilon
+    """The relaxation time, or inf for no relaxation."""
+
+    @model_validator(mode="after")
+    def _realizable(self) -> Self:
+        if (self.N is None) == (self.velocities is None):
+            raise ValueError("give either N or velocities" + ", not both" * (self.N is not None))
+        with at_key("velocities"):
+            check_velocities(self.v)
+        with at_key("closure"):
+            self.built_closure()
+        return self
+
+    @cached_property
+    def v(self) -> tuple[float, ...]:
+        return tuple(equidistant(self.N).tolist()) if self.N else self.velocities or ()
+
+    def built_closure(self) -> Closure:
+        return build_closure(self.closure, self.v)
+
+
+class Case(Model):
+    """One run."""
+
+    initial: Initial
+    """The state at t = 0."""
+    allow_unphysical: bool = False
+    """Accept a Riemann state with a negative f_i."""
+    boundary: Literal["periodic", "free"] = "periodic"
+    """A ring road, or open ends with zero gradient."""
+    domain: tuple[Number, Number] = (0.0, 1.0)
+    """The ends of the road."""
+    cells: Annotated[Count, Field(ge=2, le=limits.CELLS)] = 2000
+    """The number of finite volumes."""
+    t_end: Annotated[Number, Field(gt=0)]
+    """The final time."""
+    samples: Annotated[Count, Field(ge=2, le=limits.SAMPLES)] = 201
+    """The number of stored times, evenly spaced from 0 to t_end."""
+    scheme: Literal["godunov", "muscl"] = "godunov"
+    """The paper's first-order scheme, or the second-order one."""
+    cfl: Annotated[Number, Field(gt=0, le=1)] = DEFAULT_CFL["godunov"]
+    """The Courant number. Default: 0.9 for godunov, 0.8 for muscl."""
+    keep: Literal["full", "summary"] = "full"
+    """Store rho and q at every sample, or only the time series. Experiments default to summary."""
+
+    @classmethod
+    def expand_shorthand(cls, data: Any) -> Any:
+        if isinstance(data, Mapping) and data.get("scheme") == "muscl":
+            return {"cfl": DEFAULT_CFL["muscl"], **data}
+        return data
+
+    @field_validator("domain")
+    @classmethod
+    def _has_length(cls, domain: tuple[float, float]) -> tuple[float, float]:
+        if not 1e-100 < domain[1] - domain[0] < 1e100:
+            raise ValueError("must be [start, end] with start < end")
+        return domain
+
+    @model_validator(mode="after")
+    def _runnable(self) -> Self:
+        with at_key("cells"):
+            limits.require_at_most(limits.STATE_VALUES, self.cells * len(self.v), "cells * (N + 1)")
+        with at_key("samples"):
+            limits.require_at_most(limits.STORED_VALUES, self.stored_values, "cells * samples with keep: full")
+        with at_key("t_end"):
+            limits.require_at_most(limits.STEPS, self.steps, "the number of steps, t_end / (cfl * dx),")
+        if self.allow_unphysical and self.scheme == "muscl":
+            raise KeyedError(["allow_unphysical"], "needs scheme: godunov, as muscl enforces the simplex")
+        if isinstance(self.initial, Sine) and 2 * self.initial.waves >= self.cells:
+            raise KeyedError(["initial", "waves"], f"{self.cells} cells cannot hold {self.initial.waves} waves")
+        with at_key("initial"):
+            check_initial(self)
+        return self
+
+    @property
+    def length(self) -> float:
+        return self.domain[1] - self.domain[0]
+
+    @property
+    def dx(self) -> float:
+        return self.length / self.cells
+
+    @property
+    def steps(self) -> float:
+        """The number of steps if no wave is faster than the fastest car."""
+        return max(self.t_end / self.cfl / self.dx, self.samples - 1)
+
+    @property
+    def stored_values(self) -> int:
+        return self.cells * self.samples if self.keep == "full" else 0
+
+    @cached_property
+    def canonical(self) -> dict[str, Any]:
+        """The case with defaults filled in, a named closure written out, and one spelling for everything."""
+        plain = self.model_dump(mode="json", exclude_none=True)
+        return plain | {"epsilon": "inf"} if math.isinf(self.epsilon) else plain
+
+    @cached_property
+    def initial_data_hash(self) -> str | None:
+        return read_initial_data(self.initial.path).fingerprint if isinstance(self.initial, File) else None
+
+    @cached_property
+    def run_id(self) -> str:
+        """Equal for two cases if and only if they must give the same run. A file counts by its content."""
+        case = self.canonical
+        if self.initial_data_hash:
+            case = case | {"initial": case["initial"] | {"path": self.initial_data_hash}}
+        return digest(to_json(case) + solver_hash(self.scheme))
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(value, sort_keys=True, ensure_ascii=False)
+
+
+def load_case(path: Path) -> Case:
+    return validated(Case, read_yaml(path), path)

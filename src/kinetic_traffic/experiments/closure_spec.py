@@ -1,0 +1,87 @@
+"""The `closure` key."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import Discriminator, Tag, field_validator, model_validator
+
+from ..model.formulas import CONSTANTS, FUNCTIONS, Formula, Join, check_names
+from ..model.named import NAMED_CLOSURES
+from .fields import FormulaText, KeyedError, Label, Number, Strict, at_key, unknown
+
+FormulaSpec = Annotated[
+    Annotated[FormulaText, Tag("<text>")] | Annotated["Blend", Tag("<blend>")],
+    Discriminator(lambda value: "<blend>" if isinstance(value, Mapping | Blend) else "<text>"),
+]
+
+
+class Blend(Strict):
+    """Two formulas joined by the quintic that makes the whole twice continuously differentiable."""
+
+    blend: tuple[FormulaSpec, FormulaSpec]
+    """The formulas below and above the join."""
+    between: tuple[Number, Number]
+    """The densities at which the join begins and ends."""
+
+    @field_validator("between")
+    @classmethod
+    def _ordered(cls, knots: tuple[float, float]) -> tuple[float, float]:
+        if not 0 <= knots[0] < knots[1] <= 1:
+            raise ValueError("must be [a, b] with 0 <= a < b <= 1")
+        return knots
+
+
+def as_formula(spec: str | Blend) -> Formula:
+    if isinstance(spec, str):
+        return spec
+    return Join(as_formula(spec.blend[0]), as_formula(spec.blend[1]), *spec.between)
+
+
+class ClosureSpec(Strict):
+    """The equilibrium distribution: either F with optional E and weights, or one formula per velocity."""
+
+    name: Label = None
+    F: FormulaSpec | None = None
+    """The fundamental diagram, a formula in rho."""
+    E: FormulaSpec | None = None
+    """The second moment, a formula in rho and F. Default: F."""
+    weights: tuple[Number, ...] | None = None
+    """alpha_1 .. alpha_{N-1}, scaled to sum to 1. Default: proportional to v_i."""
+    equilibrium: tuple[FormulaSpec, ...] | None = None
+    """f_0^e .. f_N^e, as formulas in rho that add up to rho."""
+    parameters: dict[str, Number] = {}
+    """Named constants for the formulas."""
+
+    @classmethod
+    def expand_shorthand(cls, data: Any) -> Any:
+        if isinstance(data, str):
+            if data not in NAMED_CLOSURES:
+                raise ValueError(unknown("closure", data, NAMED_CLOSURES) + ' (a formula goes in {F: "..."})')
+            data = NAMED_CLOSURES[data]
+        if isinstance(data, Mapping) and "F" in data and data.get("E") is None:
+            return {**data, "E": "F"}
+        return data
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for name in self.parameters:
+            if not (name.isidentifier() and name not in {"rho", "ρ", "π", "F", "E", *CONSTANTS, *FUNCTIONS}):
+                raise KeyedError(["parameters", name], "this cannot be the name of a parameter")
+        names = ["rho", *self.parameters]
+        if self.equilibrium is not None:
+            if (self.F, self.E, self.weights) != (None, None, None):
+                raise ValueError("`equilibrium` fixes the whole closure; leave out F, E and weights")
+            for i, formula in enumerate(self.equilibrium):
+                with at_key("equilibrium", i):
+                    check_names(as_formula(formula), names)
+        elif self.F is None or self.E is None:
+            raise ValueError("needs either F or equilibrium")
+        else:
+            with at_key("F"):
+                check_names(as_formula(self.F), names)
+            with at_key("E"):
+                check_names(as_formula(self.E), [*names, "F"])
+        return self
+
+    def __hash__(self) -> int:
+        return hash((self.F, self.E, self.weights, self.equilibrium, frozenset(self.parameters.items())))

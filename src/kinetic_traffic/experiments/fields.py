@@ -1,0 +1,101 @@
+"""What all config models share: field types, refusal of unknown keys, and readable errors."""
+
+import difflib
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from ..errors import InputError
+from ..model.formulas import canonical
+from .text import shown, to_number
+
+Key = Sequence[str | int]
+
+
+class KeyedError(ValueError):
+    """An error at a key below the model that raises it."""
+
+    def __init__(self, key: Key, cause: str) -> None:
+        super().__init__(cause)
+        self.key = tuple(key)
+
+
+@contextmanager
+def at_key(*key: str | int) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise KeyedError((*key, *getattr(error, "key", ())), str(error)) from None
+
+
+def unknown(kind: str, name: Any, known: Collection[str]) -> str:
+    folded = {option.casefold(): option for option in known}
+    near = difflib.get_close_matches(str(name).casefold(), folded, n=1)
+    hint = f"did you mean {folded[near[0]]!r}?" if near else f"choose from {', '.join(known)}"
+    return f"unknown {kind} {shown(name)}; {hint}"
+
+
+def _to_formula(value: Any) -> str:
+    if isinstance(value, list | dict | bool | None):
+        raise ValueError(f"must be a formula, not {shown(value)}")
+    return canonical(str(value))
+
+
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(to_number)]
+Count = Annotated[int, BeforeValidator(to_number)]
+FormulaText = Annotated[str, BeforeValidator(_to_formula, json_schema_input_type=str | float)]
+Label = Annotated[
+    str | None,
+    Field(exclude=True, max_length=200, coerce_numbers_to_str=True, description="Its label on an axis."),
+]
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _only_known_keys(cls, data: Any) -> Any:
+        if isinstance(data, cls):
+            return data
+        data = cls.expand_shorthand(data)
+        if not isinstance(data, Mapping):
+            raise ValueError(f"must hold keys and values, not {shown(data)}")
+        for key in data.keys() - cls.model_fields.keys():
+            raise KeyedError([key], unknown("key", key, cls.model_fields))
+        return dict(data)
+
+    @classmethod
+    def expand_shorthand(cls, data: Any) -> Any:
+        return data
+
+
+Checked = TypeVar("Checked", bound=BaseModel)
+
+
+def validated(model: type[Checked], data: Any, source: Path | None = None, key: Key = ()) -> Checked:
+    """The model for data found at `key` in the file `source`, or an InputError that says where and why."""
+    try:
+        return model.model_validate(data, context={"folder": source.parent if source else Path()})
+    except ValidationError as error:
+        raise InputError("\n".join(_explain(problem, source, key) for problem in error.errors()[:5])) from None
+
+
+def located(source: Path | None, key: Key, cause: str) -> str:
+    dotted = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).lstrip(".")
+    return ": ".join(part for part in (str(source or ""), dotted, cause) if part)
+
+
+def _explain(problem: Any, source: Path | None, key: Key) -> str:
+    # The tags of unions, written <like this>, are in pydantic's location but not in the user's file.
+    key = [*key, *(part for part in problem["loc"] if not str(part).startswith("<"))]
+    if problem["type"] == "value_error":
+        cause = problem["ctx"]["error"]
+        return located(source, [*key, *getattr(cause, "key", ())], str(cause))
+    if problem["type"] == "missing":
+        return located(source, key, "is missing")
+    cause = problem["msg"].replace("Input should", "must").replace("Tuple", "the list").replace("tuple", "list")
+    return located(source, key, f"{cause}; got {shown(problem['input'])}")

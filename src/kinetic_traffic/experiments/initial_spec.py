@@ -1,0 +1,139 @@
+"""The `initial` key."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
+
+from ..model.formulas import check_names
+from .fields import Count, FormulaText, KeyedError, Label, Number, Strict, unknown
+
+Distribution = Annotated[
+    Literal["equilibrium", "uniform"],
+    Field(description="How a density is spread over the velocities: f^e(rho), or f_i = rho/(N+1)."),
+]
+
+
+class _Disturbance(Strict):
+    name: Label = None
+    mean: Number
+    """The mean density."""
+    amplitude: Annotated[Number, Field(ge=0)]
+    """The largest deviation from the mean."""
+    distribution: Distribution = "equilibrium"
+
+    @model_validator(mode="after")
+    def _inside_simplex(self) -> Self:
+        low, high = self.mean - self.amplitude, self.mean + self.amplitude
+        if low < -1e-15 or high > 1 + 1e-15:
+            raise ValueError(
+                f"mean {self.mean:g} with amplitude {self.amplitude:g} gives densities from {low:g} to "
+                f"{high:g}, outside the simplex 0 <= rho <= 1"
+            )
+        return self
+
+
+class Sine(_Disturbance):
+    """A sine wave about the mean density."""
+
+    type: Literal["sine"]
+    waves: Annotated[Count, Field(ge=1)] = 1
+    """The number of waves on the road."""
+
+
+class Noise(_Disturbance):
+    """Independent uniform noise in each cell, shifted and scaled to the exact mean and amplitude."""
+
+    type: Literal["noise"]
+    seed: Annotated[Count, Field(ge=0, lt=2**53)] = 0
+    """The same seed and cells give the same noise."""
+
+
+class Moments(Strict):
+    """A density, spread by `distribution` or put on two speeds so that q = F(rho)."""
+
+    rho: Number
+    """The density."""
+    speeds: tuple[Number, Number] | None = None
+    """Two of the velocities."""
+
+
+def _side_form(value: Any) -> str:
+    if isinstance(value, Mapping | Moments):
+        return "<moments>"
+    return "<f>" if isinstance(value, list | tuple) or getattr(value, "ndim", 0) else "<rho>"
+
+
+Side = Annotated[
+    Annotated[Number, Tag("<rho>")]
+    | Annotated[tuple[Number, ...], Tag("<f>")]
+    | Annotated[Moments, Tag("<moments>")],
+    Discriminator(_side_form),
+    Field(description="A density, a list f_0 .. f_N, or {rho, speeds}."),
+]
+
+
+class Riemann(Strict):
+    """Two constant states."""
+
+    type: Literal["riemann"]
+    name: Label = None
+    left: Side
+    right: Side
+    at: Number | None = None
+    """Where they meet. Default: the middle of the road."""
+    distribution: Distribution = "equilibrium"
+
+
+class Profile(Strict):
+    """A density given by a formula."""
+
+    type: Literal["formula"]
+    name: Label = None
+    rho: FormulaText
+    """The density, a formula in x."""
+    distribution: Distribution = "equilibrium"
+
+    @field_validator("rho")
+    @classmethod
+    def _in_x(cls, formula: str) -> str:
+        check_names(formula, ["x"])
+        return formula
+
+
+class File(Strict):
+    """The final state of a run file, or a CSV file with the columns x and rho."""
+
+    type: Literal["file"]
+    name: Label = None
+    path: Path
+    """Relative to the YAML file that names it."""
+    distribution: Distribution = "equilibrium"
+
+    @field_validator("path")
+    @classmethod
+    def _absolute(cls, path: Path, info: ValidationInfo) -> Path:
+        return (info.context["folder"] / path.expanduser()).resolve() if info.context else path
+
+
+_TYPES = ("sine", "riemann", "formula", "noise", "file")
+
+
+def _with_known_type(data: Any) -> Any:
+    if not isinstance(data, Mapping) or "type" not in data:
+        raise ValueError(f"needs a mapping with a type, one of {', '.join(_TYPES)}")
+    if data["type"] not in _TYPES:
+        raise KeyedError(["type"], unknown("type", data["type"], _TYPES))
+    return data
+
+
+Initial = Annotated[
+    Annotated[Sine, Tag("<sine>")]
+    | Annotated[Riemann, Tag("<riemann>")]
+    | Annotated[Profile, Tag("<formula>")]
+    | Annotated[Noise, Tag("<noise>")]
+    | Annotated[File, Tag("<file>")],
+    Discriminator(lambda data: f"<{data['type'] if isinstance(data, Mapping) else data.type}>"),
+    BeforeValidator(_with_known_type),
+]

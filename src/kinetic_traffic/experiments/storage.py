@@ -1,0 +1,118 @@
+"""Our files: their format version, the names of their variables, and writing them whole or not at all."""
+
+from __future__ import annotations
+
+import os
+import secrets
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .. import __version__
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 1
+
+# HDF5's locks fail on some network file systems, and files that appear whole by renaming need none.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+
+# The model is dimensionless: densities are fractions of the jam density and speeds of the top speed.
+LONG_NAMES = {
+    "time": "time",
+    "x": "position of the cell centre",
+    "v": "velocity",
+    "k": "wavenumber",
+    "mode": "number of waves on the road",
+    "rho": "density",
+    "q": "flow",
+    "f": "final density of cars at each velocity",
+    "gap": "final 1 - rho, at full relative precision",
+    "rho_final": "final density",
+    "q_final": "final flow",
+    "I": "integral of |rho - mean density| over the road",
+    "I_end": "I at the final time",
+    "mean_density": "mean density",
+    "mean_flow": "mean flow",
+    "amplitude": "half the range of the density",
+    "initial_mode": "number of waves in the strongest Fourier mode of the initial density",
+    "F": "equilibrium flow",
+    "E": "second moment of the equilibrium distribution",
+    "D": "Chapman-Enskog diffusion coefficient",
+    "subcharacteristic": "whether the sub-characteristic condition holds",
+    "growth_rate": "linear growth rate",
+    "dispersion": "linear growth rate of each mode",
+    "late_rate": "slope of log I late in the run",
+    "outcome": "whether the disturbance decays, persists or is undecided",
+    "wave_amplitude": "half the range of the density in persistent waves",
+    "wave_count": "number of persistent waves at the final time",
+    "wave_speed": "speed of the density pattern",
+    "wave_flow": "mean flow in persistent waves",
+    "capacity_loss": "1 - wave_flow / F",
+    "run_id": "name of the run file",
+    "failure": "why the run broke down, if it did",
+}
+
+
+def described(dataset: xr.Dataset) -> xr.Dataset:
+    """Add long names, units and the versions of the format and the package."""
+    for name, variable in dataset.variables.items():
+        variable.attrs.setdefault("long_name", LONG_NAMES.get(str(name), name))
+        variable.attrs["units"] = "1"
+    return dataset.assign_attrs(format_version=FORMAT_VERSION, package_version=__version__)
+
+
+def check_format(attributes: Mapping[str, Any]) -> None:
+    version = attributes.get("format_version")
+    if version is None:
+        raise ValueError("was not written by kinetic-traffic: it has no format_version")
+    if version != FORMAT_VERSION:
+        raise ValueError(f"has format version {version}, which this release cannot read; upgrade kinetic-traffic")
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """A temporary path that takes the place of `path`, once on disk, if the block succeeds."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{secrets.token_hex(8)}.partial")
+    try:
+        temporary.touch()
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_text(text: str, path: Path) -> None:
+    with atomic(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", newline="")
+
+
+def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
+    # Compression needs an index of a few kB for each variable, more than it saves on a short series.
+    compressed = {"zlib": True, "complevel": 1, "shuffle": True}
+    encoding = {
+        name: compressed
+        for name, variable in dataset.data_vars.items()
+        if variable.dtype.kind == "f" and (variable.ndim > 1 or variable.size > 2000)
+    }
+    with atomic(path) as temporary:
+        try:
+            dataset.to_netcdf(temporary, engine="netcdf4", encoding=encoding)
+        except RuntimeError as error:
+            raise OSError(f"{error}; is the disk or the quota full?") from None
+
+
+def open_netcdf(path: Path) -> Any:
+    """The file through netCDF4 alone, which opens it several times as fast as xarray does."""
+    import netCDF4
+
+    file = netCDF4.Dataset(path)
+    file.set_auto_mask(False)
+    return file

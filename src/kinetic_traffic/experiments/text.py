@@ -1,0 +1,62 @@
+"""The one place where users' bytes become text, and their text numbers."""
+
+import codecs
+import numbers
+import re
+from pathlib import Path
+from typing import Any
+
+UNREADABLE = "\ufffd"
+NOT_UTF8 = "the file is not UTF-8, and this text depends on its code page; save the file as UTF-8"
+
+_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity|nan)", re.IGNORECASE | re.ASCII)
+_TYPED = str.maketrans({"−": "-", "–": "-", "∞": "inf"})
+_SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": "", "\ufeff": ""})
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """Decode UTF-8, UTF-16 or UTF-32, with any line ends.
+
+    Legacy code pages agree on ASCII and cannot be told apart. Their other bytes become UNREADABLE, which
+    does no harm in a comment or a title and is refused in a value.
+    """
+    try:
+        with path.open("rb") as file:
+            data = file.read(max_bytes + 1)
+    except OSError as error:
+        raise ValueError(f"cannot be read: {error.strerror}") from None
+    if len(data) > max_bytes:
+        raise ValueError(f"the file is larger than the limit of {max_bytes // 2**20} MB")
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 0 in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    text = data.decode(encoding, errors="replace").translate(_SPACES).removesuffix("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def to_number(value: Any) -> float:
+    """A number from a number or its text. NaN is refused."""
+    if isinstance(value, str) and _NUMBER.fullmatch(plain := value.strip().translate(_TYPED)):
+        if re.fullmatch(r"[-+]?0\d+", plain):
+            raise ValueError(f"{value!r} has a leading zero; write numbers with a decimal point, not a comma")
+        value = float(plain)
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        hint = "; use a decimal point" if isinstance(value, str) and "," in value else ""
+        raise ValueError(f"must be a number, not {shown(value)}{hint}")
+    if value != value:
+        raise ValueError("must be a number, not NaN")
+    try:
+        return float(value) + 0.0  # -0.0 becomes 0.0
+    except OverflowError:
+        raise ValueError("the number is too large") from None
+
+
+def shown(value: Any) -> str:
+    """A value as an error message quotes it."""
+    text = "an empty value" if value is None else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,31 @@
+"""Time series that are taken during a run, so that large grids need not store the fields."""
+
+import numpy as np
+
+from ..model import Array
+
+
+def series(rho: Array, q: Array, dx: float) -> dict[str, Array]:
+    """One value per row of rho[time, cell] and q[time, cell].
+
+    I = integral of |rho - mean rho| dx.
+
+    In a wave that travels at speed c, the continuity equation makes q - c rho the same everywhere, so
+    c = cov(q, rho) / var(rho). That needs a single instant, and so no sampling interval can alias it.
+    """
+    mean, flow = rho.mean(axis=1), q.mean(axis=1)
+    deviation = rho - mean[:, None]
+    variance = (deviation**2).mean(axis=1)
+    covariance = (deviation * (q - flow[:, None])).mean(axis=1)
+    return {
+        "I": np.abs(deviation).sum(axis=1) * dx,
+        "mean_density": mean,
+        "mean_flow": flow,
+        "amplitude": np.ptp(rho, axis=1) / 2,
+        "wave_speed": covariance / np.where(variance > 1e-24, variance, np.nan),
+    }
+
+
+def strongest_mode(rho: Array) -> int:
+    """How many waves on the road the largest Fourier component has."""
+    return 1 + int(np.abs(np.fft.rfft(rho)[1:]).argmax())
