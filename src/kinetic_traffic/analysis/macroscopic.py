@@ -11,13 +11,13 @@ def riemann_lwr(F: Callable[[Array], Array], left: float, right: float, speed: A
     """rho for rho_t + F(rho)_x = 0, with F concave or not.
 
     By Osher's formula rho minimises F(rho) - speed * rho between the two densities if left < right, and
-    maximises it otherwise. Three nested searches find it to about 1e-8.
+    maximises it otherwise. Nested searches find it to about 1e-8.
     """
     sign = 1 if left < right else -1
     least, most = sorted((left, right))
     low, high = np.full_like(speed, least), np.full_like(speed, most)
-    for _ in range(3):
-        rho = np.linspace(low, high, 1001)
+    for points in (401, 41, 41, 41, 41):
+        rho = np.linspace(low, high, points)
         best = np.take_along_axis(rho, (sign * (F(rho) - speed * rho)).argmin(axis=0)[None], axis=0)[0]
         spacing = rho[1] - rho[0]
         low, high = np.maximum(best - spacing, least), np.minimum(best + spacing, most)
@@ -40,4 +40,6 @@ def riemann_arz(left: tuple[float, float], right: tuple[float, float], speed: Ar
         # In the fan, speed = w - p - rho p' = w + 1 - 1/(1 - rho)^2.
         rho = np.clip(1 - 1 / np.sqrt(np.maximum(w + 1 - speed, 1)), rho_middle, rho_left)
     behind = speed < u_right
-    return np.where(behind, rho, rho_right), np.where(behind, rho * (w - rho / (1 - rho)), rho_right * u_right)
+    return np.where(behind, rho, rho_right), np.where(
+        behind, rho * (w - rho / (1 - rho)), rho_right * u_right
+    )

@@ -46,6 +46,11 @@ def cell_centres(case: Case) -> Array:
     return start + (end - start) * (np.arange(case.cells) + 0.5) / case.cells
 
 
+def sample_times(case: Case) -> Array:
+    """Not `linspace`, whose 0.30000000000000004 would defeat .sel(time=0.3)."""
+    return np.append(np.arange(case.samples - 1) * case.t_end / (case.samples - 1), case.t_end)
+
+
 def initial_state(case: Case) -> Array:
     """N[velocity, cell] at t = 0, from the data's values at the cell centres."""
     if isinstance(case.initial, Riemann):
@@ -128,7 +133,9 @@ def _interpolated(case: Case, data: InitialData, x: Array) -> Array:
 
 def _check_density(case: Case, rho: Array) -> None:
     if not np.isfinite(rho).all():
-        raise ValueError(f"the density is NaN or infinite at x = {cell_centres(case)[~np.isfinite(rho)][0]:g}")
+        raise ValueError(
+            f"the density is NaN or infinite at x = {cell_centres(case)[~np.isfinite(rho)][0]:g}"
+        )
     for extreme in (rho.min(), rho.max()):
         if not -ROUNDING <= extreme <= 1 + ROUNDING:
             raise ValueError(f"the density reaches {extreme:.10g}, outside the simplex 0 <= rho <= 1")

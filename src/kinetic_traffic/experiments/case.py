@@ -103,13 +103,17 @@ class Case(Model):
         with at_key("cells"):
             limits.require_at_most(limits.STATE_VALUES, self.cells * len(self.v), "cells * (N + 1)")
         with at_key("samples"):
-            limits.require_at_most(limits.STORED_VALUES, self.stored_values, "cells * samples with keep: full")
+            limits.require_at_most(
+                limits.STORED_VALUES, self.stored_values, "cells * samples with keep: full"
+            )
         with at_key("t_end"):
             limits.require_at_most(limits.STEPS, self.steps, "the number of steps, t_end / (cfl * dx),")
         if self.allow_unphysical and self.scheme == "muscl":
             raise KeyedError(["allow_unphysical"], "needs scheme: godunov, as muscl enforces the simplex")
         if isinstance(self.initial, Sine) and 2 * self.initial.waves >= self.cells:
-            raise KeyedError(["initial", "waves"], f"{self.cells} cells cannot hold {self.initial.waves} waves")
+            raise KeyedError(
+                ["initial", "waves"], f"{self.cells} cells cannot hold {self.initial.waves} waves"
+            )
         with at_key("initial"):
             check_initial(self)
         return self

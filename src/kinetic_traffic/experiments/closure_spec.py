@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import Discriminator, Tag, field_validator, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from ..model.formulas import CONSTANTS, FUNCTIONS, Formula, Join, check_names
 from ..model.named import NAMED_CLOSURES
@@ -49,7 +49,7 @@ class ClosureSpec(Strict):
     """alpha_1 .. alpha_{N-1}, scaled to sum to 1. Default: proportional to v_i."""
     equilibrium: tuple[FormulaSpec, ...] | None = None
     """f_0^e .. f_N^e, as formulas in rho that add up to rho."""
-    parameters: dict[str, Number] = {}
+    parameters: dict[str, Number] = Field(default_factory=dict)
     """Named constants for the formulas."""
 
     @classmethod

@@ -81,7 +81,9 @@ def validated(model: type[Checked], data: Any, source: Path | None = None, key: 
     try:
         return model.model_validate(data, context={"folder": source.parent if source else Path()})
     except ValidationError as error:
-        raise InputError("\n".join(_explain(problem, source, key) for problem in error.errors()[:5])) from None
+        raise InputError(
+            "\n".join(_explain(problem, source, key) for problem in error.errors()[:5])
+        ) from None
 
 
 def located(source: Path | None, key: Key, cause: str) -> str:
@@ -97,5 +99,7 @@ def _explain(problem: Any, source: Path | None, key: Key) -> str:
         return located(source, [*key, *getattr(cause, "key", ())], str(cause))
     if problem["type"] == "missing":
         return located(source, key, "is missing")
-    cause = problem["msg"].replace("Input should", "must").replace("Tuple", "the list").replace("tuple", "list")
+    cause = (
+        problem["msg"].replace("Input should", "must").replace("Tuple", "the list").replace("tuple", "list")
+    )
     return located(source, key, f"{cause}; got {shown(problem['input'])}")

@@ -4,7 +4,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from ..model.formulas import check_names
 from .fields import Count, FormulaText, KeyedError, Label, Number, Strict, unknown
@@ -62,7 +70,7 @@ class Moments(Strict):
 def _side_form(value: Any) -> str:
     if isinstance(value, Mapping | Moments):
         return "<moments>"
-    return "<f>" if isinstance(value, list | tuple) or getattr(value, "ndim", 0) else "<rho>"
+    return "<f>" if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0 else "<rho>"
 
 
 Side = Annotated[

@@ -13,7 +13,7 @@ from ..fingerprints import solver_hash
 from ..model.variables import f_from_N
 from ..solver.diagnostics import series, strongest_mode
 from ..solver.simulation import Problem, Simulation
-from .build import cell_centres, initial_state
+from .build import cell_centres, initial_state, sample_times
 from .case import Case, to_json
 from .initial_spec import Sine
 from .storage import described
@@ -27,8 +27,7 @@ def as_problem(case: Case) -> Problem:
 
 def run_case(case: Case, progress: Callable[[float], None] = lambda time: None) -> xr.Dataset:
     problem = as_problem(case)
-    times = np.arange(case.samples) * case.t_end / (case.samples - 1)
-    times[-1] = case.t_end
+    times = sample_times(case)
     history: dict[str, np.ndarray] = {}
     done = 0
     try:
@@ -63,4 +62,6 @@ def run_case(case: Case, progress: Callable[[float], None] = lambda time: None) 
 
 @cache
 def _library_versions() -> str:
-    return to_json({name: version(name) for name in ("numpy", "scipy", "numba", "llvmlite", "xarray", "netCDF4")})
+    return to_json(
+        {name: version(name) for name in ("numpy", "scipy", "numba", "llvmlite", "xarray", "netCDF4")}
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import secrets
 from collections.abc import Iterator, Mapping
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
+RUNS = Path("results/runs")
 
 # HDF5's locks fail on some network file systems, and files that appear whole by renaming need none.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
@@ -49,8 +51,9 @@ LONG_NAMES = {
     "wave_amplitude": "half the range of the density in persistent waves",
     "wave_count": "number of persistent waves at the final time",
     "wave_speed": "speed of the density pattern",
+    "equilibrium_flow": "F at the mean density",
     "wave_flow": "mean flow in persistent waves",
-    "capacity_loss": "1 - wave_flow / F",
+    "capacity_loss": "1 - wave_flow / equilibrium_flow",
     "run_id": "name of the run file",
     "failure": "why the run broke down, if it did",
 }
@@ -69,7 +72,9 @@ def check_format(attributes: Mapping[str, Any]) -> None:
     if version is None:
         raise ValueError("was not written by kinetic-traffic: it has no format_version")
     if version != FORMAT_VERSION:
-        raise ValueError(f"has format version {version}, which this release cannot read; upgrade kinetic-traffic")
+        raise ValueError(
+            f"has format version {version}, which this release cannot read; upgrade kinetic-traffic"
+        )
 
 
 @contextmanager
@@ -116,3 +121,19 @@ def open_netcdf(path: Path) -> Any:
     file = netCDF4.Dataset(path)
     file.set_auto_mask(False)
     return file
+
+
+def run_file(run_id: str) -> Path:
+    return RUNS / f"{run_id}.nc"
+
+
+def load_dataset(path: Path | str) -> xr.Dataset:
+    import xarray as xr
+
+    dataset = xr.load_dataset(path, engine="netcdf4")
+    check_format(dataset.attrs)
+    return dataset
+
+
+def axes_of(summary: xr.Dataset) -> list[str]:
+    return json.loads(summary.attrs["axes"])

@@ -10,7 +10,7 @@ from ..errors import InputError
 from . import limits
 from .text import NOT_UTF8, UNREADABLE, read_text
 
-_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_WORDS: dict[str, Any] = {"": None, "~": None, "null": None, "true": True, "false": False}
 _WORDS |= {".inf": "inf", "+.inf": "inf", "-.inf": "-inf", ".nan": "nan"}
 _INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,17})")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?")
@@ -115,7 +115,9 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: broken YAML, {causes}") from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
-        raise InputError(f"{path}: broken YAML, line {line}: a control character; is this a text file?") from None
+        raise InputError(
+            f"{path}: broken YAML, line {line}: a control character; is this a text file?"
+        ) from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
     if not isinstance(content, dict):

@@ -73,7 +73,9 @@ def inner_weights(v: Array, weights: Sequence[float] | None) -> Array:
     """alpha_1 .. alpha_{N-1}, scaled to sum to 1. By default they are proportional to v_i."""
     alpha = v[1:-1] if weights is None else np.array(weights, dtype=float)
     if len(alpha) != len(v) - 2:
-        raise ValueError(f"N = {len(v) - 1} needs {len(v) - 2} weights, one per inner velocity, not {len(alpha)}")
+        raise ValueError(
+            f"N = {len(v) - 1} needs {len(v) - 2} weights, one per inner velocity, not {len(alpha)}"
+        )
     if alpha.size and (alpha.min() < 0 or alpha.sum() == 0):
         raise ValueError("weights must not be negative, nor all zero")
     return alpha / alpha.sum()

@@ -1,4 +1,4 @@
-"""Users' formulas. Text is parsed to a tree, checked against fixed tables and walked; it is never executed."""
+"""Users' formulas. Text is parsed to a tree, checked against fixed tables and walked, never executed."""
 
 import ast
 import difflib

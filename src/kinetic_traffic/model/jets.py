@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -47,9 +47,9 @@ class Jet(np.lib.mixins.NDArrayOperatorsMixin):
                     a.second * b.value + 2 * a.first * b.first + a.value * b.second,
                 )
             case np.divide:
-                return a * np.reciprocal(b)
+                return a * np.reciprocal(cast(Any, b))
             case np.power if isinstance(arguments[1], Jet):
-                return as_jet(np.exp(b * np.log(a)))
+                return as_jet(np.exp(b * np.log(cast(Any, a))))
             case np.power:
                 x, p = a.value, b.value
                 first = p * x ** (p - 1) if p != 0 else 0.0

@@ -44,7 +44,9 @@ def check_three_moment(
     _require_standing_jam(flow[-1])
 
 
-def check_per_velocity(closure: Closure, formulas: Sequence[Formula], parameters: Mapping[str, float]) -> None:
+def check_per_velocity(
+    closure: Closure, formulas: Sequence[Formula], parameters: Mapping[str, float]
+) -> None:
     f = np.array([evaluate(formula, "rho", DENSITIES, parameters) for formula in formulas])
     _require({f"f_{i} is a finite number": np.isfinite(row) for i, row in enumerate(f)})
     _require({f"f_{i} >= 0": row >= -TOLERANCE for i, row in enumerate(f)})

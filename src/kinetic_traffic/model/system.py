@@ -8,7 +8,7 @@ from .velocities import along_velocity
 
 
 def system_matrix(v: Array, f: Array) -> Array:
-    """A_ij = (v_i - v_j) f_i / (1 - rho) for j < i, and A_ii = v_i - sum_{j>i} (v_j - v_i) f_j / (1 - rho)."""
+    """A_ij = (v_i - v_j) f_i / (1 - rho) for j < i; A_ii = v_i - sum_{j>i} (v_j - v_i) f_j / (1 - rho)."""
     below = np.tril(v[:, None] - v) * f[:, None] / (1 - f.sum())
     return below + np.diag(v - below.sum(axis=0))
 

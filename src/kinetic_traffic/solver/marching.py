@@ -26,7 +26,14 @@ COLLAPSE_FACTOR = 1e4
 
 # One record, so that kernels can update it in place. `current` says which of the two states is the present.
 CLOCK = np.dtype(
-    [("time", "f8"), ("speed", "f8"), ("current", "i8"), ("steps", "i8"), ("redone", "i8"), ("crawling", "i8")]
+    [
+        ("time", "f8"),
+        ("speed", "f8"),
+        ("current", "i8"),
+        ("steps", "i8"),
+        ("redone", "i8"),
+        ("crawling", "i8"),
+    ]
 )
 Clock: TypeAlias = Any
 

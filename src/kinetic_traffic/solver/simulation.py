@@ -63,7 +63,7 @@ class Simulation:
             if self.clock["crawling"] >= COLLAPSE_STEPS:
                 raise FloatingPointError(
                     f"the time step collapsed at t = {self.clock['time']:.6g}: the wave speed q/(1 - rho) "
-                    f"reached {self.clock['speed']:.3g}, as it does when cars keep moving in a nearly full jam"
+                    f"reached {self.clock['speed']:.3g}, as happens when cars keep moving in a near jam"
                 )
             self._progress(self.clock["time"])
 

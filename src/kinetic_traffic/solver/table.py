@@ -45,7 +45,9 @@ def tabulate(closure: Closure) -> Table:
                 pending += [(low, (low + high) / 2), ((low + high) / 2, high)]
         if not pending:
             return _assemble(sorted(pieces, key=lambda piece: piece[0]))
-    raise FloatingPointError(f"the closure is too rough: {MAX_PIECES} polynomial pieces do not fit it to {tolerance:g}")
+    raise FloatingPointError(
+        f"the closure is too rough: {MAX_PIECES} polynomial pieces do not fit it to {tolerance:g}"
+    )
 
 
 def _fit(closure: Closure, low: float, high: float, tolerance: float) -> tuple[Array, float]:

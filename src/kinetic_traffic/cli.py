@@ -1,0 +1,119 @@
+"""The command `kinetic-traffic`."""
+
+import argparse
+import errno
+import os
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from . import __version__, snakefile
+from .errors import InputError, SolverError
+from .experiments import costs
+from .experiments.case import Case, load_case
+from .experiments.initial_spec import File
+from .experiments.storage import atomic, write_netcdf
+from .experiments.study import Config, load_study
+from .experiments.yaml_file import read_yaml
+
+_STUDY_SNAKEFILE = b"""import kinetic_traffic
+
+
+include: kinetic_traffic.snakefile()
+"""
+
+
+def solve(file: Path, output: Path) -> None:
+    """solve one case into a netCDF file"""
+    case = load_case(file)
+    sources = [file, case.initial.path] if isinstance(case.initial, File) else [file]
+    if output.exists() and any(output.samefile(source) for source in sources):
+        raise InputError(f"{output}: the run would overwrite its own input; choose another output")
+    _require_writable(output)
+
+    from tqdm import tqdm
+
+    from .experiments.run import run_case
+
+    layout = "{l_bar}{bar}| t = {n:.4g} of {total:g} [{elapsed}<{remaining}]"
+    with tqdm(total=case.t_end, bar_format=layout, disable=None, leave=False) as bar:
+        run = run_case(case, lambda time: bar.update(time - bar.n))
+    write_netcdf(run, output)
+
+
+def _require_writable(output: Path) -> None:
+    """Find out before the run, and not after it."""
+    if output.exists() and not output.is_file():
+        raise InputError(f"{output}: the output must be a regular file")
+    folder = next(parent for parent in output.absolute().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)):
+        raise OSError(errno.EACCES, f"{folder} is not a writable folder", str(output))
+
+
+def check(file: Path) -> None:
+    """check a config or a case, and estimate its time and disk"""
+    keys = read_yaml(file).keys()
+    if keys.isdisjoint(Config.model_fields) and not keys.isdisjoint(Case.model_fields):
+        cases = [load_case(file)]
+    else:
+        experiments = load_study([file]).experiments
+        for name, experiment in experiments.items():
+            axes = " x ".join(f"{len(axis.labels)} {axis.name}" for axis in experiment.axes)
+            print(f"  {name}: {_estimate(experiment.cases)}" + f" ({axes})" * bool(axes))
+        cases = list({case.run_id: case for each in experiments.values() for case in each.cases}.values())
+    print(f"{file} is valid: {_estimate(cases)}")
+
+
+def _estimate(cases: Sequence[Case]) -> str:
+    seconds, megabytes = sum(map(costs.seconds, cases)), sum(map(costs.disk_bytes, cases)) / 1e6
+    time = f"{seconds / 3600:,.1f} h" if seconds > 7200 else f"{max(seconds, 0.1):.1f} s"
+    runs = f"{len(cases):,} run" + "s" * (len(cases) > 1)
+    return f"{runs}, about {time} on one core and {max(megabytes, 0.1):,.1f} MB of disk"
+
+
+def init(folder: Path) -> None:
+    """make a study folder in which snakemake runs the workflow"""
+    root = snakefile().parents[1]
+    shipped = [
+        path for name in ("config", "profiles", "workflow/schemas") for path in (root / name).rglob("*")
+    ]
+    files = {folder / path.relative_to(root): path.read_bytes() for path in shipped if path.is_file()}
+    files[folder / "Snakefile"] = _STUDY_SNAKEFILE
+    for path, content in files.items():
+        if path.exists() and path.read_bytes() != content:
+            raise InputError(f"{path} exists and would be overwritten; choose a new folder")
+    for path, content in files.items():
+        with atomic(path) as temporary:
+            temporary.write_bytes(content)
+    print(f"Next: cd {shlex.quote(str(folder))} && snakemake --cores 8")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="kinetic-traffic", description="Kinetic models of traffic flow.")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    parsers = {}
+    for command in (solve, check, init):
+        name, text = command.__name__, command.__doc__
+        parsers[name] = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        parsers[name].set_defaults(command=command)
+    parsers["solve"].add_argument("file", type=Path, metavar="CASE", help="a YAML file with one case")
+    parsers["solve"].add_argument("-o", "--output", type=Path, required=True, help="the netCDF file to write")
+    parsers["check"].add_argument("file", type=Path, metavar="FILE", help="a YAML file: a config or one case")
+    parsers["init"].add_argument("folder", type=Path, metavar="DIR", help="created if need be")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """The exit status is 2 for refused input, and 1 for a run or a write that failed."""
+    arguments = vars(_parser().parse_args(argv))
+    try:
+        arguments.pop("command")(**arguments)
+    except (InputError, SolverError, OSError, MemoryError) as error:
+        print(f"error: {'out of memory' if isinstance(error, MemoryError) else error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("interrupted; nothing was written", file=sys.stderr)
+        return 130
+    return 0

@@ -1,0 +1,89 @@
+"""An experiment: a named grid of checked cases."""
+
+from dataclasses import dataclass
+from functools import reduce
+from operator import getitem
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from . import grid, limits
+from .case import Case
+from .fields import Strict, located, validated
+
+
+class Options(Strict):
+    """The keys that an experiment has beside those of a case."""
+
+    plots: bool = True
+    """Draw I(t), the final profiles and, with two or more axes, a map."""
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    axes: list[grid.Axis]
+    cases: list[Case]  # the last axis runs fastest
+    plots: bool
+
+    @property
+    def has_map(self) -> bool:
+        return len(self.axes) >= 2
+
+    @property
+    def coordinates(self) -> list[tuple[str, list[Any]]]:
+        return [(axis.name, axis.labels) for axis in self.axes]
+
+    @property
+    def canonical(self) -> dict[str, Any]:
+        """The experiment's keys as `Case.canonical` spells them, with each axis as a list."""
+        keys = self.cases[0].canonical
+        for i, axis in enumerate(self.axes):
+            stride = grid.size(self.axes[i + 1 :])
+            along = self.cases[: stride * len(axis.values) : stride]
+            try:
+                keys = grid.replaced(
+                    keys, axis.keys, [reduce(getitem, axis.keys, c.canonical) for c in along]
+                )
+            except KeyError:  # a key that a case leaves out when it is empty
+                keys = grid.replaced(keys, axis.keys, axis.values)
+        return keys
+
+
+def find_grid(name: str, keys: dict[str, Any], source: Path) -> list[grid.Axis]:
+    """The axes alone, so that a grid's size can be refused before its cases are built."""
+    here = ("experiments", name)
+    found = {
+        at: validated(grid.Range, value, source, (*here, *at)).values() if grid.is_range(value) else value
+        for at, value in grid.find_axes(_case_keys(keys))
+    }
+    try:
+        return grid.make_axes(found)
+    except ValueError as error:
+        raise InputError(located(source, (*here, *getattr(error, "key", ())), str(error))) from None
+
+
+def expand(name: str, keys: dict[str, Any], axes: list[grid.Axis], source: Path) -> Experiment:
+    here = ("experiments", name)
+    options = validated(
+        Options, {key: keys[key] for key in Options.model_fields if key in keys}, source, here
+    )
+    cases = []
+    for index, point in grid.points({"keep": "summary"} | _case_keys(keys), axes):
+        try:
+            cases.append(validated(Case, point, source, here))
+        except InputError as error:
+            place = ", ".join(f"{axis.name} = {axis.labels[i]}" for axis, i in zip(axes, index, strict=True))
+            raise InputError(f"{error}\n  (at the grid point {place})" if axes else str(error)) from None
+    positions = sum(cells for cells, _ in {(case.cells, case.domain) for case in cases})
+    times = sum(samples for samples, _ in {(case.samples, case.t_end) for case in cases})
+    try:
+        what = "the summary's size, runs * (cells + samples),"
+        limits.require_at_most(limits.STORED_VALUES, len(cases) * (positions + times), what)
+    except ValueError as error:
+        raise InputError(located(source, here, f"{error}; split the experiment")) from None
+    return Experiment(name, axes, cases, options.plots)
+
+
+def _case_keys(keys: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if key not in Options.model_fields}

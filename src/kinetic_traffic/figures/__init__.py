@@ -1,0 +1,1 @@
+"""Figures from summaries and run files. Never simulates."""

@@ -1,0 +1,20 @@
+"""Draw the paper's six figures."""
+
+from ..experiments.summary import load_with_cases
+from ..figures.paper import draw_closures, draw_decay, draw_persistence
+from ..figures.riemann import draw_riemann
+from ..figures.style import save
+
+_FIGURES = [
+    (draw_riemann, "test1"),
+    (draw_decay, "test2"),
+    (draw_closures, "test3"),
+    (draw_persistence, "test3"),
+    (draw_closures, "test4"),
+    (draw_persistence, "test4"),
+]
+
+
+def run(summaries: dict[str, str], figures: list[str]) -> None:
+    for (draw, name), png in zip(_FIGURES, figures, strict=True):
+        save(draw(*load_with_cases(summaries[name])), png)

@@ -1,0 +1,34 @@
+"""The targets. Each ends by listing the runs that broke down, after all other work is done."""
+
+
+rule all:
+    input:
+        "results/logs/all.checked",
+    default_target: True
+    localrule: True
+
+
+rule paper:
+    input:
+        "results/logs/paper.checked",
+    localrule: True
+
+
+rule check_runs:
+    input:
+        tables=tables_of,
+        products=products_of,
+    output:
+        touch("results/logs/{target}.checked"),
+    log:
+        "results/logs/check_runs/{target}.log",
+    wildcard_constraints:
+        target="all|paper",
+    retries: 0
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        order=check_order,
+    shell:
+        "job check_runs {params.order} {log:q}"
