@@ -1,0 +1,28 @@
+import re
+
+import numba
+import pytest
+from support import case, problem
+
+from kinetic_traffic import solve
+from kinetic_traffic.fingerprints import SCHEMES
+from kinetic_traffic.solver.simd import LANES
+from kinetic_traffic.solver.simulation import Simulation
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_one_compilation_serves_every_closure_and_N(scheme):
+    for keys in ({"N": 1}, {"closure": "cubic_spread", "N": 7}, {"closure": "blend_E1", "epsilon": "inf"}):
+        solve(case(**keys, scheme=scheme))
+    assert len(Simulation(problem(scheme=scheme))._scheme.advance.signatures) == 1
+
+
+def test_the_vector_type_reaches_llvm_as_vectors():
+    from kinetic_traffic.solver.simd import load, store
+
+    @numba.njit
+    def ratio(field):
+        store(field, 0, 0, load(field, 0, 1) / load(field, 0, 2))
+
+    ratio.compile("(float64[:, :, ::1],)")
+    assert re.search(rf"fdiv contract <{LANES} x double>", ratio.inspect_llvm(ratio.signatures[0]))
