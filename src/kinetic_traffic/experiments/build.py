@@ -88,6 +88,7 @@ def riemann_states(case: Case) -> tuple[Array, Array, float]:
 def _initial_values(case: Case) -> Array:
     """rho[cell], or the whole state if it comes from a run file."""
     x = cell_centres(case)
+    rho: Array
     match spec := case.initial:
         case Sine():
             phase = 2 * np.pi * spec.waves * (np.arange(case.cells) + 0.5) / case.cells

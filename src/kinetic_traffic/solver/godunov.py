@@ -4,13 +4,10 @@ from typing import NamedTuple
 
 from ..model import Array
 from .compilation import inlined, kernel
-from .layout import GHOSTS, Indices, Layout, aligned_zeros, fill_ghosts
+from .layout import GHOSTS, TILE, Indices, Layout, aligned_zeros, fill_ghosts
 from .marching import REJECTED, Clock, Work, marcher
-from .relaxation import Equilibrium, relax
+from .relaxation import WHOLE, Equilibrium, relax
 from .simd import LANES, Vector, any_lane, largest_lane, load, maximum, minimum, splat, store, where
-
-# Transport and relaxation alternate over tiles of this many doubles, which stay in the first-level cache.
-TILE = 1024
 
 
 class Scratch(NamedTuple):
@@ -61,7 +58,7 @@ def _step(
         first = start - 1 if start == GHOSTS else start  # the ghost cell's right face is the first inflow
         if any_lane(_transport(eq.dv, old, new, scratch.inflow, first, stop, nu) < 0.0):
             return REJECTED
-        fastest = maximum(fastest, relax(eq, new, start, stop, 1 / (1 + h)))
+        fastest = maximum(fastest, relax(eq, new, WHOLE, start, stop, 1 / (1 + h)))
     return largest_lane(fastest)
 
 

@@ -15,6 +15,8 @@ from .compilation import inlined
 from .simd import LANES
 
 GHOSTS = 2
+# The stages of a step alternate over tiles of about this many doubles, which stay in the first-level cache.
+TILE = 1024
 
 Indices = NDArray[np.int64]
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from ..model import Array
 from .compilation import inlined, kernel
-from .layout import GHOSTS, Indices, Layout, aligned_zeros, fill_ghosts
+from .layout import GHOSTS, TILE, Indices, Layout, aligned_zeros, fill_ghosts
 from .marching import REJECTED, Clock, Work, marcher
-from .relaxation import Equilibrium, relax
-from .simd import Vector, any_lane, largest_lane, load, maximum, minimum, splat, store, where
+from .relaxation import WHOLE, Equilibrium, relax
+from .simd import LANES, Vector, any_lane, largest_lane, load, maximum, minimum, splat, store, where
 
 # A cell that leaves the simplex by more than ROUNDING falls back to first order. So does one whose N_1
 # shrinks to the fraction DRAINED in one step, as 1/N_1 sets the speed of its waves. If first order too
@@ -20,18 +20,23 @@ ROUNDING = 1e-13
 DRAINED = 0.1
 SLACK = 1e-9
 
+_GOOD, _MARKED, _TOO_LONG = 0, 1, 2
+
 
 class Scratch(NamedTuple):
+    """The first three are rings that hold one tile and its neighbours: cell j is at j & (length - 1)."""
+
     start: Array  # the state that is transported
     middle: Array  # the state predicted for half time
     half_slope: Array
-    troubled: Array  # 1 in the cells whose faces take the first-order flux
     inflow: Array
+    troubled: Array  # 1 in the cells whose faces take the first-order flux
 
 
 def allocate(layout: Layout, rows: int) -> Scratch:
-    start, middle, half_slope = (layout.field(rows) for _ in range(3))
-    return Scratch(start, middle, half_slope, layout.field(1), aligned_zeros(1, rows))
+    length = 2 ** max(3, int(math.log2(TILE / (rows * LANES))))
+    start, middle, half_slope = (aligned_zeros(length, rows) for _ in range(3))
+    return Scratch(start, middle, half_slope, aligned_zeros(1, rows), layout.field(1))
 
 
 @inlined
@@ -44,14 +49,15 @@ def _kept(h: float) -> tuple[float, float, float]:
 
 
 @inlined
-def _to_conserved(state: Array, field: Array) -> None:
-    top = state.shape[1] - 2
-    for j in range(GHOSTS, state.shape[0] - GHOSTS):
+def _fetch(state: Array, scratch: Scratch, first: int, stop: int) -> None:
+    """Put the state's N into `start`."""
+    top, ring = state.shape[1] - 2, len(scratch.start) - 1
+    for j in range(first, stop):
         N = splat(1.0)
         for k in range(top, 0, -1):
             N *= load(state, j, k)
-            store(field, j, k, N)
-        store(field, j, 0, load(state, j, top + 1))
+            store(scratch.start, j & ring, k, N)
+        store(scratch.start, j & ring, 0, load(state, j, top + 1))
 
 
 @inlined
@@ -62,53 +68,55 @@ def _half_slope(behind: Vector, ahead: Vector) -> Vector:
 
 
 @inlined
-def _predict(dv: Array, scratch: Scratch, nu: float) -> None:
-    """Advect each u_k by half a step at its own speed, u_t + lambda_k u_x = 0, and leave N in `middle`."""
-    start, top = scratch.start, len(dv) - 1
-    for j in range(GHOSTS - 1, start.shape[0] - GHOSTS + 1):
+def _predict(dv: Array, scratch: Scratch, first: int, stop: int, nu: float) -> None:
+    """Advect each u_k by half a step at its own speed, u_t + lambda_k u_x = 0, and put N into `middle`."""
+    start, top, ring = scratch.start, len(dv) - 1, len(scratch.start) - 1
+    for j in range(first, stop):
+        behind, here, ahead = (j - 1) & ring, j & ring, (j + 1) & ring
         N = predicted = splat(1.0)
         courant = splat(nu)  # nu lambda_k
         for k in range(top, -1, -1):
-            u = load(start, j, k)
-            half_slope = _half_slope(u - load(start, j - 1, k), load(start, j + 1, k) - u)
-            store(scratch.half_slope, j, k, half_slope)
+            u = load(start, here, k)
+            half_slope = _half_slope(u - load(start, behind, k), load(start, ahead, k) - u)
+            store(scratch.half_slope, here, k, half_slope)
             predicted *= u - courant * half_slope
-            store(scratch.middle, j, k, predicted)
+            store(scratch.middle, here, k, predicted)
             if k > 0:
                 N *= u
                 courant -= nu * dv[k] / N
 
 
 @inlined
-def _transport(dv: Array, scratch: Scratch, new: Array, nu: float, falling_back: bool) -> None:
-    """N_k <- N_k - nu (flux_k at the right face - flux_k at the left), with Godunov's flux."""
-    start, middle, half_slope, troubled, inflow = scratch
-    top = len(dv) - 1
-    for j in range(GHOSTS - 1, start.shape[0] - GHOSTS):
+def _transport(dv: Array, scratch: Scratch, new: Array, first: int, stop: int, nu: float, wary: bool) -> None:
+    """N_k <- N_k - nu (flux_k at the right face - flux_k at the left), with Godunov's flux.
+
+    `wary` says that some cells are troubled.
+    """
+    start, middle, half_slope, inflow, troubled = scratch
+    top, ring = len(dv) - 1, len(start) - 1
+    for j in range(first, stop):
+        here, ahead = j & ring, (j + 1) & ring
         a = N = splat(1.0)
         for k in range(top, -1, -1):
-            left = load(middle, j, k) + load(half_slope, j, k)
-            right = load(middle, j + 1, k) - load(half_slope, j + 1, k)
+            left = load(middle, here, k) + load(half_slope, here, k)
+            right = load(middle, ahead, k) - load(half_slope, ahead, k)
             u = minimum(maximum(where(a > 0.0, left, right), 0.0), 1.0)
-            if falling_back:
-                first_order = where(a > 0.0, load(start, j, k), load(start, j + 1, k))
+            if wary:
+                first_order = where(a > 0.0, load(start, here, k), load(start, ahead, k))
                 u = where(load(troubled, j, 0) + load(troubled, j + 1, 0) > 0.0, first_order, u)
             flux = a * u
-            N = N * load(start, j, k) if k > 0 else load(start, j, top + 1)
+            N = N * load(start, here, k) if k > 0 else load(start, here, top + 1)
             store(new, j, k, N - nu * (flux - load(inflow, 0, k)))
             store(inflow, 0, k, flux)
             a = flux - dv[k]
 
 
 @inlined
-def _inspect(scratch: Scratch, new: Array) -> tuple[bool, bool]:
-    """Mark the cells outside 0 <= N_0 <= ... <= N_N <= 1, and round the others into it.
-
-    N_0, the mass, is never touched. Returns whether a cell was newly marked, and whether a marked one failed.
-    """
-    top = new.shape[1] - 2
-    marked = failed = splat(0.0) > 0.0
-    for j in range(GHOSTS, new.shape[0] - GHOSTS):
+def _inspect(scratch: Scratch, new: Array, first: int, stop: int) -> int:
+    """Mark the cells outside 0 <= N_0 <= ... <= N_N <= 1, and round the others into it, N_0 apart."""
+    top, ring = new.shape[1] - 2, len(scratch.start) - 1
+    verdict = _GOOD
+    for j in range(first, stop):
         gap = load(new, j, 0)
         floor, excess = minimum(gap, 1.0), gap - 1.0
         above = before = splat(1.0)
@@ -117,37 +125,58 @@ def _inspect(scratch: Scratch, new: Array) -> tuple[bool, bool]:
             excess = maximum(excess, maximum(N - above, gap - N))
             above = maximum(minimum(N, above), floor)
             store(new, j, k, above)
-            before *= load(scratch.start, j, k)
-        troubled = load(scratch.troubled, j, 0)
+            before *= load(scratch.start, j & ring, k)
         suspect = (gap < 0.0) | (excess > ROUNDING) | (above < DRAINED * before)
-        marked |= suspect & (troubled < 1.0)
-        failed |= ((gap < 0.0) | (excess > SLACK)) & (troubled > 0.0)
-        store(scratch.troubled, j, 0, where(suspect, splat(1.0), troubled))
-    return any_lane(marked), any_lane(failed)
+        if any_lane(suspect):
+            troubled = load(scratch.troubled, j, 0)
+            if any_lane(((gap < 0.0) | (excess > SLACK)) & (troubled > 0.0)):
+                return _TOO_LONG
+            if any_lane(suspect & (troubled < 1.0)):
+                store(scratch.troubled, j, 0, where(suspect, splat(1.0), troubled))
+                verdict = _MARKED
+    return verdict
+
+
+@inlined
+def _sweep(
+    eq: Equilibrium, scratch: Scratch, old: Array, new: Array, nu: float, h: float, wary: bool
+) -> tuple[int, float]:
+    """One try at the step, tile by tile, and the new state's largest wave speed.
+
+    Each stage runs a cell ahead of the next, and in the first tile also starts a cell earlier.
+    """
+    before, at_half_time, after = _kept(h)
+    end, ring = len(old) - GHOSTS, len(scratch.start) - 1
+    verdict, fastest = _GOOD, splat(1.0)
+    for first in range(GHOSTS, end, ring - 3):
+        stop, lead = min(first + ring - 3, end), 1 if first == GHOSTS else -1
+        _fetch(old, scratch, first - 2 * lead, stop + 2)
+        if any_lane(nu * relax(eq, scratch.start, ring, first - 2 * lead, stop + 2, before) > 1 + SLACK):
+            return _TOO_LONG, 0.0
+        _predict(eq.dv, scratch, first - lead, stop + 1, nu)
+        relax(eq, scratch.middle, ring, first - lead, stop + 1, at_half_time)
+        _transport(eq.dv, scratch, new, first - max(lead, 0), stop, nu, wary)
+        verdict = max(verdict, _inspect(scratch, new, first, stop))
+        fastest = maximum(fastest, relax(eq, new, WHOLE, first, stop, after))
+    return verdict, largest_lane(fastest)
 
 
 @inlined
 def _step(
     eq: Equilibrium, ghosts: Indices, scratch: Scratch, old: Array, new: Array, nu: float, h: float
 ) -> float:
-    end = old.shape[0] - GHOSTS
-    before, at_half_time, after = _kept(h)
-    _to_conserved(old, scratch.start)
-    if nu * largest_lane(relax(eq, scratch.start, GHOSTS, end, before)) > 1 + SLACK:
-        return REJECTED
-    fill_ghosts(scratch.start, ghosts, GHOSTS)
-    _predict(eq.dv, scratch, nu)
-    relax(eq, scratch.middle, GHOSTS - 1, end + 1, at_half_time)
-    _transport(eq.dv, scratch, new, nu, False)
-    marked, failed = _inspect(scratch, new)
-    if marked:
-        while marked and not failed:
-            fill_ghosts(scratch.troubled, ghosts, 1)
-            _transport(eq.dv, scratch, new, nu, True)
-            marked, failed = _inspect(scratch, new)
-        for j in range(end + GHOSTS):
+    fill_ghosts(old, ghosts, GHOSTS)
+    wary = False
+    while True:
+        verdict, speed = _sweep(eq, scratch, old, new, nu, h, wary)
+        if verdict != _MARKED:
+            break
+        fill_ghosts(scratch.troubled, ghosts, 1)
+        wary = True
+    if wary or verdict == _TOO_LONG:
+        for j in range(len(old)):
             store(scratch.troubled, j, 0, splat(0.0))
-    return REJECTED if failed else largest_lane(maximum(relax(eq, new, GHOSTS, end, after), 1.0))
+    return speed if verdict == _GOOD else REJECTED
 
 
 _march = marcher(_step)

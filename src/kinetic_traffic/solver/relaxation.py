@@ -17,12 +17,15 @@ from ..model import Array
 from ..model.closures import Closure
 from .compilation import inlined
 from .layout import Indices, aligned_zeros
-from .simd import LANES, Vector, any_lane, load, maximum, splat, store
+from .simd import LANES, Vector, any_lane, load, maximum, splat, store, where
 from .table import tabulate
 
 # In a jam N_0 falls without end. Holding it here keeps it clear of subnormal numbers, which are slow, and
 # keeps the w_k recoverable from f. The mass that this moves is a hundred digits below rounding.
 LEAST_GAP = 1e-120
+
+# The mask of a field that is not a ring.
+WHOLE = -1
 
 _LOW, _HIGH, _CENTRE = 0, 1, 2
 
@@ -79,22 +82,27 @@ def _look_up(eq: Equilibrium, gap: Vector, scale: float) -> None:
         store(eq.shapes, 0, 0, gap)
         _switch_pieces(eq)
     offset = gap - load(eq.lane_piece, 0, _CENTRE)
+    factor = splat(scale)
+    if len(eq.centres) > 1:
+        factor /= where(load(eq.lane_piece, 0, _LOW) > 0.0, gap, splat(1.0))
     for r in range(eq.lane_coefficients.shape[0]):
         value = load(eq.lane_coefficients, r, 0)
         for d in range(1, eq.lane_coefficients.shape[1]):
             value = value * offset + load(eq.lane_coefficients, r, d)
-        store(eq.shapes, 0, r, scale * maximum(value, 0.0))
+        store(eq.shapes, 0, r, factor * maximum(value, 0.0))
 
 
 @inlined
-def relax(eq: Equilibrium, field: Array, start: int, stop: int, keep: float) -> Vector:
+def relax(eq: Equilibrium, field: Array, mask: int, start: int, stop: int, keep: float) -> Vector:
     """M_k <- keep M_k + (1 - keep) M_k^e(rho) for M_k = 1/N_k, k >= 1, in the cells start..stop.
 
-    The field holds N on entry and a state on return. The result is the largest -lambda_0 in each lane.
+    The field holds N on entry and a state on return, with each cell at its index & mask. The result is the
+    largest -lambda_0 in each lane.
     """
     top = len(eq.dv) - 1
     fastest = splat(0.0)
-    for j in range(start, stop):
+    for cell in range(start, stop):
+        j = cell & mask
         gap = maximum(load(field, j, 0), LEAST_GAP)
         _look_up(eq, gap, 1 - keep)
         pull = splat(1 - keep)  # (1 - keep) M_k^e

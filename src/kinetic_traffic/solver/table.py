@@ -20,9 +20,9 @@ _PROBES = np.linspace(0, 1, 4097)[1:]
 
 
 class Table(NamedTuple):
-    """shape_r(rho) / gap = sum_d coefficients[p, r, d] (gap - centre_p)^(degree - d), where gap = 1 - rho.
+    """shape_r(rho) = sum_d coefficients[p, r, d] (gap - centre_p)^(degree - d), where gap = 1 - rho.
 
-    Piece p covers edges[p] <= gap < edges[p + 1]. Dividing by the gap here is what keeps a jam regular.
+    Piece p covers edges[p] <= gap < edges[p + 1]. Piece 0 holds shape_r / gap, which keeps a jam regular.
     """
 
     edges: Array
@@ -58,12 +58,12 @@ def _fit(closure: Closure, low: float, high: float, tolerance: float) -> tuple[A
     def shapes(gap: Array) -> Array:
         return np.array(closure.shapes(np.maximum(1 - gap, 1e-100)))
 
-    exact = shapes(probes)
+    exact, at_jam = shapes(probes), int(low == 0)
     for degree in range(MAX_DEGREE + 1):
         nodes, to_chebyshev, to_powers = _interpolation(degree)
         gap = 1 - (1 - (centre + radius * nodes))  # the gap of the nearest density that a double holds
-        powers = to_powers @ (to_chebyshev @ (shapes(gap) / gap).T)
-        error = np.abs(polynomial.polyval((probes - centre) / radius, powers) * probes - exact).max()
+        powers = to_powers @ (to_chebyshev @ (shapes(gap) / gap**at_jam).T)
+        error = np.abs(polynomial.polyval((probes - centre) / radius, powers) * probes**at_jam - exact).max()
         if error <= tolerance:
             break
     return powers.T / radius ** np.arange(degree + 1), error
