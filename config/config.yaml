@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
 # README.md beside this file explains every key.
 
-figures: [paper]
+figures: [paper, waves, prediction, convergence]
 
 experiments:
   # The paper's four tests
@@ -40,3 +40,111 @@ experiments:
   test4:
     <<: *periodic_test
     closure: [blend_E1, blend_E2]
+
+  # Maps of stability against persistence
+  amplitude_test3: &map
+    closure: [cubic, cubic_spread]
+    N: 20
+    epsilon: 0.01
+    initial: &wave
+      type: sine
+      mean: {linspace: [0.31, 0.79, 25]}
+      amplitude: {linspace: [0.005, 0.185, 7]}
+      waves: 3
+    scheme: muscl
+    cells: 288
+    t_end: 40
+
+  amplitude_test4:
+    <<: *map
+    closure: [blend_E1, blend_E2]
+    N: 2
+    initial: {<<: *wave, mean: {linspace: [0.53, 0.875, 24]}, amplitude: {linspace: [0.005, 0.11, 8]}}
+
+  epsilon:
+    <<: *map
+    closure: blend_E1
+    N: 2
+    epsilon: {geomspace: [1e-3, 1e-1, 13]}
+    initial: {<<: *wave, mean: {linspace: [0.575, 0.875, 25]}, amplitude: 0.05}
+
+  velocities:
+    <<: *map
+    closure: cubic_spread
+    N: [2, 3, 4, 6, 8, 12, 16, 20]
+    initial: {<<: *wave, mean: {linspace: [0.35, 0.59, 25]}, amplitude: 0.05}
+
+  power:
+    <<: *map
+    closure: {F: "rho*(1-rho)^p", parameters: {p: {linspace: [1.25, 4, 12]}}}
+    N: 2
+    initial: {<<: *wave, mean: {linspace: [0.135, 0.885, 26]}, amplitude: 0.1}
+
+  # Convergence
+  refine_smooth:
+    closure: greenshields_spread
+    N: 2
+    epsilon: [1, 1e-2, 1e-4, 1e-6]
+    initial: {type: sine, mean: 0.5, amplitude: 0.1}
+    scheme: &both [godunov, muscl]
+    cells: [64, 128, 256, 512, 1024, 2048, 8192]  # muscl on the last is the reference
+    t_end: 0.3
+    samples: 2
+    plots: false
+
+  refine_decay:
+    closure: greenshields_spread
+    N: 2
+    epsilon: 0.01
+    initial: {type: sine, mean: 0.7, amplitude: 1e-5, waves: 3}
+    scheme: *both
+    cells: [64, 125, 250, 500, 1000, 2000, 4000]
+    t_end: 2
+    samples: 21
+    plots: false
+
+  refine_test3: &refined
+    <<: *periodic_test
+    closure: [cubic, cubic_spread]
+    N: 20
+    scheme: *both
+    cells: [250, 500, 1000, 2000, 4000]
+    keep: summary
+
+  refine_test4:
+    <<: *refined
+    closure: [blend_E1, blend_E2]
+    N: 2
+
+  refine_map:  # amplitude_test3 with E = F, where N makes no difference, in finer steps near its boundary
+    <<: *map
+    closure: cubic
+    N: 1
+    initial: {<<: *wave, mean: {linspace: [0.3825, 0.5425, 33]}, amplitude: [0.005, 0.035, 0.095, 0.185]}
+    scheme: *both
+    cells: [288, 576]
+    plots: false
+
+  limit_N:
+    closure: cubic_spread
+    N: [2, 4, 8, 16, 32, 64, 1000]  # the last stands in for continuous velocities
+    epsilon: 0.01
+    initial: {type: sine, mean: 0.7, amplitude: 0.1, waves: 3}
+    scheme: muscl
+    cells: 576
+    t_end: 0.5
+    samples: 2
+    plots: false
+
+  limit_epsilon:
+    closure: greenshields
+    N: 2
+    epsilon: {geomspace: [1e-1, 1e-6, 11]}
+    initial:
+      - {name: shock, type: riemann, left: 0.3, right: 0.9}
+      - {name: fan, type: riemann, left: 0.9, right: 0.3}
+    boundary: free
+    scheme: *both
+    t_end: 0.4
+    samples: 2
+    plots: false

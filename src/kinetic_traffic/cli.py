@@ -21,6 +21,12 @@ _STUDY_SNAKEFILE = b"""import kinetic_traffic
 
 
 include: kinetic_traffic.snakefile()
+
+
+# Snakemake ignores the default target of an included file.
+rule default:
+    input:
+        rules.all.input,
 """
 
 

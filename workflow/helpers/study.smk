@@ -1,5 +1,6 @@
 """Read and check the whole config before any job starts."""
 
+import json
 import re
 import shlex
 import sys
@@ -7,7 +8,6 @@ from pathlib import Path
 
 from kinetic_traffic import InputError
 from kinetic_traffic.experiments import costs
-from kinetic_traffic.experiments.case import to_json
 from kinetic_traffic.experiments.storage import RUNS
 from kinetic_traffic.experiments.study import FIGURE_SETS, load_study
 from kinetic_traffic.fingerprints import source_hash
@@ -16,10 +16,10 @@ from kinetic_traffic.jobs import order
 # The files are read here and not by `configfile:`, which would merge the default experiments into the
 # user's and pass over duplicate keys.
 try:
-    STUDY = load_study(
-        workflow.overwrite_configfiles or [Path("config/config.yaml")],
-        workflow.config_settings.config,
-    )
+    overrides = dict(workflow.config_settings.config)
+    # `--config file=mine.yaml` is for files that Snakemake's own reader refuses before it gets here.
+    files = [Path(str(overrides.pop("file")))] if "file" in overrides else []
+    STUDY = load_study([*workflow.overwrite_configfiles, *files] or [Path("config/config.yaml")], overrides)
 except InputError as error:
     print(f"error: {error}", file=sys.stderr)
     sys.exit(2)

@@ -4,11 +4,11 @@
 def figures_of(figure_set):
     if figure_set not in STUDY.config.figures:
         raise WorkflowError(f"this config does not list {figure_set!r} under `figures`")
-    return getattr(rules, f"draw_{figure_set}").output
+    return list(map(str, set_outputs(figure_set)))
 
 
 def experiments_of(wildcards):
-    return list(STUDY.experiments if wildcards.target == "all" else FIGURE_SETS[wildcards.target])
+    return list(STUDY.experiments if wildcards.target == "all" else drawn_on(wildcards.target))
 
 
 def tables_of(wildcards):
@@ -23,4 +23,8 @@ def check_order(wildcards):
 def products_of(wildcards):
     if wildcards.target != "all":
         return figures_of(wildcards.target)
-    return [file for figure_set in STUDY.config.figures for file in figures_of(figure_set)]
+    plotted = [name for name, experiment in STUDY.experiments.items() if experiment.plots]
+    return [
+        *(file for figure_set in STUDY.config.figures for file in figures_of(figure_set)),
+        *(f"results/figures/{kind}_{name}.{end}" for name in plotted for kind in plot_kinds(name) for end in ("png", "pdf")),
+    ]

@@ -1,17 +1,4 @@
-"""The targets. Each ends by listing the runs that broke down, after all other work is done."""
-
-
-rule all:
-    input:
-        "results/logs/all.checked",
-    default_target: True
-    localrule: True
-
-
-rule paper:
-    input:
-        "results/logs/paper.checked",
-    localrule: True
+"""Each target ends by listing the runs that broke down, after all other work is done."""
 
 
 rule check_runs:

@@ -12,7 +12,7 @@ from ..fingerprints import digest
 from .case import Case
 
 # Seconds on one core of the machine in docs/performance.md.
-_PER_UPDATE = {"godunov": 0.9e-9, "muscl": 3e-9}
+_PER_UPDATE = {"godunov": 0.6e-9, "muscl": 1.9e-9}
 _LOOKUP_IN_UPDATES = 2
 _PER_SAMPLED_VALUE = {"summary": 2e-8, "full": 5e-7}
 _PER_RUN = 0.02

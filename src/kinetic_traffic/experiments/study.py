@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -14,19 +14,27 @@ from .experiment import Experiment, expand, find_grid
 from .fields import KeyedError, Number, Strict, located, validated
 from .yaml_file import read_yaml
 
-# The experiments that each shipped set of figures draws on.
+
+class FigureSet(NamedTuple):
+    """The experiments that a shipped set of figures draws on, and what it makes."""
+
+    experiments: list[str]
+    figures: list[str]
+    tables: list[str]
+
+
 FIGURE_SETS = {
-    "paper": ("test1", "test2", "test3", "test4"),
-    "waves": ("test3", "test4"),
-    "prediction": (),
-    "convergence": (
-        "refine_smooth",
-        "refine_decay",
-        "refine_test3",
-        "refine_test4",
-        "refine_map",
-        "limit_N",
-        "limit_epsilon",
+    "paper": FigureSet([f"test{n}" for n in range(1, 5)], [f"figure_{n}" for n in range(1, 7)], []),
+    "waves": FigureSet(
+        ["test3", "test4", "amplitude_test3", "amplitude_test4"],
+        ["space_time", "flow_density", "wave_measures"],
+        [],
+    ),
+    "prediction": FigureSet([], ["prediction"], ["prediction"]),  # draws on whatever maps there are
+    "convergence": FigureSet(
+        [f"refine_{what}" for what in ("smooth", "decay", "test3", "test4", "map")] + ["limit_N", "limit_epsilon"],
+        ["convergence", "refined_tests", "limits", "onset"],
+        ["order", "decay_rate", "refined_tests", "limit_N", "limit_epsilon", "onset"],
     ),
 }
 _NAME = re.compile(r"\w([\w .+-]{0,78}\w)?")
@@ -75,7 +83,7 @@ class Config(Strict):
     @model_validator(mode="after")
     def _figures_have_data(self) -> Self:
         for figures in self.figures:
-            if missing := [name for name in FIGURE_SETS[figures] if name not in self.experiments]:
+            if missing := [name for name in FIGURE_SETS[figures].experiments if name not in self.experiments]:
                 raise KeyedError(["figures"], f"{figures!r} needs the experiments {', '.join(missing)}")
         return self
 

@@ -114,8 +114,8 @@ def _reduce(case: Case, path: Path, rule: dict[str, float]) -> dict[str, Any]:
         return values
     density = round(float(mean), 12)
     values |= _theory(case.built_closure(), density, case.epsilon, case.length, int(run["initial_mode"]))
-    values["late_rate"] = late_rate(run["time"], run["I"])
-    values["outcome"] = judge(run["time"], run["I"], case.length, case.epsilon, **rule)
+    values["late_rate"] = late_rate(run["time"], run["I"] / case.length, rule["floor"])
+    values["outcome"] = judge(run["time"], run["I"] / case.length, case.epsilon, **rule)
     if values["outcome"] == "persists":
         values |= measure_waves(run, rho, values["equilibrium_flow"])
     return values

@@ -13,8 +13,14 @@ from .storage import axes_of
 def summary_csv(summary: xr.Dataset) -> str:
     """One row per run: its place in the grid, then every value that is not a curve."""
     axes = axes_of(summary)
-    names = [*axes, *(str(name) for name, values in summary.data_vars.items() if values.ndim == len(axes))]
-    columns = [summary[name].broadcast_like(summary.run_id).transpose(*axes).values.ravel() for name in names]
+    return tidy_csv(summary[[name for name, values in summary.data_vars.items() if values.ndim == len(axes)]])
+
+
+def tidy_csv(table: xr.Dataset) -> str:
+    """One row per point of a dataset whose variables all have the same dimensions."""
+    first = next(iter(table.data_vars.values()))
+    names = [*map(str, first.dims), *map(str, table.data_vars)]
+    columns = [table[name].broadcast_like(first).transpose(*first.dims).values.ravel() for name in names]
     return as_csv(names, zip(*(column.tolist() for column in columns), strict=True))
 
 

@@ -15,6 +15,6 @@ _FIGURES = [
 ]
 
 
-def run(summaries: dict[str, str], figures: list[str]) -> None:
-    for (draw, name), png in zip(_FIGURES, figures, strict=True):
-        save(draw(*load_with_cases(summaries[name])), png)
+def run(summaries: dict[str, str], figures: dict[str, str], tables: dict[str, str]) -> None:
+    for number, (draw, name) in enumerate(_FIGURES, start=1):
+        save(draw(*load_with_cases(summaries[name])), figures[f"figure_{number}"])

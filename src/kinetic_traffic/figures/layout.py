@@ -1,0 +1,89 @@
+"""How the axes of any experiment become the axes, curves and panels of a figure."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import xarray as xr
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ..experiments.storage import axes_of
+from . import style
+
+Item = TypeVar("Item")
+Place = dict[str, int]
+
+
+def is_numeric(values: np.ndarray) -> bool:
+    return values.dtype.kind in "if" and bool(np.isfinite(values).all())
+
+
+def ranked_axes(summary: xr.Dataset) -> list[str]:
+    """The mean density first, then axes of numbers before axes of names, and long before short."""
+
+    def rank(name: str) -> tuple[bool, bool, bool, int]:
+        values = summary[name].values
+        return len(values) == 1, name != "mean", not is_numeric(values), -len(values)
+
+    return sorted(axes_of(summary), key=rank)
+
+
+def in_order(summary: xr.Dataset) -> xr.Dataset:
+    numeric = [name for name in axes_of(summary) if summary[name].dtype.kind in "if"]
+    return summary.sortby(numeric) if numeric else summary
+
+
+def places(summary: xr.Dataset, names: Sequence[str]) -> list[Place]:
+    indices = itertools.product(*(range(summary.sizes[name]) for name in names))
+    return [dict(zip(names, index, strict=True)) for index in indices]
+
+
+def thinned(items: Sequence[Item], most: int) -> list[Item]:
+    """At most so many, evenly spread."""
+    return [items[round(i)] for i in np.linspace(0, len(items) - 1, min(most, len(items)))]
+
+
+def place_label(summary: xr.Dataset, place: Mapping[str, int], width: int = 44) -> str:
+    parts = []
+    for name, i in place.items():
+        value = summary[name].values[i]
+        shown = style.plain(value, width)
+        parts.append(shown if isinstance(value, str) else f"{style.axis_label(name)} = {shown}")
+    return ("\n" if len(", ".join(parts)) > width + 8 else ", ").join(parts)
+
+
+def facets(count: int, height: float, **options: Any) -> tuple[Figure, list[Any]]:
+    """So many panels in two columns, of which the outer ones have tick labels."""
+    columns = min(count, 2)
+    figure, axes = style.panels(math.ceil(count / columns), columns, height, **options)
+    if axes.size > count:
+        axes[-1, -1].remove()
+        axes[-2, -1].tick_params(labelbottom=True)
+    return figure, list(axes.flat[:count])
+
+
+def title(name: str, shown: int, runs: int) -> str:
+    return style.plain(name, 90) + f" ({shown:,} of {runs:,} runs shown)" * (shown < runs)
+
+
+def label_indices(axis: Axis, values: np.ndarray) -> None:
+    """Ticks for an axis on which value i stands at i: round numbers if the values are evenly spaced."""
+    index = np.arange(len(values))
+    if is_numeric(values) and len(values) > 8:
+        scales = [(values, MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(values[0], values[-1]), values)]
+        if values[0] > 0:
+            decades = 10.0 ** np.arange(np.floor(np.log10(values[0])), np.log10(values[-1]) + 1)
+            scales.append((np.log(values), np.outer(decades, [1, 3] if len(decades) < 6 else [1]).ravel(), None))
+        for scaled, ticks, linear in scales:
+            step = np.diff(scaled)
+            at = ((ticks if linear is not None else np.log(ticks)) - scaled[0]) / step[0]
+            inside = (at >= -0.501) & (at <= len(values) - 0.499)
+            if np.allclose(step, step[0], rtol=1e-6, atol=0) and inside.sum() > 1:
+                axis.set_ticks(at[inside], [f"{tick:.6g}" for tick in ticks[inside]])
+                return
+    stride = math.ceil(len(values) / (8 if values.dtype.kind in "if" else 24))
+    axis.set_ticks(index[::stride], [style.plain(value, 22) for value in values[::stride]])

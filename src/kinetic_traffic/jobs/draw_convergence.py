@@ -1,0 +1,76 @@
+"""Turn the refinement experiments into tables and figures."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from scipy.optimize import brentq
+
+from ..analysis.convergence import distance, errors_against, final_density, observed_order, onset
+from ..analysis.macroscopic import riemann_lwr
+from ..analysis.stability import diffusion
+from ..analysis.waves import count_waves
+from ..experiments.build import riemann_states
+from ..experiments.case import Case
+from ..experiments.storage import load_dataset, write_text
+from ..experiments.summary import load_with_cases
+from ..experiments.tables import tidy_csv
+from ..figures.convergence import draw_errors, draw_limits, draw_onset, draw_refined_tests
+from ..figures.style import save
+
+
+def run(summaries: dict[str, str], figures: dict[str, str], tables: dict[str, str]) -> None:
+    def tabulate(table: str, **columns: xr.DataArray) -> None:
+        write_text(tidy_csv(xr.Dataset(columns)), Path(tables[table]))
+
+    runs = load_dataset(summaries["refine_smooth"])
+    finest = runs.cells.max().item()
+    smooth = errors_against(runs, cells=finest, scheme="muscl").drop_sel(cells=finest)
+    tabulate("order", error=smooth, order=observed_order(smooth, "cells"))
+    runs, timing = load_dataset(summaries["refine_decay"]), load_dataset(summaries["timing"])
+    decay = abs(runs.late_rate / runs.growth_rate - 1)
+    seconds = timing.decay.sel(cells=runs.cells, drop=True).drop_vars("epsilon", errors="ignore")
+    tabulate("decay_rate", rate=runs.late_rate, theory=runs.growth_rate, error=decay, seconds=seconds)
+    save(draw_errors(smooth, decay, timing), figures["convergence"])
+
+    tests = {name: _with_waves(load_dataset(summaries[name])) for name in ("refine_test3", "refine_test4")}
+    both = xr.concat(list(tests.values()), "closure", join="outer")
+    tabulate("refined_tests", I_end=both.I_end, waves=both.waves, outcome=both.outcome)
+    save(draw_refined_tests(tests), figures["refined_tests"])
+
+    runs = load_dataset(summaries["limit_N"])
+    most = runs.N.max().item()
+    in_N = errors_against(runs, N=most).drop_sel(N=most)
+    in_epsilon = _distance_from_lwr(*load_with_cases(summaries["limit_epsilon"]))
+    tabulate("limit_N", distance=in_N, order=observed_order(in_N, "N"))
+    tabulate("limit_epsilon", distance=in_epsilon)
+    save(draw_limits(in_N, most, in_epsilon), figures["limits"])
+
+    runs, cases = load_with_cases(summaries["refine_map"])
+    means, edge = np.sort(runs["mean"].values), onset(runs.outcome.sortby("mean"), "mean")
+    tabulate("onset", onset=edge, shift=edge.diff("cells").reindex_like(edge))
+    save(draw_onset(edge, np.diff(means).max(), _zero_of_D(cases[0], means)), figures["onset"])
+
+
+def _with_waves(runs: xr.Dataset) -> xr.Dataset:
+    """The number of waves whatever the outcome, as the paper's figures show it."""
+    profiles = runs.rho_final.values.reshape(-1, runs.sizes["x"])
+    counts = [count_waves(rho[~np.isnan(rho)]) if np.isfinite(rho).any() else np.nan for rho in profiles]
+    return runs[["I_end", "outcome"]].assign(waves=(runs.I_end.dims, np.reshape(counts, runs.I_end.shape)))
+
+
+def _distance_from_lwr(runs: xr.Dataset, cases: list[Case]) -> xr.DataArray:
+    distances = xr.full_like(runs.I_end, np.nan)
+    for index, case in zip(np.ndindex(distances.shape), cases, strict=True):
+        rho = final_density(runs.isel(dict(zip(distances.dims, index, strict=True))))
+        left, right, at = riemann_states(case)
+        exact = riemann_lwr(case.built_closure().F, 1 - left[0], 1 - right[0], (rho.x.values - at) / case.t_end)
+        distances[index] = distance(rho.values, exact)
+    return distances
+
+
+def _zero_of_D(case: Case, means: np.ndarray) -> float:
+    def D(rho: float) -> float:
+        return float(diffusion(case.built_closure(), rho))
+
+    return brentq(D, means[0], means[-1]) if D(means[0]) * D(means[-1]) < 0 else np.nan

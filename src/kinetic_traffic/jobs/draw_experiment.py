@@ -1,0 +1,14 @@
+"""Draw the plots that every experiment gets."""
+
+from ..experiments.storage import load_dataset
+from ..figures.curves import draw_history, draw_profiles
+from ..figures.maps import draw_map
+from ..figures.style import save
+
+_KINDS = {"history": draw_history, "profiles": draw_profiles, "map": draw_map}
+
+
+def run(name: str, summary: str, figures: dict[str, str]) -> None:
+    dataset = load_dataset(summary)
+    for kind, png in figures.items():
+        save(_KINDS[kind](dataset, name), png)

@@ -1,0 +1,20 @@
+"""Score D's prediction over the runs of all maps."""
+
+from pathlib import Path
+
+import xarray as xr
+
+from ..analysis.prediction import periodic_runs, score
+from ..experiments.storage import load_dataset, write_text
+from ..experiments.tables import as_csv
+from ..figures.prediction import draw_prediction
+from ..figures.style import save
+
+
+def run(summaries: dict[str, str], figures: dict[str, str], tables: dict[str, str]) -> None:
+    runs = {name: periodic_runs(load_dataset(path)) for name, path in summaries.items()}
+    runs["(all)"] = xr.concat(list(runs.values()), "run", join="exact")
+    scores = {name: score(some) for name, some in runs.items()}
+    rows = [[name, *values.values()] for name, values in scores.items()]
+    write_text(as_csv(["experiment", *scores["(all)"]], rows), Path(tables["prediction"]))
+    save(draw_prediction(runs["(all)"]), figures["prediction"])

@@ -1,0 +1,40 @@
+"""Measure how long runs take. Run files hold no times, so that the same case is the same file."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ..experiments.case import Case
+from ..experiments.run import as_problem
+from ..experiments.storage import described, write_netcdf
+from ..experiments.summary import load_with_cases
+from ..solver.simulation import Simulation
+
+TIMED_EPSILON = 0.01
+
+
+def run(summaries: dict[str, str], netcdf: str) -> None:
+    """Where epsilon is an axis, only the value nearest to the paper's is timed."""
+    times = []
+    for kind, path in summaries.items():
+        summary, cases = load_with_cases(path)
+        index = summary.I_end.copy(data=np.arange(len(cases)).reshape(summary.I_end.shape))
+        if "epsilon" in index.dims:
+            index = index.sortby("epsilon").sel(epsilon=TIMED_EPSILON, method="nearest")
+        seconds = np.reshape([_seconds(cases[i]) for i in index.values.flat], index.shape)
+        times.append(xr.DataArray(seconds, index.coords, name=kind, attrs={"long_name": "seconds of stepping"}))
+    write_netcdf(described(xr.merge(times, join="outer", combine_attrs="drop_conflicts")), Path(netcdf))
+
+
+def _seconds(case: Case) -> float:
+    """Processor time, so that other jobs count for little. The best of up to five tries within 0.2 s."""
+    tries: list[float] = []
+    while len(tries) < 5 and sum(tries) < 0.2:
+        simulation = Simulation(as_problem(case))
+        simulation.advance(1e-6 * case.dx)  # loads the kernel
+        start = time.process_time()
+        simulation.advance(case.t_end)
+        tries.append(time.process_time() - start)
+    return min(tries)
