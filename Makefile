@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all paper test lint
+.PHONY: all paper test test-install test-slurm lint benchmark schema
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -14,10 +14,24 @@ paper: $(READY)
 test: $(READY)
 	$(BIN)/pytest -n 2
 
+test-install: $(READY)
+	$(BIN)/pytest -m install
+
+# Needs root. The cluster lives in a network namespace of its own.
+test-slurm: $(READY)
+	unshare --net $(BIN)/pytest -m slurm
+
+benchmark: $(READY)
+	$(BIN)/python -m benchmarks
+
+schema: $(READY)
+	$(BIN)/python -m kinetic_traffic.experiments.schema > workflow/schemas/config.schema.json
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/snakemake --lint
 
 $(READY): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'

@@ -48,7 +48,7 @@ experiments:
     epsilon: 0.01
     initial: &wave
       type: sine
-      mean: {linspace: [0.31, 0.79, 25]}
+      mean: {linspace: [0.385, 0.715, 23]}
       amplitude: {linspace: [0.005, 0.185, 7]}
       waves: 3
     scheme: muscl
@@ -72,7 +72,7 @@ experiments:
     <<: *map
     closure: cubic_spread
     N: [2, 3, 4, 6, 8, 12, 16, 20]
-    initial: {<<: *wave, mean: {linspace: [0.35, 0.59, 25]}, amplitude: 0.05}
+    initial: {<<: *wave, mean: {linspace: [0.3825, 0.5025, 25]}, amplitude: 0.185}
 
   power:
     <<: *map
@@ -120,14 +120,14 @@ experiments:
     <<: *map
     closure: cubic
     N: 1
-    initial: {<<: *wave, mean: {linspace: [0.3825, 0.5425, 33]}, amplitude: [0.005, 0.035, 0.095, 0.185]}
+    initial: {<<: *wave, mean: {linspace: [0.4175, 0.5375, 25]}, amplitude: [0.005, 0.035, 0.095, 0.185]}
     scheme: *both
     cells: [288, 576]
     plots: false
 
   limit_N:
     closure: cubic_spread
-    N: [2, 4, 8, 16, 32, 64, 1000]  # the last stands in for continuous velocities
+    N: [2, 4, 8, 16, 32, 256]  # the last stands in for continuous velocities
     epsilon: 0.01
     initial: {type: sine, mean: 0.7, amplitude: 0.1, waves: 3}
     scheme: muscl

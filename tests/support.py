@@ -1,10 +1,15 @@
-"""Cases, random states and reference values that several test modules use."""
+"""Cases, random states, reference values and study folders that several test modules use."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
+import yaml
 
+from kinetic_traffic.cli import main
 from kinetic_traffic.experiments.case import Case, Model
 from kinetic_traffic.experiments.fields import validated
 from kinetic_traffic.experiments.run import as_problem
@@ -59,3 +64,38 @@ def random_f(rng, v):
 def jacobian(function, at):
     """By complex steps, so exact to rounding."""
     return np.array([function(at + 1e-30j * unit).imag * 1e30 for unit in np.eye(len(at))]).T
+
+
+class Study:
+    """A folder from `kinetic-traffic init`, in which to run the real workflow."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.results = folder / "results"
+        assert main(["init", str(folder)]) == 0
+
+    def configure(self, top=None, **experiments):
+        content = {"experiments": experiments} | (top or {})
+        (self.folder / "mine.yaml").write_text(yaml.safe_dump(content, sort_keys=False))
+
+    def command(self, *arguments, config=("--configfile", "mine.yaml")):
+        return [sys.executable, "-m", "snakemake", *arguments, "--cores", "2", *config]
+
+    def run(self, *arguments, config=("--configfile", "mine.yaml"), fails=False, prefix=(), **options):
+        return run([*prefix, *self.command(*arguments, config=config)], fails, cwd=self.folder, **options)
+
+    def summary(self, name="mine"):
+        return xr.load_dataset(self.results / name / "summary.nc")
+
+    def run_files(self):
+        """When each run file was written."""
+        return {path.stem: path.stat().st_mtime_ns for path in self.results.glob("runs/*.nc")}
+
+
+def run(command, fails=False, **options):
+    """The output of a command that must succeed, or must fail."""
+    done = subprocess.run(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=1800, **options
+    )
+    assert (done.returncode != 0) == fails, done.stdout
+    return done.stdout

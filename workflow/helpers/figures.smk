@@ -11,15 +11,12 @@ def shown(path, category, caption, label):
 
 
 def described(names):
-    """For captions: each experiment's keys as lines of ASCII, which no character can break out of."""
-    return [
-        line
-        for name in names
-        for line in (
-            f"{name}:",
-            *(f"  {key}: {json.dumps(value)}" for key, value in STUDY.experiments[name].canonical.items()),
-        )
-    ]
+    """For captions: the experiments' keys as a literal block, escaped so that no text can break out of it."""
+    lines = ["Parameters::", ""]
+    for name in names:
+        keys = STUDY.experiments[name].canonical
+        lines += [f"  {name}:", *(f"    {key}: {json.dumps(value)}" for key, value in keys.items())]
+    return "\n".join(lines).replace("<", r"\u003c")
 
 
 def plot_kinds(name):

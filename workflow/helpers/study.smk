@@ -8,8 +8,9 @@ from pathlib import Path
 
 from kinetic_traffic import InputError
 from kinetic_traffic.experiments import costs
+from kinetic_traffic.experiments.figure_sets import FIGURE_SETS
 from kinetic_traffic.experiments.storage import RUNS
-from kinetic_traffic.experiments.study import FIGURE_SETS, load_study
+from kinetic_traffic.experiments.study import load_study
 from kinetic_traffic.fingerprints import source_hash
 from kinetic_traffic.jobs import order
 

@@ -1,30 +1,26 @@
-"""Inputs and orders for rules/targets.smk."""
+"""Inputs and orders for the targets."""
 
 
-def figures_of(figure_set):
-    if figure_set not in STUDY.config.figures:
-        raise WorkflowError(f"this config does not list {figure_set!r} under `figures`")
-    return list(map(str, set_outputs(figure_set)))
+def experiments_of(target):
+    if target == "all":
+        return list(STUDY.experiments)
+    if target not in STUDY.config.figures:
+        raise WorkflowError(f"this config does not list {target!r} under `figures`")
+    return list(drawn_on(target))
 
 
-def experiments_of(wildcards):
-    return list(STUDY.experiments if wildcards.target == "all" else drawn_on(wildcards.target))
-
-
-def tables_of(wildcards):
-    return [f"results/{name}/summary.csv" for name in experiments_of(wildcards)]
+def products_of(target):
+    """Targets name these files themselves, or Snakemake would not make a deleted one again."""
+    names = experiments_of(target)
+    files = [f"results/{name}/summary.{end}" for name in names for end in ("nc", "csv")]
+    for figure_set in STUDY.config.figures if target == "all" else [target]:
+        files += map(str, set_outputs(figure_set))
+    for name in names:
+        if target == "all" and STUDY.experiments[name].plots:
+            files += [f"results/figures/{kind}_{name}.{end}" for kind in plot_kinds(name) for end in ("png", "pdf")]
+    return files
 
 
 def check_order(wildcards):
-    tables = zip(experiments_of(wildcards), tables_of(wildcards))
-    return order(tables=[(name, path, len(STUDY.experiments[name].axes)) for name, path in tables])
-
-
-def products_of(wildcards):
-    if wildcards.target != "all":
-        return figures_of(wildcards.target)
-    plotted = [name for name, experiment in STUDY.experiments.items() if experiment.plots]
-    return [
-        *(file for figure_set in STUDY.config.figures for file in figures_of(figure_set)),
-        *(f"results/figures/{kind}_{name}.{end}" for name in plotted for kind in plot_kinds(name) for end in ("png", "pdf")),
-    ]
+    names = experiments_of(wildcards.target)
+    return order(tables=[(name, f"results/{name}/summary.csv", len(STUDY.experiments[name].axes)) for name in names])

@@ -29,7 +29,7 @@ use rule draw_experiment as draw_experiment_with_map with:
         name=names_with_map(True),
 
 
-for figure_set in STUDY.config.figures:
+for figure_set in dict.fromkeys(STUDY.config.figures):
 
     rule:
         name:

@@ -32,7 +32,7 @@ rule summarise_experiment:
         ENVIRONMENT
     resources:
         mem_mb=summary_memory,
-        runtime=lambda wildcards, attempt: minutes(0.02 * len(STUDY.experiments[wildcards.name].cases), attempt),
+        runtime=lambda wildcards, attempt: minutes(costs.summary_seconds(STUDY.experiments[wildcards.name].cases), attempt),
     params:
         order=summary_order,
     shell:

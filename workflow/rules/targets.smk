@@ -3,8 +3,7 @@
 
 rule check_runs:
     input:
-        tables=tables_of,
-        products=products_of,
+        lambda wildcards: products_of(wildcards.target),
     output:
         touch("results/logs/{target}.checked"),
     log:

@@ -29,6 +29,7 @@ def periodic_runs(summary: xr.Dataset) -> xr.Dataset:
     """The periodic runs along one dimension, `run`."""
     names = ["D", "growth_rate", "I_end", "outcome", "failure"]
     runs = xr.Dataset({name: ("run", summary[name].values.ravel()) for name in names})
+    runs["fastest_growth"] = "run", summary.dispersion.max("mode").values.ravel()
     return runs.isel(run=classify(runs).values != "")
 
 
@@ -43,6 +44,7 @@ def score(runs: xr.Dataset) -> dict[str, Any]:
         **counts,
         "share_by_D": (counts[STABLE] + counts[UNSTABLE]) / decided,
         "share_by_growth_rate": int(by_growth.sum()) / decided,
+        "decays_though_a_mode_grows": int(((runs.outcome == "decays") & (runs.fastest_growth > ZERO)).sum()),
         "largest_D_that_persists": max(D[runs.outcome == "persists"], default=np.nan),
         "smallest_D_that_decays": min(D[runs.outcome == "decays"], default=np.nan),
     }

@@ -21,14 +21,30 @@ def count_waves(rho: Array) -> int:
     return int(np.count_nonzero(side > np.roll(side, 1)))
 
 
-def measure_waves(series: Mapping[str, Array], rho: Array, equilibrium_flow: float) -> dict[str, float]:
+def wave_speed(series: Mapping[str, Array], length: float) -> float:
+    """How fast the strongest Fourier mode moves.
+
+    Its phase gives the distance between two samples exactly, but only up to whole wavelengths.
+    `pattern_speed` supplies those. It is no good alone: it misses the scheme's own flux at steep fronts.
+    """
+    time, estimate, mode = series["time"], series["pattern_speed"], series["pattern_mode"]
+    guess, turn = (estimate[1:] + estimate[:-1]) / 2, 2 * np.pi * mode[1:] / length * np.diff(time)
+    surplus = np.angle(np.exp(-1j * (np.diff(series["pattern_phase"]) + guess * turn)))
+    same_mode = mode[1:] == mode[:-1]
+    return float((guess + surplus / turn)[same_mode].mean() if same_mode.any() else guess.mean())
+
+
+def measure_waves(
+    series: Mapping[str, Array], rho: Array, length: float, equilibrium_flow: float
+) -> dict[str, float]:
     """Averages of a run's time series over its last sixth, and the number of waves in its final `rho`."""
     window = late(series["time"])
-    flow = series["mean_flow"][window].mean()
+    recent = {name: values[window] for name, values in series.items()}
+    flow = recent["mean_flow"].mean()
     return {
-        "wave_amplitude": series["amplitude"][window].mean(),
+        "wave_amplitude": recent["amplitude"].mean(),
         "wave_count": count_waves(rho),
-        "wave_speed": series["wave_speed"][window].mean(),
+        "wave_speed": wave_speed(recent, length),
         "wave_flow": flow,
         "capacity_loss": 1 - flow / equilibrium_flow if equilibrium_flow > 0 else np.nan,
     }

@@ -28,7 +28,7 @@ def seconds(case: Case) -> float:
 
 def disk_bytes(case: Case) -> int:
     """The run file and its part of the summary, before compression."""
-    values = 2 * case.stored_values + (len(case.v) + 4) * case.cells + 7 * case.samples
+    values = 2 * case.stored_values + (len(case.v) + 4) * case.cells + 10 * case.samples
     return 20_000 + 8 * values
 
 
@@ -40,6 +40,11 @@ def memory_mb(case: Case) -> int:
 def summary_memory_mb(cases: Sequence[Case]) -> int:
     sizes = {(case.cells, case.domain, case.samples, case.t_end) for case in cases}
     return BASE_MEMORY + 32 * len(cases) * sum(size[0] + size[2] for size in sizes) // 10**6
+
+
+def summary_seconds(cases: Sequence[Case]) -> float:
+    """Reading each run, and the eigenvalues of about 20 matrices for its linear theory."""
+    return sum(0.01 + 4e-8 * len(case.v) ** 3 for case in cases)
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,10 @@ import xarray as xr
 from ..errors import SolverError
 from ..fingerprints import solver_hash
 from ..model.variables import f_from_N
-from ..solver.diagnostics import series, strongest_mode
+from ..solver.diagnostics import series
 from ..solver.simulation import Problem, Simulation
 from .build import cell_centres, initial_state, sample_times
 from .case import Case, to_json
-from .initial_spec import Sine
 from .storage import described
 
 
@@ -36,16 +35,15 @@ def run_case(case: Case, progress: Callable[[float], None] = lambda time: None) 
             block = series(rho, q, case.dx) | ({"rho": rho, "q": q} if case.keep == "full" else {})
             for name, values in block.items():
                 if name not in history:
-                    history[name] = np.empty((case.samples, *values.shape[1:]))
+                    history[name] = np.empty((case.samples, *values.shape[1:]), values.dtype)
                 history[name][done : done + len(values)] = values
             done += len(rho)
     except FloatingPointError as error:
         raise SolverError(f"{error}\ncase: {to_json(case.canonical)}") from None
 
     N = simulation.N
-    mode = case.initial.waves if isinstance(case.initial, Sine) else strongest_mode(problem.initial[0])
     variables: dict[str, Any] = {name: (("time", "x")[: a.ndim], a) for name, a in history.items()}
-    variables |= {"f": (("v", "x"), f_from_N(N)), "gap": ("x", N[0]), "initial_mode": mode}
+    variables |= {"f": (("v", "x"), f_from_N(N)), "gap": ("x", N[0])}
     attributes = {
         "case": to_json(case.canonical),
         "run_id": case.run_id,

@@ -4,39 +4,17 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator
 
 from ..errors import InputError
 from . import costs, grid, limits
 from .experiment import Experiment, expand, find_grid
 from .fields import KeyedError, Number, Strict, located, validated
+from .figure_sets import check_figure_set
 from .yaml_file import read_yaml
 
-
-class FigureSet(NamedTuple):
-    """The experiments that a shipped set of figures draws on, and what it makes."""
-
-    experiments: list[str]
-    figures: list[str]
-    tables: list[str]
-
-
-FIGURE_SETS = {
-    "paper": FigureSet([f"test{n}" for n in range(1, 5)], [f"figure_{n}" for n in range(1, 7)], []),
-    "waves": FigureSet(
-        ["test3", "test4", "amplitude_test3", "amplitude_test4"],
-        ["space_time", "flow_density", "wave_measures"],
-        [],
-    ),
-    "prediction": FigureSet([], ["prediction"], ["prediction"]),  # draws on whatever maps there are
-    "convergence": FigureSet(
-        [f"refine_{what}" for what in ("smooth", "decay", "test3", "test4", "map")] + ["limit_N", "limit_epsilon"],
-        ["convergence", "refined_tests", "limits", "onset"],
-        ["order", "decay_rate", "refined_tests", "limit_N", "limit_epsilon", "onset"],
-    ),
-}
 _NAME = re.compile(r"\w([\w .+-]{0,78}\w)?")
 _RESERVED_NAMES = ("runs", "figures", "logs", "tables", "readme.md")
 
@@ -61,7 +39,7 @@ class Config(Strict):
     """Shipped sets of figures to draw, beside each experiment's own plots."""
     outcome: OutcomeRule = OutcomeRule()
     """The thresholds of the rule that tells decay from persistence."""
-    batch_seconds: Annotated[Number, Field(ge=1e-3)] = 20
+    batch_seconds: Annotated[Number, Field(ge=1e-3)] = 30
     """The estimated time of one job's runs."""
 
     @field_validator("experiments")
@@ -79,13 +57,6 @@ class Config(Strict):
                 raise KeyedError([name], "results/ already uses this name, or one that differs only in case")
             seen.add(name.casefold())
         return experiments
-
-    @model_validator(mode="after")
-    def _figures_have_data(self) -> Self:
-        for figures in self.figures:
-            if missing := [name for name in FIGURE_SETS[figures].experiments if name not in self.experiments]:
-                raise KeyedError(["figures"], f"{figures!r} needs the experiments {', '.join(missing)}")
-        return self
 
 
 @dataclass(frozen=True)
@@ -130,6 +101,11 @@ def load_study(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None
     }
     batches = {name: list(costs.split(e.cases, config.batch_seconds)) for name, e in experiments.items()}
     study = Study(config, experiments, batches)
+    for figure_set in config.figures:
+        try:
+            check_figure_set(figure_set, experiments)
+        except ValueError as error:
+            raise InputError(located(paths[-1], ["figures"], str(error))) from None
     if "prediction" in config.figures and not study.stability_maps:
         raise InputError(
             located(paths[-1], ["figures"], "'prediction' needs a periodic experiment with a map")

@@ -18,6 +18,7 @@ from .build import cell_centres, sample_times
 from .case import Case
 from .fields import validated
 from .grid import find_axes, make_axes, points
+from .initial_spec import Sine
 from .storage import RUNS, check_format, described, load_dataset, open_netcdf, run_file
 
 # Waves on the road for which the summary gives the linear growth rate.
@@ -113,11 +114,13 @@ def _reduce(case: Case, path: Path, rule: dict[str, float]) -> dict[str, Any]:
     if case.boundary != "periodic":
         return values
     density = round(float(mean), 12)
-    values |= _theory(case.built_closure(), density, case.epsilon, case.length, int(run["initial_mode"]))
+    mode = case.initial.waves if isinstance(case.initial, Sine) else int(run["pattern_mode"][0])
+    values |= _theory(case.built_closure(), density, case.epsilon, case.length, mode)
     values["late_rate"] = late_rate(run["time"], run["I"] / case.length, rule["floor"])
     values["outcome"] = judge(run["time"], run["I"] / case.length, case.epsilon, **rule)
     if values["outcome"] == "persists":
-        values |= measure_waves(run, rho, values["equilibrium_flow"])
+        series = {name: data for name, data in run.items() if name not in ("f", "gap", "x", "v")}
+        values |= measure_waves(series, rho, case.length, values["equilibrium_flow"])
     return values
 
 

@@ -46,5 +46,7 @@ def _curves(summary: xr.Dataset, name: str, variable: str, along: str, xlabel: s
     figure.suptitle(layout.title(name, len(curves) * len(panels), summary.run_id.size))
     if axes:
         handles, labels = boxes[0].get_legend_handles_labels()
-        figure.legend(handles, labels, loc="outside lower center", ncols=3 if max(map(len, labels)) < 30 else 2)
+        figure.legend(
+            handles, labels, loc="outside lower center", ncols=3 if max(map(len, labels)) < 30 else 2
+        )
     return figure

@@ -77,7 +77,9 @@ def label_indices(axis: Axis, values: np.ndarray) -> None:
         scales = [(values, MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(values[0], values[-1]), values)]
         if values[0] > 0:
             decades = 10.0 ** np.arange(np.floor(np.log10(values[0])), np.log10(values[-1]) + 1)
-            scales.append((np.log(values), np.outer(decades, [1, 3] if len(decades) < 6 else [1]).ravel(), None))
+            scales.append(
+                (np.log(values), np.outer(decades, [1, 3] if len(decades) < 6 else [1]).ravel(), None)
+            )
         for scaled, ticks, linear in scales:
             step = np.diff(scaled)
             at = ((ticks if linear is not None else np.log(ticks)) - scaled[0]) / step[0]

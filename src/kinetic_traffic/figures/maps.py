@@ -10,7 +10,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..analysis.prediction import CLASSES, DAMPED, FAILED, METASTABLE, STABLE, UNDECIDED, UNSTABLE, ZERO, classify
+from ..analysis.prediction import (
+    CLASSES,
+    DAMPED,
+    FAILED,
+    METASTABLE,
+    STABLE,
+    UNDECIDED,
+    UNSTABLE,
+    ZERO,
+    classify,
+)
 from . import layout, style
 
 MOST_PANELS = 12
@@ -51,7 +61,9 @@ def draw_map(summary: xr.Dataset, name: str) -> Figure:
         ax.set_xlabel(style.axis_label(x))
     for ax in boxes[::2]:
         ax.set_ylabel(style.axis_label(y))
-    figure.suptitle(layout.title(name, len(panels) * summary.sizes[x] * summary.sizes[y], summary.run_id.size))
+    figure.suptitle(
+        layout.title(name, len(panels) * summary.sizes[x] * summary.sizes[y], summary.run_id.size)
+    )
     if "outcome" in summary:
         _legend(figure, any_failed=bool((summary.failure != "").any()), growth_differs=differs)
     else:
@@ -93,7 +105,9 @@ def _refined(field: xr.DataArray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     for axis, dim in enumerate(field.dims):
         size = field.sizes[dim]
         positions.append(np.linspace(-0.5, size - 0.5, _FINE * size + 1))
-        at = (positions[-1] if layout.is_numeric(field[dim].values) else positions[-1].round()).clip(0, size - 1)
+        at = (positions[-1] if layout.is_numeric(field[dim].values) else positions[-1].round()).clip(
+            0, size - 1
+        )
         below, above = (values.take(side(at).astype(int), axis) for side in (np.floor, np.ceil))
         values = below + np.expand_dims(at % 1, 1 - axis) * (above - below)
     return values, positions[0], positions[1]

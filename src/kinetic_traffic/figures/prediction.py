@@ -3,7 +3,7 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..analysis.prediction import FAILED, METASTABLE, STABLE, classify
+from ..analysis.prediction import FAILED, classify
 from . import style
 from .maps import LOOKS
 
@@ -22,7 +22,7 @@ def draw_prediction(runs: xr.Dataset) -> Figure:
                 s=14,
                 marker=marker.strip(".") or "o",
                 facecolor=colour,
-                edgecolor="0.25" if name in (STABLE, METASTABLE) else "white",
+                edgecolor="0.25",
                 linewidth=0.3,
                 label=f"{label} ({some.sizes['run']:,})",
             )

@@ -20,7 +20,7 @@ DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 MARKERS = "os^Dv<>P"
 REFERENCE: dict[str, Any] = {"color": "0.1", "linewidth": 0.8}
 
-_SYMBOLS = {"epsilon": r"$\epsilon$", "mean": "mean density", "N": "$N$", "t_end": r"$t_\mathrm{end}$"}
+_SYMBOLS = {"epsilon": r"$\epsilon$", "mean": "mean density", "t_end": r"$t_\mathrm{end}$"}
 
 sns.set_theme(
     context="paper",
@@ -75,7 +75,9 @@ def plain(value: Any, width: int = 60) -> str:
 
 
 def axis_label(name: str) -> str:
-    return _SYMBOLS.get(name) or plain(name)
+    return _SYMBOLS.get(name) or (
+        f"${name}$" if len(name) == 1 and name.isascii() and name.isalpha() else plain(name)
+    )
 
 
 def save(figure: Figure, png: Path | str) -> None:

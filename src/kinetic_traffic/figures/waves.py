@@ -34,11 +34,12 @@ def draw_space_time(rows: Sequence[Sequence[Wave]]) -> Figure:
     for boxes, waves in zip(axes, rows, strict=True):
         low, high = min(wave.run.rho.min() for wave in waves), max(wave.run.rho.max() for wave in waves)
         for ax, (title, _, run) in zip(boxes, waves, strict=False):
-            extent = (*run.x[[0, -1]].values, *run.time[[0, -1]].values)
+            half_cell = float(run.x[1] - run.x[0]) / 2
+            extent = (run.x.values[0] - half_cell, run.x.values[-1] + half_cell, 0, run.time.values[-1])
             colours = {"cmap": "rocket_r", "vmin": round(float(low), 2), "vmax": round(float(high), 2)}
             image = ax.imshow(run.rho, origin="lower", aspect="auto", extent=extent, **colours)
             ax.set_title(title)
-            ax.locator_params(nbins=5, steps=[1, 2, 5, 10])
+            ax.locator_params(nbins=5, steps=[1, 2, 5, 10], prune="upper")
         boxes[0].set_ylabel("time $t$")
         figure.colorbar(image, ax=boxes, label=r"density $\rho$", pad=0.02)
     for ax in axes[-1]:
@@ -55,7 +56,9 @@ def draw_flow_density(rows: Sequence[Sequence[Wave]]) -> Figure:
             margin = np.ptp(rho) / 4
             near = np.linspace(max(rho.min() - margin, 0), min(rho.max() + margin, 1), 300)
             ax.plot(near, closure.F(near), label=r"$F(\rho)$", **style.REFERENCE)
-            ax.plot(np.append(rho, rho[0]), np.append(q, q[0]), color=style.VERMILION, label="final state")
+            ax.plot(
+                np.append(rho, rho[0]), np.append(q, q[0]), color=style.VERMILION, lw=0.9, label="final state"
+            )
             ax.plot(rho.mean(), closure.F(rho.mean()), "o", color="0.1", mfc="white", label="uniform traffic")
             ax.plot(rho.mean(), q.mean(), "s", color=style.BLUE, label="mean over the road")
             ax.set(title=title, xlabel=r"density $\rho$")

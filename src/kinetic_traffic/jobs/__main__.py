@@ -1,3 +1,4 @@
+import gc
 import importlib
 import json
 import resource
@@ -11,11 +12,15 @@ from ..errors import InputError, SolverError
 
 
 def main(name: str, order: str, log: str) -> None:
-    """Prints go to the log, which ends with the time spent after the imports, and the memory used."""
+    """Prints go to the log, which ends with the processor time after the imports, and the memory used."""
     arguments = json.loads(Path(order).read_text(encoding="utf-8"))
     arguments.pop("code", None)  # a hash of the job's source, there to make the order change with it
+    # Searching the libraries for garbage takes a third of a job's start and exit.
+    gc.disable()
     run = importlib.import_module(f".{name}", __package__).run
-    start = time.perf_counter()
+    gc.freeze()
+    gc.enable()
+    start = time.process_time()
     with Path(log).open("w", encoding="utf-8", buffering=1) as file, redirect_stdout(file):
         try:
             run(**arguments)
@@ -25,7 +30,8 @@ def main(name: str, order: str, log: str) -> None:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (
             20 if sys.platform == "darwin" else 10
         )
-        print(f"worked {time.perf_counter() - start:.2f} s, peak memory {peak:.0f} MB")
+        print(f"worked {time.process_time() - start:.2f} s, peak memory {peak:.0f} MB")
+    gc.freeze()
 
 
 if __name__ == "__main__":

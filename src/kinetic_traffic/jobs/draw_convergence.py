@@ -35,7 +35,7 @@ def run(summaries: dict[str, str], figures: dict[str, str], tables: dict[str, st
 
     tests = {name: _with_waves(load_dataset(summaries[name])) for name in ("refine_test3", "refine_test4")}
     both = xr.concat(list(tests.values()), "closure", join="outer")
-    tabulate("refined_tests", I_end=both.I_end, waves=both.waves, outcome=both.outcome)
+    tabulate("refined_tests", **{str(name): values for name, values in both.data_vars.items()})
     save(draw_refined_tests(tests), figures["refined_tests"])
 
     runs = load_dataset(summaries["limit_N"])
@@ -56,7 +56,9 @@ def _with_waves(runs: xr.Dataset) -> xr.Dataset:
     """The number of waves whatever the outcome, as the paper's figures show it."""
     profiles = runs.rho_final.values.reshape(-1, runs.sizes["x"])
     counts = [count_waves(rho[~np.isnan(rho)]) if np.isfinite(rho).any() else np.nan for rho in profiles]
-    return runs[["I_end", "outcome"]].assign(waves=(runs.I_end.dims, np.reshape(counts, runs.I_end.shape)))
+    return runs[["outcome", "I_end", "wave_speed", "capacity_loss"]].assign(
+        waves=(runs.I_end.dims, np.reshape(counts, runs.I_end.shape))
+    )
 
 
 def _distance_from_lwr(runs: xr.Dataset, cases: list[Case]) -> xr.DataArray:
@@ -64,7 +66,9 @@ def _distance_from_lwr(runs: xr.Dataset, cases: list[Case]) -> xr.DataArray:
     for index, case in zip(np.ndindex(distances.shape), cases, strict=True):
         rho = final_density(runs.isel(dict(zip(distances.dims, index, strict=True))))
         left, right, at = riemann_states(case)
-        exact = riemann_lwr(case.built_closure().F, 1 - left[0], 1 - right[0], (rho.x.values - at) / case.t_end)
+        exact = riemann_lwr(
+            case.built_closure().F, 1 - left[0], 1 - right[0], (rho.x.values - at) / case.t_end
+        )
         distances[index] = distance(rho.values, exact)
     return distances
 

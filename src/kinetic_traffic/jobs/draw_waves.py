@@ -11,7 +11,9 @@ def run(summaries: dict[str, str], figures: dict[str, str], tables: dict[str, st
     for name in ("test3", "test4"):
         summary, cases = load_with_cases(summaries[name])
         runs = zip(summary.closure.values, cases, summary.run_id.values, strict=True)
-        rows.append([Wave(wave_title(name, n), c.built_closure(), load_dataset(run_file(i))) for n, c, i in runs])
+        rows.append(
+            [Wave(wave_title(name, n), c.built_closure(), load_dataset(run_file(i))) for n, c, i in runs]
+        )
     save(draw_space_time(rows), figures["space_time"])
     save(draw_flow_density(rows), figures["flow_density"])
     maps = {name: load_dataset(summaries[name]) for name in ("amplitude_test3", "amplitude_test4")}

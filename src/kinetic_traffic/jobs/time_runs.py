@@ -24,7 +24,9 @@ def run(summaries: dict[str, str], netcdf: str) -> None:
         if "epsilon" in index.dims:
             index = index.sortby("epsilon").sel(epsilon=TIMED_EPSILON, method="nearest")
         seconds = np.reshape([_seconds(cases[i]) for i in index.values.flat], index.shape)
-        times.append(xr.DataArray(seconds, index.coords, name=kind, attrs={"long_name": "seconds of stepping"}))
+        times.append(
+            xr.DataArray(seconds, index.coords, name=kind, attrs={"long_name": "seconds of stepping"})
+        )
     write_netcdf(described(xr.merge(times, join="outer", combine_attrs="drop_conflicts")), Path(netcdf))
 
 

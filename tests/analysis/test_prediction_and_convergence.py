@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+import xarray as xr
+
+from kinetic_traffic.analysis.convergence import distance, observed_order, onset
+from kinetic_traffic.analysis.prediction import CLASSES, classify, periodic_runs, score
+
+
+def test_classes_and_shares():
+    outcomes = ["decays", "persists", "persists", "decays", "undecided", "", "", "decays"]
+    growth = np.array([-1, 1, -1, -1, 1, np.nan, np.nan, 0])
+    summary = xr.Dataset(
+        {
+            "outcome": ("mean", outcomes),
+            "D": ("mean", [0.4, -0.3, 0.2, -0.1, -1, np.nan, np.nan, -1e-17]),
+            "growth_rate": ("mean", growth),
+            "dispersion": (("mean", "mode"), np.c_[growth, np.arange(8) == 3]),
+            "failure": ("mean", ["", "", "", "", "", "collapsed", "", ""]),
+            "I_end": ("mean", np.ones(8)),
+        }
+    )
+    assert classify(summary).values.tolist() == [*CLASSES, "", "stable"]
+    assert score(periodic_runs(summary)) == dict.fromkeys(CLASSES, 1) | {
+        "runs": 7,
+        "stable": 2,
+        "share_by_D": 3 / 5,
+        "share_by_growth_rate": 4 / 5,
+        "decays_though_a_mode_grows": 1,
+        "largest_D_that_persists": 0.2,
+        "smallest_D_that_decays": -0.1,
+    }
+
+
+def test_distance_averages_the_finer_density():
+    assert distance(np.array([0.2, 0.7]), np.array([0.1, 0.3, 0.4, 0.6])) == pytest.approx(0.1)
+    assert distance(np.array([0.2, 0.8]), np.array([0.0, 0.6, 0.9])) == pytest.approx(0, abs=1e-15)
+
+
+def test_observed_order():
+    cells = np.array([10, 20, 50])
+    order = observed_order(xr.DataArray(3 / cells**2, {"cells": cells}), "cells")
+    np.testing.assert_allclose(order, [np.nan, 2, 2])
+
+
+def test_onset():
+    rows = [["decays", "undecided", "persists", "decays", "persists"], ["decays"] * 5, ["persists"] * 5]
+    outcome = xr.DataArray(rows, {"a": [1, 2, 3], "mean": [0.1, 0.2, 0.3, 0.4, 0.5]})
+    np.testing.assert_allclose(onset(outcome, "mean"), [0.25, np.nan, np.nan])

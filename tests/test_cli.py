@@ -1,0 +1,84 @@
+import os
+import pty
+import resource
+import subprocess
+import sys
+import termios
+from pathlib import Path
+
+import pytest
+import xarray as xr
+import yaml
+from support import ROOT, case, run
+
+from kinetic_traffic import solve
+from kinetic_traffic.cli import main
+
+COMMAND = Path(sys.executable).with_name("kinetic-traffic")
+
+
+@pytest.fixture
+def case_file(tmp_path):
+    (tmp_path / "case.yaml").write_text(yaml.safe_dump(case()))
+    return tmp_path / "case.yaml"
+
+
+def test_solve_writes_what_the_function_returns_and_is_silent_in_a_pipe(case_file, capsys):
+    output = case_file.parent / "new folder" / "run.nc"
+    assert main(["solve", str(case_file), "-o", str(output)]) == 0
+    assert xr.load_dataset(output).identical(solve(case_file))
+    assert capsys.readouterr() == ("", "")
+
+
+def test_a_terminal_gets_a_progress_bar(case_file):
+    screen, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    subprocess.run(
+        [COMMAND, "solve", case_file, "-o", case_file.with_suffix(".nc")], stderr=terminal, check=True
+    )
+    assert b"t = 0 of 0.2" in os.read(screen, 4096)
+
+
+def test_solve_overwrites_neither_its_input_nor_an_earlier_result_on_an_error(case_file, capsys):
+    assert main(["solve", str(case_file), "-o", str(case_file)]) == 2
+    assert "overwrite its own input" in capsys.readouterr().err
+    assert main(["solve", str(case_file.with_name("absent.yaml")), "-o", str(case_file)]) == 2
+    assert "absent.yaml: cannot be read" in capsys.readouterr().err
+    assert yaml.safe_load(case_file.read_text()) == case()
+
+
+def test_check_takes_a_case_or_a_config(case_file, capsys):
+    assert main(["check", str(case_file)]) == 0
+    assert "1 run, about" in capsys.readouterr().out
+    assert main(["check", str(ROOT / "config" / "examples" / "green_light.yaml")]) == 0
+    assert "green_light: 6 runs, about" in capsys.readouterr().out
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the cap")
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"cells": 10**10},
+        {"N": 10**10},
+        {"samples": 10**10},
+        {"t_end": 1e300},
+        {"epsilon": {"linspace": [1, 2, 10**10]}},
+        dict.fromkeys(["epsilon", "t_end", "cfl"], {"linspace": [0.1, 1, 90_000]}),
+    ],
+)
+def test_huge_input_is_refused_under_a_cap_on_memory(tmp_path, changes):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
+
+    (tmp_path / "huge.yaml").write_text(yaml.safe_dump({"experiments": {"huge": case(**changes)}}))
+    env = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    message = run([COMMAND, "check", tmp_path / "huge.yaml"], fails=True, preexec_fn=cap, env=env)
+    assert "huge.yaml: experiments.huge" in message
+    assert "Traceback" not in message
+
+
+def test_init_loses_nothing(tmp_path, capsys):
+    (tmp_path / "Snakefile").write_text("mine")
+    assert main(["init", str(tmp_path)]) == 2
+    assert "would be overwritten" in capsys.readouterr().err
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]

@@ -1,0 +1,73 @@
+"""Killed workflows and full disks."""
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import psutil
+import pytest
+import xarray as xr
+from support import Study, case, sine
+
+GRID = case(initial=sine({"linspace": [0.3, 0.8, 60]}), keep="full", samples=50, plots=False)
+BATCHES = {"batch_seconds": 0.35}
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    study = Study(tmp_path_factory.mktemp("undisturbed"))
+    study.configure(mine=GRID)  # in one batch
+    study.run()
+    return study
+
+
+def assert_resumes(study, undisturbed):
+    """Every run file left behind is whole and is kept, and the documented resume ends as if nothing happened."""
+    kept = study.run_files()
+    study.run("--unlock")
+    study.run()
+    assert kept.items() <= study.run_files().items()
+    assert study.summary().identical(undisturbed.summary())
+    for name in undisturbed.run_files():
+        ours, theirs = (
+            xr.load_dataset(each.results / "runs" / f"{name}.nc") for each in (study, undisturbed)
+        )
+        assert ours.identical(theirs)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "count"), [("runs/.*.partial", 1), ("runs/batches/*.json", 2), ("mine/*", 1)]
+)
+def test_kill_9(study, undisturbed, pattern, count):
+    study.configure(BATCHES, mine=GRID)
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(study.command(), cwd=study.folder, start_new_session=True, **quiet) as workflow:
+        while len(list(study.results.glob(pattern))) < count:
+            assert workflow.poll() is None
+            time.sleep(0.001)
+        os.killpg(workflow.pid, signal.SIGSTOP)
+        jobs = psutil.Process(workflow.pid).children(recursive=True)
+        threads = [job.num_threads() for job in jobs]
+        os.killpg(workflow.pid, signal.SIGKILL)
+    assert set(threads) <= {1}
+    assert_resumes(study, undisturbed)
+
+
+def test_a_full_disk(study, undisturbed):
+    private = ["unshare", "--map-root-user", "--mount"]
+    if not shutil.which("unshare") or subprocess.run([*private, "true"]).returncode:
+        pytest.skip("a small disk needs a private mount namespace")
+    study.configure(BATCHES, mine=GRID)
+    study.results.mkdir()
+    script = (
+        'mount -t tmpfs -o size=2m small results || exit 0; "$@"; status=$?; cp -a results kept; exit $status'
+    )
+    log = study.run(prefix=[*private, "sh", "-c", script, "sh"], fails=True)
+    assert "is the disk or the quota full?" in log or "No space left" in log
+    study.results.rmdir()
+    (study.folder / "kept").rename(study.results)
+    assert 0 < len(study.run_files()) < 60
+    assert not list(study.results.glob("mine/*"))
+    assert_resumes(study, undisturbed)

@@ -1,0 +1,51 @@
+"""The package outside the checkout. `make test-install` runs these."""
+
+import os
+import sys
+
+import pytest
+import xarray as xr
+import yaml
+from support import ROOT, case, run
+
+from kinetic_traffic import solve
+
+pytestmark = pytest.mark.install
+# Root writes anywhere unless it gives up this capability.
+AS_USER = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] if os.geteuid() == 0 else []
+
+
+@pytest.fixture(params=["wheel", "git"])
+def installed(request, tmp_path):
+    """The programs of a new, read-only environment."""
+    if request.param == "wheel":
+        run([sys.executable, "-m", "build", "--outdir", tmp_path / "dist", ROOT])
+        source = next(tmp_path.glob("dist/*.whl"))
+    else:
+        source = f"git+{ROOT.as_uri()}"
+    environment = tmp_path / "new environment"
+    run([sys.executable, "-m", "venv", environment])
+    pins = ["--constraint", ROOT / "envs" / "requirements.txt"]
+    run([environment / "bin" / "python", "-m", "pip", "install", *pins, source])
+    run(["chmod", "-R", "a-w", environment])
+    yield environment / "bin"
+    run(["chmod", "-R", "u+w", environment])
+
+
+def test_a_study_with_no_writable_installation_or_home_and_a_cold_cache(installed, tmp_path):
+    home, folder = tmp_path / "home", tmp_path / "my study"
+    home.mkdir(mode=0o555)
+    options = {"env": {"HOME": str(home), "PATH": os.defpath}}
+    run([*AS_USER, "touch", home / "probe"], fails=True)
+    run([*AS_USER, installed / "kinetic-traffic", "init", folder], **options)
+    grid = {"batch_seconds": 0.001, "experiments": {"mine": case(N=[2, 3, 4, 5], epsilon=[0.01, 1])}}
+    (folder / "mine.yaml").write_text(yaml.safe_dump(grid))
+    snakemake = [*AS_USER, installed / "snakemake", "--cores", "8"]
+    run([*snakemake, "--configfile", "mine.yaml"], cwd=folder, **options)
+    summary = xr.load_dataset(folder / "results" / "mine" / "summary.nc")
+    assert summary.I_end.sel(N=2, epsilon=0.01).item() == solve(case()).I[-1].item()
+    assert (folder / "results" / "figures" / "map_mine.png").exists()
+    assert list(folder.glob(".snakemake/numba/**/*.nbi"))
+
+    run([*snakemake, "paper"], cwd=folder, **options)
+    assert len(list(folder.glob("results/figures/figure_?.png"))) == 6
