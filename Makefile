@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all paper test test-install test-slurm lint benchmark schema
+.PHONY: all paper test test-install test-slurm lint benchmark benchmark-workflow schema
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -22,7 +22,10 @@ test-slurm: $(READY)
 	unshare --net $(BIN)/pytest -m slurm
 
 benchmark: $(READY)
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks.solver
+
+benchmark-workflow: $(READY)
+	$(BIN)/python -m benchmarks.workflow
 
 schema: $(READY)
 	$(BIN)/python -m kinetic_traffic.experiments.schema > workflow/schemas/config.schema.json

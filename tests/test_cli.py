@@ -63,7 +63,7 @@ def test_check_takes_a_case_or_a_config(case_file, capsys):
         {"samples": 10**10},
         {"t_end": 1e300},
         {"epsilon": {"linspace": [1, 2, 10**10]}},
-        dict.fromkeys(["epsilon", "t_end", "cfl"], {"linspace": [0.1, 1, 90_000]}),
+        {key: {"linspace": [0.1, 1, 90_000]} for key in ("epsilon", "t_end", "cfl")},
     ],
 )
 def test_huge_input_is_refused_under_a_cap_on_memory(tmp_path, changes):

@@ -68,7 +68,7 @@ def test_batches_hold_each_run_once_and_cost_about_the_same(load):
         ({}, {"initial": [sine([0.5, 0.6]), sine()]}, "an axis cannot stand inside"),
         (
             {},
-            dict.fromkeys(["epsilon", "t_end"], {"linspace": [1, 2, 9999]}),
+            {key: {"linspace": [1, 2, 9999]} for key in ("epsilon", "t_end")},
             "grid points .* above the limit",
         ),
         ({"experiment": {}}, {}, "did you mean 'experiments'"),

@@ -24,7 +24,7 @@ def undisturbed(tmp_path_factory):
 
 
 def assert_resumes(study, undisturbed):
-    """Every run file left behind is whole and is kept, and the documented resume ends as if nothing happened."""
+    """Run files left behind are whole and are kept, and the documented resume gives the same results."""
     kept = study.run_files()
     study.run("--unlock")
     study.run()

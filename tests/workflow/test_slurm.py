@@ -47,7 +47,6 @@ def wait_for(condition, seconds=120):
 @pytest.fixture
 def slurm():
     """The environment in which Slurm's commands reach a cluster that lives as long as the test."""
-    assert os.readlink("/proc/self/ns/net") != os.readlink("/proc/1/ns/net"), "run this with make test-slurm"  # noqa: PTH115
     path = os.pathsep.join([os.environ["PATH"], "/usr/sbin", "/sbin"])
     missing = [
         name for name in ("ip", "munged", "slurmctld", "slurmd", "srun") if not shutil.which(name, path=path)
@@ -64,6 +63,7 @@ def slurm():
         for name, content in {"srun": srun.encode(), "munge.key": os.urandom(128)}.items():
             (folder / name).write_bytes(content)
             (folder / name).chmod(0o700)
+        assert not run(["ip", "link", "show", "up"], env=env), "run this in a new namespace: make test-slurm"
         run(["ip", "link", "set", "lo", "up"], env=env)
         run(["ip", "address", "add", "127.0.0.2/8", "dev", "lo"], env=env)  # or getaddrinfo finds nothing
 

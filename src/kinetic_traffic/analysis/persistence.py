@@ -20,7 +20,7 @@ def late(time: Array) -> np.ndarray:
 
 def late_rate(time: Array, I: Array, floor: float) -> float:
     """The slope of log I over the second half of the time that I spends above `floor`."""
-    time, I = (values[: np.append(I <= floor, True).argmax()] for values in (time, I))
+    time, I = (values[: np.append(floor >= I, True).argmax()] for values in (time, I))
     if len(time) < 2:
         return np.nan
     half = time >= min(time[-1] / 2, time[-2])
@@ -28,7 +28,7 @@ def late_rate(time: Array, I: Array, floor: float) -> float:
 
 
 def judge(time: Array, I: Array, epsilon: float, floor: float, drift: float, fall: float) -> str:
-    """One of decays, persists and undecided, from the means of log I over the last three sixths of the run."""
+    """Decays, persists or undecided, from the means of log I over the last three sixths of the run."""
     if len(time) < LEAST_SAMPLES or time[-1] < 2 * INITIAL_LAYER * epsilon:
         return "undecided"
     log_I = np.log(np.maximum(I, 1e-300))

@@ -100,8 +100,8 @@ def _by_scheme(
     for i, label in enumerate(labels):
         for scheme, look in _SCHEMES.items():
             curve = values.isel({curves: i}).sel(scheme=scheme)
-            looks = look | {"color": style.line(first_colour + i)["color"], "markersize": 5.5 - 2.5 * (i % 2)}
-            ax.plot(curve[x], curve, label=label * (scheme == "muscl"), linewidth=1.1, **looks)
+            own = {"color": style.line(first_colour + i)["color"], "markersize": 5.5 - 2.5 * (i % 2)}
+            ax.plot(curve[x], curve, label=label * (scheme == "muscl"), linewidth=1.1, **look, **own)
 
 
 def _tick_each(ax: Axes, x: np.ndarray) -> None:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -72,20 +72,23 @@ def title(name: str, shown: int, runs: int) -> str:
 
 def label_indices(axis: Axis, values: np.ndarray) -> None:
     """Ticks for an axis on which value i stands at i: round numbers if the values are evenly spaced."""
-    index = np.arange(len(values))
-    if is_numeric(values) and len(values) > 8:
-        scales = [(values, MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(values[0], values[-1]), values)]
-        if values[0] > 0:
-            decades = 10.0 ** np.arange(np.floor(np.log10(values[0])), np.log10(values[-1]) + 1)
-            scales.append(
-                (np.log(values), np.outer(decades, [1, 3] if len(decades) < 6 else [1]).ravel(), None)
-            )
-        for scaled, ticks, linear in scales:
-            step = np.diff(scaled)
-            at = ((ticks if linear is not None else np.log(ticks)) - scaled[0]) / step[0]
-            inside = (at >= -0.501) & (at <= len(values) - 0.499)
-            if np.allclose(step, step[0], rtol=1e-6, atol=0) and inside.sum() > 1:
-                axis.set_ticks(at[inside], [f"{tick:.6g}" for tick in ticks[inside]])
-                return
+    for scaled, ticks, scaled_ticks in _scales(values) if is_numeric(values) and len(values) > 8 else ():
+        step = np.diff(scaled)
+        at = (scaled_ticks - scaled[0]) / step[0]
+        inside = (at >= -0.501) & (at <= len(values) - 0.499)
+        if np.allclose(step, step[0], rtol=1e-6, atol=0) and inside.sum() > 1:
+            axis.set_ticks(at[inside], [f"{tick:.6g}" for tick in ticks[inside]])
+            return
     stride = math.ceil(len(values) / (8 if values.dtype.kind in "if" else 24))
-    axis.set_ticks(index[::stride], [style.plain(value, 22) for value in values[::stride]])
+    axis.set_ticks(np.arange(len(values))[::stride], [style.plain(value, 22) for value in values[::stride]])
+
+
+def _scales(values: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """For a linear and a logarithmic scale: the values on it, round ticks, and the ticks on it."""
+    locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=values.dtype.kind == "i")
+    ticks = np.array(locator.tick_values(values[0], values[-1]))
+    yield values, ticks, ticks
+    if values[0] > 0:
+        decades = 10.0 ** np.arange(np.floor(np.log10(values[0])), np.log10(values[-1]) + 1)
+        ticks = np.outer(decades, [1, 3] if len(decades) < 6 else [1]).ravel()
+        yield np.log(values), ticks, np.log(ticks)
