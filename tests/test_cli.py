@@ -54,6 +54,12 @@ def test_check_takes_a_case_or_a_config(case_file, capsys):
     assert "green_light: 6 runs, about" in capsys.readouterr().out
 
 
+def test_check_warns_of_a_config_that_snakemake_cannot_decode(tmp_path, capsys):
+    (tmp_path / "mine.yaml").write_text(yaml.safe_dump({"experiments": {"mine": case()}}), encoding="utf-16")
+    assert main(["check", str(tmp_path / "mine.yaml")]) == 0
+    assert "--config file=" in capsys.readouterr().out
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the cap")
 @pytest.mark.parametrize(
     "changes",

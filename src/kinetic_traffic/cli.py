@@ -15,6 +15,7 @@ from .experiments.case import Case, load_case
 from .experiments.initial_spec import File
 from .experiments.storage import atomic, write_netcdf
 from .experiments.study import Config, load_study
+from .experiments.text import UNREADABLE
 from .experiments.yaml_file import read_yaml
 
 _STUDY_SNAKEFILE = b"""import kinetic_traffic
@@ -67,8 +68,15 @@ def check(file: Path) -> None:
         for name, experiment in experiments.items():
             axes = " x ".join(f"{len(axis.labels)} {axis.name}" for axis in experiment.axes)
             print(f"  {name}: {_estimate(experiment.cases)}" + f" ({axes})" * bool(axes))
+        if not _is_utf8(file):
+            route = shlex.quote(f"file={file}")
+            print(f"note: --configfile reads only UTF-8; save the file so, or use snakemake --config {route}")
         cases = list({case.run_id: case for each in experiments.values() for case in each.cases}.values())
     print(f"{file} is valid: {_estimate(cases)}")
+
+
+def _is_utf8(file: Path) -> bool:
+    return {UNREADABLE, "\0"}.isdisjoint(file.read_text(encoding="utf-8", errors="replace"))
 
 
 def _estimate(cases: Sequence[Case]) -> str:

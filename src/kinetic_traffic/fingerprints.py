@@ -13,6 +13,7 @@ _SOLVER = (
     "model/closures.py",
     "model/formulas.py",
     "model/jets.py",
+    "model/system.py",
     "model/variables.py",
     "model/velocities.py",
     "solver/*.py",

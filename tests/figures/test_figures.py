@@ -24,9 +24,12 @@ def summary():
         "failure": xr.where(mean > 0.79, "x", ""),
     }
     texts["outcome"] = texts["outcome"].where(texts["failure"] == "", "")
+    keys = {"closure": {"F": "rho"}, "initial": {"mean": [0.2, 0.8]}, "cells": 50}
     numbers = {"D": 0.5 - mean, "growth_rate": mean - 0.6, "I": mean * np.exp(-time), "run_id": mean}
     return (
-        grid.assign(texts | numbers).assign_coords(time=time).assign_attrs(axes=json.dumps(list(grid.dims)))
+        grid.assign(texts | numbers)
+        .assign_coords(time=time)
+        .assign_attrs(axes=json.dumps(list(grid.dims)), experiment=json.dumps(keys))
     )
 
 
@@ -49,6 +52,6 @@ def test_a_map_puts_classes_boundaries_and_ticks_in_their_places(summary):
 
 def test_curves_match_their_labels_and_the_title_admits_a_selection(summary):
     figure = draw_history(summary, "mine")
-    assert figure.get_suptitle() == "mine (36 of 117 runs shown)"
+    assert figure.get_suptitle() == "mine (36 of 117 runs shown)\n$F$ = rho, cells = 50"
     for line in figure.axes[0].lines:
         assert line.get_ydata()[0] == pytest.approx(float(line.get_label().removeprefix("mean density = ")))

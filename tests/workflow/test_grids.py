@@ -56,6 +56,10 @@ def test_a_grid_from_config_to_figures_and_what_each_edit_reruns(study):
     assert len(study.run_files()) == 6
     xr.testing.assert_equal(study.summary().I.sel(N=[2, 3]), summary.I)
 
+    study.configure(mine=keys | {"N": 2})
+    study.run()
+    assert not list(study.results.glob("figures/map_*"))
+
 
 def test_runs_of_different_sizes_and_boundaries_share_a_summary(study):
     study.configure(mine=case(cells=[30, 90], t_end=[0.1, 0.2], boundary=["periodic", "free"]), one=case())

@@ -115,7 +115,7 @@ def test_a_grid_survives_a_cancelled_job_and_equals_a_local_run(slurm, study, tm
     first = jobs.pop(cancelled)
     (retry,) = (job for job in jobs.values() if job["Comment"] == first["Comment"])
     assert (first["JobState"], retry["JobState"]) == ("CANCELLED", "COMPLETED")
-    assert (first["MinMemoryNode"], retry["MinMemoryNode"]) == ("600M", "1200M")
+    assert (first["MinMemoryNode"], retry["MinMemoryNode"]) == ("900M", "1800M")
     assert (first["TimeLimit"], retry["TimeLimit"]) == ("00:05:00", "00:10:00")
     assert {(job["Account"], job["Partition"], job["NumCPUs"]) for job in jobs.values()} == {
         ("traffic", "chosen", "1")

@@ -27,7 +27,13 @@ def summary_order(wildcards):
 
 
 def summary_memory(wildcards, attempt):
-    return attempt * costs.summary_memory_mb(STUDY.experiments[wildcards.name].cases)
+    return megabytes(costs.summary_memory_mb(STUDY.experiments[wildcards.name].cases), attempt)
+
+
+def megabytes(estimate, attempt):
+    """On a node, two Snakemake processes stand above the job, and each holds the whole config."""
+    runs = sum(len(experiment.cases) for experiment in STUDY.experiments.values())
+    return attempt * (estimate + 300 + runs // 100)
 
 
 def minutes(seconds, attempt):

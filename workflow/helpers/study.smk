@@ -33,7 +33,6 @@ ENVIRONMENT = "../../envs/environment.yaml"
 
 # Snakemake does not see edits to an imported package, so orders hold a hash of their job's code.
 ANALYSIS_CODE = source_hash(
-    "model/system.py",
     "analysis/persistence.py",
     "analysis/stability.py",
     "analysis/waves.py",
@@ -41,7 +40,7 @@ ANALYSIS_CODE = source_hash(
     "experiments/summary.py",
     "experiments/tables.py",
 )
-FIGURE_CODE = source_hash("model/system.py", "analysis/*.py", "figures/*.py", "jobs/draw_*.py")
+FIGURE_CODE = source_hash("analysis/*.py", "figures/*.py", "jobs/draw_*.py")
 
 
 wildcard_constraints:

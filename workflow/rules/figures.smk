@@ -62,7 +62,7 @@ rule time_runs:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, attempt: attempt * costs.BASE_MEMORY,
+        mem_mb=lambda wildcards, attempt: megabytes(costs.BASE_MEMORY, attempt),
         runtime=lambda wildcards, attempt: minutes(60, attempt),
     params:
         order=timing_order,

@@ -12,7 +12,7 @@ rule solve_batch:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, attempt: attempt * BATCHES[wildcards.batch].memory_mb,
+        mem_mb=lambda wildcards, attempt: megabytes(BATCHES[wildcards.batch].memory_mb, attempt),
         runtime=lambda wildcards, attempt: minutes(BATCHES[wildcards.batch].seconds, attempt),
     params:
         order=batch_order,

@@ -43,7 +43,7 @@ def _curves(summary: xr.Dataset, name: str, variable: str, along: str, xlabel: s
         ax.set_xlabel(xlabel)
     for ax in boxes[::2]:
         ax.set_ylabel(ylabel)
-    figure.suptitle(layout.title(name, len(curves) * len(panels), summary.run_id.size))
+    figure.suptitle(layout.title(summary, name, len(curves) * len(panels)))
     if axes:
         handles, labels = boxes[0].get_legend_handles_labels()
         figure.legend(

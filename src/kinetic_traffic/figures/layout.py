@@ -1,6 +1,7 @@
 """How the axes of any experiment become the axes, curves and panels of a figure."""
 
 import itertools
+import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar
@@ -16,6 +17,8 @@ from . import style
 
 Item = TypeVar("Item")
 Place = dict[str, int]
+
+_TITLE_KEYS = ("F", "E", "N", "epsilon", "mean", "amplitude", "scheme", "cells", "t_end")
 
 
 def is_numeric(values: np.ndarray) -> bool:
@@ -66,8 +69,19 @@ def facets(count: int, height: float, **options: Any) -> tuple[Figure, list[Any]
     return figure, list(axes.flat[:count])
 
 
-def title(name: str, shown: int, runs: int) -> str:
-    return style.plain(name, 90) + f" ({shown:,} of {runs:,} runs shown)" * (shown < runs)
+def title(summary: xr.Dataset, name: str, shown: int) -> str:
+    """The experiment's name, and below it the main keys that are not axes."""
+    keys, runs = json.loads(summary.attrs["experiment"]), summary.run_id.size
+    for part in ("closure", "initial"):
+        keys |= keys[part] if isinstance(keys[part], dict) else {}
+    fixed = [
+        f"{style.axis_label(key)} = {'a blend' if isinstance(value, dict) else style.plain(value, 50)}"
+        for key in _TITLE_KEYS
+        if not isinstance(value := keys.get(key, []), list)
+    ]
+    lines = [style.plain(name, 90) + f" ({shown:,} of {runs:,} runs shown)" * (shown < runs)]
+    split = 2 if len(", ".join(fixed)) > 130 else 0
+    return "\n".join(filter(None, [*lines, ", ".join(fixed[:split]), ", ".join(fixed[split:])]))
 
 
 def label_indices(axis: Axis, values: np.ndarray) -> None:

@@ -61,9 +61,7 @@ def draw_map(summary: xr.Dataset, name: str) -> Figure:
         ax.set_xlabel(style.axis_label(x))
     for ax in boxes[::2]:
         ax.set_ylabel(style.axis_label(y))
-    figure.suptitle(
-        layout.title(name, len(panels) * summary.sizes[x] * summary.sizes[y], summary.run_id.size)
-    )
+    figure.suptitle(layout.title(summary, name, len(panels) * summary.sizes[x] * summary.sizes[y]))
     if "outcome" in summary:
         _legend(figure, any_failed=bool((summary.failure != "").any()), growth_differs=differs)
     else:
@@ -92,22 +90,26 @@ def _boundaries(ax: Axes, plane: xr.Dataset) -> bool:
     D, rows, columns = _refined(plane.D + ZERO)
     damping, _, _ = _refined(ZERO - plane.growth_rate)
     apart = D * damping < 0
-    differs = bool((apart[1:, 1:] & apart[:-1, 1:] & apart[1:, :-1]).any())
-    for field, line in [(D, _D_LINE), (damping, _GROWTH_LINE)][: 1 + differs]:
-        if (field < 0).any() and (field > 0).any():
+    differs = _changes_sign(damping) and bool((apart[1:, 1:] & apart[:-1, 1:] & apart[1:, :-1]).any())
+    for field, line, is_drawn in ((D, _D_LINE, _changes_sign(D)), (damping, _GROWTH_LINE, differs)):
+        if is_drawn:
             ax.contour(columns, rows, field, [0], **{key + "s": value for key, value in line.items()})
     return differs
 
 
+def _changes_sign(field: np.ndarray) -> bool:
+    return bool((field < 0).any() and (field > 0).any())
+
+
 def _refined(field: xr.DataArray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Linear between the values of a numeric axis, and in steps between names."""
+    """Linear between the runs along a numeric axis, and in steps to the edges of the cells along any other."""
     values, positions = field.values, []
     for axis, dim in enumerate(field.dims):
         size = field.sizes[dim]
-        positions.append(np.linspace(-0.5, size - 0.5, _FINE * size + 1))
-        at = (positions[-1] if layout.is_numeric(field[dim].values) else positions[-1].round()).clip(
-            0, size - 1
-        )
+        is_linear = layout.is_numeric(field[dim].values) and size > 2
+        margin = 0 if is_linear else 0.499
+        positions.append(np.linspace(-margin, size - 1 + margin, _FINE * size + 1))
+        at = positions[-1] if is_linear else positions[-1].round()
         below, above = (values.take(side(at).astype(int), axis) for side in (np.floor, np.ceil))
         values = below + np.expand_dims(at % 1, 1 - axis) * (above - below)
     return values, positions[0], positions[1]

@@ -1,0 +1,71 @@
+"""The manual's examples, and the shipped ones, run as written."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT, run
+
+from kinetic_traffic.experiments import closure_spec, initial_spec
+from kinetic_traffic.experiments.case import Case
+from kinetic_traffic.experiments.experiment import Options
+from kinetic_traffic.experiments.study import Config
+
+PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+ACTIVE = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def name(page):
+    return str(page.relative_to(ROOT))
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if {"sh", "python"} & dict(blocks(page)).keys()], ids=name
+)
+def test_a_page_from_top_to_bottom(page, study):
+    printed = None
+    for kind, text in blocks(page):
+        if kind in ("yaml", "csv"):
+            (study.folder / text.splitlines()[0].removeprefix("# ")).write_text(text)
+        elif kind in ("sh", "python"):
+            shell = ["sh", "-ec"] if kind == "sh" else [sys.executable, "-c"]
+            printed = run([*shell, text], cwd=study.folder, env=ACTIVE)
+        elif kind == "text":
+            assert printed == text
+
+
+@pytest.mark.parametrize(
+    ("example", "figure"),
+    [("own_closure", "prediction"), ("green_light", "map_green_light"), ("noise", "history_noise")],
+)
+def test_a_shipped_example(example, figure, study):
+    study.run(config=["--configfile", f"config/examples/{example}.yaml"])
+    assert (study.results / "figures" / f"{figure}.png").exists()
+    assert study.summary(example).I_end.notnull().all()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text()):
+        assert (page.parent / target).exists()
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower()
+
+
+def test_every_key_is_documented():
+    models = [Case, Config, Options, closure_spec.ClosureSpec, closure_spec.Blend, initial_spec.Moments]
+    models += [
+        initial_spec.Sine,
+        initial_spec.Noise,
+        initial_spec.Riemann,
+        initial_spec.Profile,
+        initial_spec.File,
+    ]
+    documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", PAGES[1].read_text()))))
+    assert {key for model in models for key in model.model_fields} <= documented
