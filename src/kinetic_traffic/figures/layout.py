@@ -80,7 +80,7 @@ def title(summary: xr.Dataset, name: str, shown: int) -> str:
         if not isinstance(value := keys.get(key, []), list)
     ]
     lines = [style.plain(name, 90) + f" ({shown:,} of {runs:,} runs shown)" * (shown < runs)]
-    split = 2 if len(", ".join(fixed)) > 130 else 0
+    split = 2 if len(", ".join(fixed)) > 118 else 0
     return "\n".join(filter(None, [*lines, ", ".join(fixed[:split]), ", ".join(fixed[split:])]))
 
 

@@ -102,7 +102,7 @@ def _changes_sign(field: np.ndarray) -> bool:
 
 
 def _refined(field: xr.DataArray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Linear between the runs along a numeric axis, and in steps to the edges of the cells along any other."""
+    """Linear between the runs along a numeric axis, and in steps from cell to cell along any other."""
     values, positions = field.values, []
     for axis, dim in enumerate(field.dims):
         size = field.sizes[dim]
