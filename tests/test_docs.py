@@ -55,7 +55,7 @@ def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text()):
         assert (page.parent / target).exists()
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower()
+            assert f"#-{anchor}\n" in (page.parent / target).read_text().lower().replace(" ", "-")
 
 
 def test_every_key_is_documented():

@@ -83,7 +83,7 @@ def _estimate(cases: Sequence[Case]) -> str:
     seconds, megabytes = sum(map(costs.seconds, cases)), sum(map(costs.disk_bytes, cases)) / 1e6
     time = f"{seconds / 3600:,.1f} h" if seconds > 7200 else f"{max(seconds, 0.1):.1f} s"
     runs = f"{len(cases):,} run" + "s" * (len(cases) > 1)
-    return f"{runs}, about {time} on one core and {max(megabytes, 0.1):,.1f} MB of disk"
+    return f"{runs}, about {time} of solving on one core and {max(megabytes, 0.1):,.1f} MB of disk"
 
 
 def init(folder: Path) -> None:

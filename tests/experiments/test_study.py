@@ -24,6 +24,10 @@ def load(tmp_path):
     ("changes", "coordinates"),
     [
         ({}, {}),
+        (
+            {"initial": {"type": ["sine", "noise"], "mean": 0.5, "amplitude": 0.1}},
+            {"type": ["sine", "noise"]},
+        ),
         ({"N": [2, 20], "epsilon": ["1e-2", "inf"]}, {"N": [2, 20], "epsilon": [0.01, float("inf")]}),
         ({"epsilon": {"geomspace": [1e-3, 1e-1, 3]}}, {"epsilon": [0.001, 0.01, 0.1]}),
         ({"initial": sine({"linspace": [0.3, 0.4, 3]}, waves=[1])}, {"mean": [0.3, 0.35, 0.4], "waves": [1]}),
@@ -43,6 +47,9 @@ def test_axes_and_their_labels(load, changes, coordinates):
     experiment = load(**changes).experiments["mine"]
     assert dict(experiment.coordinates) == coordinates
     assert len({case.run_id for case in experiment.cases}) == len(experiment.cases)
+    # The config that a summary and the report record gives the same runs again.
+    again = load({"experiments": {"mine": experiment.canonical}}).experiments["mine"]
+    assert [case.run_id for case in again.cases] == [case.run_id for case in experiment.cases]
 
 
 def test_the_last_axis_runs_fastest(load):

@@ -57,7 +57,8 @@ def test_kill_9(study, undisturbed, pattern, count):
 
 def test_a_full_disk(study, undisturbed):
     private = ["unshare", "--map-root-user", "--mount"]
-    if not shutil.which("unshare") or subprocess.run([*private, "true"]).returncode:
+    probe = [*private, "mount", "-t", "tmpfs", "small", study.folder]
+    if not shutil.which("unshare") or subprocess.run(probe).returncode:
         pytest.skip("a small disk needs a private mount namespace")
     study.configure(BATCHES, mine=GRID)
     study.results.mkdir()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import reduce
+from itertools import chain
 from operator import getitem
 from pathlib import Path
 from typing import Any
@@ -37,17 +38,29 @@ class Experiment:
     @property
     def canonical(self) -> dict[str, Any]:
         """The experiment's keys as `Case.canonical` spells them, with each axis as a list."""
-        keys = self.cases[0].canonical
-        for i, axis in enumerate(self.axes):
-            stride = grid.size(self.axes[i + 1 :])
-            along = self.cases[: stride * len(axis.values) : stride]
+        strides = [grid.size(self.axes[i + 1 :]) for i in range(len(self.axes))]
+        lines = [
+            [case.canonical for case in self.cases[: stride * len(axis.values) : stride]]
+            for axis, stride in zip(self.axes, strides, strict=True)
+        ]
+        keys = reduce(_shared, chain(*lines), self.cases[0].canonical)
+        for axis, line in zip(self.axes, lines, strict=True):
             try:
-                keys = grid.replaced(
-                    keys, axis.keys, [reduce(getitem, axis.keys, c.canonical) for c in along]
-                )
+                values = [reduce(getitem, axis.keys, case) for case in line]
             except KeyError:  # a key that a case leaves out when it is empty
-                keys = grid.replaced(keys, axis.keys, axis.values)
+                values = axis.values
+            keys = grid.replaced(keys, axis.keys, values)
         return keys
+
+
+def _shared(a: dict[str, Any], b: dict[str, Any]) -> dict[str, Any]:
+    """Without the defaults that follow an axis, as cfl follows the scheme."""
+    nested = {key for key in a if isinstance(a[key], dict) and isinstance(b.get(key), dict)}
+    return {
+        key: _shared(a[key], b[key]) if key in nested else a[key]
+        for key in a
+        if key in nested or a[key] == b.get(key)
+    }
 
 
 def find_grid(name: str, keys: dict[str, Any], source: Path) -> list[grid.Axis]:

@@ -73,7 +73,7 @@ def title(summary: xr.Dataset, name: str, shown: int) -> str:
     """The experiment's name, and below it the main keys that are not axes."""
     keys, runs = json.loads(summary.attrs["experiment"]), summary.run_id.size
     for part in ("closure", "initial"):
-        keys |= keys[part] if isinstance(keys[part], dict) else {}
+        keys |= keys[part] if isinstance(keys.get(part), dict) else {}
     fixed = [
         f"{style.axis_label(key)} = {'a blend' if isinstance(value, dict) else style.plain(value, 50)}"
         for key in _TITLE_KEYS
