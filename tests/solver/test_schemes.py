@@ -18,7 +18,7 @@ from kinetic_traffic.solver.simulation import Simulation
 pytestmark = pytest.mark.parametrize("scheme", SCHEMES)
 
 
-def rough_problem(seed, scheme, extreme):
+def rough_problem(seed, scheme, extreme, jam=1.0):
     """Every cell random. `extreme` puts many of them on the faces of the simplex, full jams included."""
     rng = np.random.default_rng(seed)
     v, cells = random_velocities(rng).tolist(), int(rng.integers(7, 90))
@@ -26,7 +26,7 @@ def rough_problem(seed, scheme, extreme):
     w[0] = rng.uniform(0, 0.9, cells)
     if extreme:
         w = np.where(rng.random(w.shape) < 0.4, 0, w)
-        w[0] = np.where(rng.random(cells) < 0.3, 1, w[0])
+        w[0] = np.where(rng.random(cells) < 0.3, jam, w[0])
         w[rng.integers(1, len(v), cells), np.arange(cells)] = rng.choice([0, 0.5, 0.9], cells)
     closure = {"F": rng.choice(["rho*(1-rho)", "rho*(1-rho)^2"]), "E": "F*(1-rho/20)" if len(v) > 2 else "F"}
     epsilon = rng.choice([np.inf, 1, 1e-2, 1e-10])
@@ -44,6 +44,12 @@ def assert_equal_to_twin(problem, t_end):
 def test_kernels_equal_the_twin_on_rough_states(scheme, seed):
     rough = rough_problem(seed, scheme, extreme=False)
     assert_equal_to_twin(rough, 5.3 * rough.dx)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_kernels_equal_the_twin_where_steps_are_redone_or_fall_back(scheme, seed):
+    rough = replace(rough_problem(seed, scheme, extreme=True, jam=0.99), cfl=0.97)
+    assert_equal_to_twin(rough, 2.3 * rough.dx)
 
 
 @pytest.mark.parametrize(
