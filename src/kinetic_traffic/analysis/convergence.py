@@ -1,9 +1,22 @@
 """Errors under refinement, from the summaries of experiments that refine something."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 import xarray as xr
 
 from ..model import Array
+
+
+def each_run(summary: xr.Dataset) -> Iterator[xr.Dataset]:
+    """The points of a summary, the last axis running fastest."""
+    for index in np.ndindex(summary.I_end.shape):
+        yield summary.isel(dict(zip(summary.I_end.dims, index, strict=True)))
+
+
+def on_grid(summary: xr.Dataset, values: Sequence[float]) -> xr.DataArray:
+    """One value per run, in the order of `each_run`, labelled like the summary."""
+    return summary.I_end.copy(data=np.reshape(values, summary.I_end.shape))
 
 
 def final_density(run: xr.Dataset) -> xr.DataArray:
@@ -22,12 +35,13 @@ def distance(coarse: Array, fine: Array) -> float:
 
 def errors_against(summary: xr.Dataset, **reference: object) -> xr.DataArray:
     """Each run's distance from the run that differs from it only by these labels."""
-    errors = xr.full_like(summary.I_end, np.nan)
-    for index in np.ndindex(errors.shape):
-        labels = {str(dim): summary[dim].values[i] for dim, i in zip(errors.dims, index, strict=True)}
-        runs = summary.sel(labels), summary.sel(labels | reference)
-        errors[index] = distance(*(final_density(run).values for run in runs))
-    return errors
+    errors = []
+    for run in each_run(summary):
+        labels = {str(dim): run[dim].item() for dim in summary.I_end.dims}
+        errors.append(
+            distance(final_density(run).values, final_density(summary.sel(labels | reference)).values)
+        )
+    return on_grid(summary, errors)
 
 
 def observed_order(errors: xr.DataArray, along: str) -> xr.DataArray:

@@ -1,4 +1,4 @@
-"""An experiment: a named grid of checked cases."""
+"""An experiment: a grid of checked cases."""
 
 from dataclasses import dataclass
 from functools import reduce
@@ -22,7 +22,6 @@ class Options(Strict):
 
 @dataclass(frozen=True)
 class Experiment:
-    name: str
     axes: list[grid.Axis]
     cases: list[Case]  # the last axis runs fastest
     plots: bool
@@ -95,7 +94,7 @@ def expand(name: str, keys: dict[str, Any], axes: list[grid.Axis], source: Path)
         limits.require_at_most(limits.STORED_VALUES, len(cases) * (positions + times), what)
     except ValueError as error:
         raise InputError(located(source, here, f"{error}; split the experiment")) from None
-    return Experiment(name, axes, cases, options.plots)
+    return Experiment(axes, cases, options.plots)
 
 
 def _case_keys(keys: dict[str, Any]) -> dict[str, Any]:

@@ -17,19 +17,18 @@ from pydantic import (
 from ..model.formulas import check_names
 from .fields import Count, FormulaText, KeyedError, Label, Number, Strict, unknown
 
-Distribution = Annotated[
-    Literal["equilibrium", "uniform"],
-    Field(description="How a density is spread over the velocities: f^e(rho), or f_i = rho/(N+1)."),
-]
 
-
-class _Disturbance(Strict):
+class _InitialSpec(Strict):
     name: Label = None
+    distribution: Literal["equilibrium", "uniform"] = "equilibrium"
+    """How a density is spread over the velocities: f^e(rho), or f_i = rho/(N+1)."""
+
+
+class _Disturbance(_InitialSpec):
     mean: Number
     """The mean density."""
     amplitude: Annotated[Number, Field(ge=0)]
     """The largest deviation from the mean."""
-    distribution: Distribution = "equilibrium"
 
     @model_validator(mode="after")
     def _inside_simplex(self) -> Self:
@@ -82,26 +81,22 @@ Side = Annotated[
 ]
 
 
-class Riemann(Strict):
+class Riemann(_InitialSpec):
     """Two constant states."""
 
     type: Literal["riemann"]
-    name: Label = None
     left: Side
     right: Side
     at: Number | None = None
     """Where they meet. Default: the middle of the road."""
-    distribution: Distribution = "equilibrium"
 
 
-class Profile(Strict):
+class Profile(_InitialSpec):
     """A density given by a formula."""
 
     type: Literal["formula"]
-    name: Label = None
     rho: FormulaText
     """The density, a formula in x."""
-    distribution: Distribution = "equilibrium"
 
     @field_validator("rho")
     @classmethod
@@ -110,14 +105,12 @@ class Profile(Strict):
         return formula
 
 
-class File(Strict):
+class File(_InitialSpec):
     """The final state of a run file, or a CSV file with the columns x and rho."""
 
     type: Literal["file"]
-    name: Label = None
     path: Path
     """Relative to the YAML file that names it."""
-    distribution: Distribution = "equilibrium"
 
     @field_validator("path")
     @classmethod

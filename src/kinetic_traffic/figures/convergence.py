@@ -115,8 +115,8 @@ def _slopes(ax: Axes, x: np.ndarray, heights: Mapping[int, float]) -> None:
     for order, height in heights.items():
         y = height * (x / x[0]) ** -float(order)
         ax.plot(x, y, color="0.55", linewidth=0.7)
-        middle, side = len(x) // 2, 1 if order == 1 else -1
-        place: dict[str, Any] = {"ha": "left", "va": "bottom"} if side > 0 else {"ha": "right", "va": "top"}
+        middle = len(x) // 2
+        place: dict[str, Any] = {"ha": "left", "va": "bottom"} if order == 1 else {"ha": "right", "va": "top"}
         ax.annotate(f"order {order}", (x[middle], y[middle]), color="0.35", fontsize=8, **place)
 
 

@@ -30,7 +30,7 @@ def _curves(summary: xr.Dataset, name: str, variable: str, along: str, xlabel: s
     split = len(axes) if summary.run_id.size <= 4 else 1
     curves = layout.thinned(layout.places(summary, axes[:split]), MOST_CURVES)
     panels = layout.thinned(layout.places(summary, axes[split:][::-1]), MOST_PANELS)
-    figure, boxes = layout.facets(len(panels), 3 if len(panels) == 1 else 2, sharex=True, sharey=True)
+    figure, boxes = layout.facets(len(panels), 3 if len(panels) == 1 else 2, xlabel, ylabel)
     for ax, panel in zip(boxes, panels, strict=True):
         for i, curve in enumerate(curves):
             values = summary[variable].isel(panel | curve).dropna(along)
@@ -39,10 +39,6 @@ def _curves(summary: xr.Dataset, name: str, variable: str, along: str, xlabel: s
         ax.set_title(layout.place_label(summary, panel) + f" ({failed} failed)" * bool(failed))
         ax.margins(x=0)
         ax.ticklabel_format(axis="y", useOffset=False)
-    for ax in boxes[-2:]:
-        ax.set_xlabel(xlabel)
-    for ax in boxes[::2]:
-        ax.set_ylabel(ylabel)
     figure.suptitle(layout.title(summary, name, len(curves) * len(panels)))
     if axes:
         handles, labels = boxes[0].get_legend_handles_labels()

@@ -18,6 +18,7 @@ from . import style
 Item = TypeVar("Item")
 Place = dict[str, int]
 
+_LABEL_WIDTH = 44
 _TITLE_KEYS = ("F", "E", "N", "epsilon", "mean", "amplitude", "scheme", "cells", "t_end")
 
 
@@ -50,23 +51,28 @@ def thinned(items: Sequence[Item], most: int) -> list[Item]:
     return [items[round(i)] for i in np.linspace(0, len(items) - 1, min(most, len(items)))]
 
 
-def place_label(summary: xr.Dataset, place: Mapping[str, int], width: int = 44) -> str:
+def place_label(summary: xr.Dataset, place: Mapping[str, int]) -> str:
     parts = []
     for name, i in place.items():
         value = summary[name].values[i]
-        shown = style.plain(value, width)
+        shown = style.plain(value, _LABEL_WIDTH)
         parts.append(shown if isinstance(value, str) else f"{style.axis_label(name)} = {shown}")
-    return ("\n" if len(", ".join(parts)) > width + 8 else ", ").join(parts)
+    return ("\n" if len(", ".join(parts)) > _LABEL_WIDTH + 8 else ", ").join(parts)
 
 
-def facets(count: int, height: float, **options: Any) -> tuple[Figure, list[Any]]:
-    """So many panels in two columns, of which the outer ones have tick labels."""
+def facets(count: int, height: float, xlabel: str, ylabel: str) -> tuple[Figure, list[Any]]:
+    """So many panels in two columns with shared axes, which are labelled on the outer ones."""
     columns = min(count, 2)
-    figure, axes = style.panels(math.ceil(count / columns), columns, height, **options)
+    figure, axes = style.panels(math.ceil(count / columns), columns, height, sharex=True, sharey=True)
     if axes.size > count:
         axes[-1, -1].remove()
         axes[-2, -1].tick_params(labelbottom=True)
-    return figure, list(axes.flat[:count])
+    boxes = list(axes.flat[:count])
+    for ax in boxes[-2:]:
+        ax.set_xlabel(xlabel)
+    for ax in boxes[::2]:
+        ax.set_ylabel(ylabel)
+    return figure, boxes
 
 
 def title(summary: xr.Dataset, name: str, shown: int) -> str:

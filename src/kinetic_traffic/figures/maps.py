@@ -43,7 +43,8 @@ def draw_map(summary: xr.Dataset, name: str) -> Figure:
     summary = layout.in_order(summary)
     x, y, *others = layout.ranked_axes(summary)
     panels = layout.thinned(layout.places(summary, others), MOST_PANELS)
-    figure, boxes = layout.facets(len(panels), 3.3 if len(panels) <= 2 else 2.3, sharex=True, sharey=True)
+    height = 3.3 if len(panels) <= 2 else 2.3
+    figure, boxes = layout.facets(len(panels), height, style.axis_label(x), style.axis_label(y))
     differs = False
     for ax, panel in zip(boxes, panels, strict=True):
         plane = summary.isel(panel).transpose(y, x, ...)
@@ -57,10 +58,6 @@ def draw_map(summary: xr.Dataset, name: str) -> Figure:
         layout.label_indices(ax.yaxis, summary[y].values)
         ax.set(xlim=(-0.5, summary.sizes[x] - 0.5), ylim=(-0.5, summary.sizes[y] - 0.5))
         ax.set_title(layout.place_label(summary, panel))
-    for ax in boxes[-2:]:
-        ax.set_xlabel(style.axis_label(x))
-    for ax in boxes[::2]:
-        ax.set_ylabel(style.axis_label(y))
     figure.suptitle(layout.title(summary, name, len(panels) * summary.sizes[x] * summary.sizes[y]))
     if "outcome" in summary:
         _legend(figure, any_failed=bool((summary.failure != "").any()), growth_differs=differs)

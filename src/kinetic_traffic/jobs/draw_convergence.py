@@ -6,7 +6,15 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import brentq
 
-from ..analysis.convergence import distance, errors_against, final_density, observed_order, onset
+from ..analysis.convergence import (
+    distance,
+    each_run,
+    errors_against,
+    final_density,
+    observed_order,
+    on_grid,
+    onset,
+)
 from ..analysis.macroscopic import riemann_lwr
 from ..analysis.stability import diffusion
 from ..analysis.waves import count_waves
@@ -54,23 +62,21 @@ def run(summaries: dict[str, str], figures: dict[str, str], tables: dict[str, st
 
 def _with_waves(runs: xr.Dataset) -> xr.Dataset:
     """The number of waves whatever the outcome, as the paper's figures show it."""
-    profiles = runs.rho_final.values.reshape(-1, runs.sizes["x"])
-    counts = [count_waves(rho[~np.isnan(rho)]) if np.isfinite(rho).any() else np.nan for rho in profiles]
-    return runs[["outcome", "I_end", "wave_speed", "capacity_loss"]].assign(
-        waves=(runs.I_end.dims, np.reshape(counts, runs.I_end.shape))
-    )
+    profiles = (final_density(run).values for run in each_run(runs))
+    counts = [count_waves(rho) if len(rho) else np.nan for rho in profiles]
+    return runs[["outcome", "I_end", "wave_speed", "capacity_loss"]].assign(waves=on_grid(runs, counts))
 
 
 def _distance_from_lwr(runs: xr.Dataset, cases: list[Case]) -> xr.DataArray:
-    distances = xr.full_like(runs.I_end, np.nan)
-    for index, case in zip(np.ndindex(distances.shape), cases, strict=True):
-        rho = final_density(runs.isel(dict(zip(distances.dims, index, strict=True))))
-        left, right, at = riemann_states(case)
-        exact = riemann_lwr(
-            case.built_closure().F, 1 - left[0], 1 - right[0], (rho.x.values - at) / case.t_end
-        )
-        distances[index] = distance(rho.values, exact)
-    return distances
+    """The axes are epsilon, initial and scheme, and the exact solution depends on `initial` alone."""
+    exact = {initial: _lwr(case, runs.x.values) for initial, case in {c.initial: c for c in cases}.items()}
+    pairs = zip(each_run(runs), cases, strict=True)
+    return on_grid(runs, [distance(final_density(run).values, exact[case.initial]) for run, case in pairs])
+
+
+def _lwr(case: Case, x: np.ndarray) -> np.ndarray:
+    left, right, at = riemann_states(case)
+    return riemann_lwr(case.built_closure().F, 1 - left[0], 1 - right[0], (x - at) / case.t_end)
 
 
 def _zero_of_D(case: Case, means: np.ndarray) -> float:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from ..analysis.convergence import on_grid
 from ..experiments.case import Case
 from ..experiments.run import as_problem
 from ..experiments.storage import described, write_netcdf
@@ -20,7 +21,7 @@ def run(summaries: dict[str, str], netcdf: str) -> None:
     times = []
     for kind, path in summaries.items():
         summary, cases = load_with_cases(path)
-        index = summary.I_end.copy(data=np.arange(len(cases)).reshape(summary.I_end.shape))
+        index = on_grid(summary, range(len(cases)))
         if "epsilon" in index.dims:
             index = index.sortby("epsilon").sel(epsilon=TIMED_EPSILON, method="nearest")
         seconds = np.reshape([_seconds(cases[i]) for i in index.values.flat], index.shape)

@@ -89,8 +89,7 @@ for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truedi
     _define(getattr(operator, "i" + _name), _vector, _vector, _arithmetic(_instruction))
 for _name, _symbol in {"lt": "<", "gt": ">", "ge": ">="}.items():
     _define(getattr(operator, _name), _vector, _mask, _comparison(_symbol))
-for _function in (operator.or_, operator.ior):
-    _define(_function, _mask, _mask, lambda builder, a, b: builder.or_(a, b))
+_define(operator.or_, _mask, _mask, lambda builder, a, b: builder.or_(a, b))
 _define(operator.and_, _mask, _mask, lambda builder, a, b: builder.and_(a, b))
 _define(maximum, _vector, _vector, _keep_first_unless(">"))
 _define(minimum, _vector, _vector, _keep_first_unless("<"))
