@@ -85,6 +85,7 @@ dependencies:
       - rpds-py==2026.9.1
       - ruff==0.17.8
       - scipy==1.17.1
+      - seaborn==0.13.2
       - smart_open==7.7.1
       - smmap==5.0.3
       - snakemake==9.27.2
