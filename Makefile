@@ -37,7 +37,7 @@ benchmark-methods: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.methods
 
 schema: $(READY)
-	$(BIN)/python -m kinetic_traffic.studies.schema > workflow/schemas/config.schema.json
+	$(BIN)/python -m kinetic_traffic.schema > workflow/schemas/config.schema.json
 
 lint: $(READY)
 	$(BIN)/ruff check .

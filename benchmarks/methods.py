@@ -13,18 +13,18 @@ import numpy as np
 
 from kinetic_traffic import solve, travelling_waves
 from kinetic_traffic.cases.case import Case
-from kinetic_traffic.model.variables import N_from_f, f_from_N
-from kinetic_traffic.results.run import as_problem
-from kinetic_traffic.results.store import solve_case
-from kinetic_traffic.results.tracing import trace_line
-from kinetic_traffic.roads.fields import read_field
-from kinetic_traffic.roads.models import MODELS
-from kinetic_traffic.roads.periods import split
-from kinetic_traffic.roads.search import Search
+from kinetic_traffic.fits.keys import Fit
+from kinetic_traffic.fits.periods import split
+from kinetic_traffic.fits.predicting import MODELS
+from kinetic_traffic.fits.search import Search
+from kinetic_traffic.maps.keys import Trace
+from kinetic_traffic.maps.tracing import trace_line
+from kinetic_traffic.measured.field import read_field
+from kinetic_traffic.model.transforms import N_from_f, f_from_N
+from kinetic_traffic.runs.recording import as_problem
+from kinetic_traffic.runs.run_files import solve_case
 from kinetic_traffic.solver.simulation import Simulation
-from kinetic_traffic.studies.fits import Fit
 from kinetic_traffic.studies.grid import Axis
-from kinetic_traffic.studies.trace import Trace
 
 E2: dict[str, Any] = {"closure": "blend_E2", "N": 2, "epsilon": 0.01}
 MEANS = np.linspace(0.48, 0.72, 25)

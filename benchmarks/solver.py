@@ -12,7 +12,7 @@ import numpy as np
 from kinetic_traffic import solve, stability
 from kinetic_traffic.cases.case import Case
 from kinetic_traffic.fingerprints import SCHEMES
-from kinetic_traffic.results.run import as_problem
+from kinetic_traffic.runs.recording import as_problem
 from kinetic_traffic.solver import twin
 from kinetic_traffic.solver.simulation import Simulation
 

@@ -6,10 +6,10 @@ from collections import Counter
 from typing import Any
 
 from kinetic_traffic.cases.case import Case
-from kinetic_traffic.results.store import solve_case
-from kinetic_traffic.results.summary import as_run
-from kinetic_traffic.results.verdict import assess
-from kinetic_traffic.studies.study import OutcomeRule
+from kinetic_traffic.outcomes.assessment import assess
+from kinetic_traffic.pipeline.study import OutcomeRule
+from kinetic_traffic.runs.run_files import solve_case
+from kinetic_traffic.studies.summary import as_run
 
 from .random_cases import random_case
 

@@ -15,8 +15,8 @@ import yaml
 from kinetic_traffic import sweep
 from kinetic_traffic.cases.case import Case, Model
 from kinetic_traffic.cli import main
-from kinetic_traffic.reading.fields import validated
-from kinetic_traffic.results.run import as_problem
+from kinetic_traffic.reading.validation import validated
+from kinetic_traffic.runs.recording import as_problem
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

@@ -18,9 +18,9 @@ def loaded(code):
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_a_run_loads_nothing_outside_its_hash(scheme):
-    code = "from kinetic_traffic.results.run import Case, run_case\n"
+    code = "from kinetic_traffic.runs.recording import Case, run_case\n"
     code += f"run_case(Case(**{case(scheme=scheme)}))"
-    assert loaded(code) <= modules_used("results.run", f"solver.{scheme}")
+    assert loaded(code) <= modules_used("runs.recording", f"solver.{scheme}")
 
 
 def test_no_job_loads_anything_outside_its_hash():

@@ -11,17 +11,17 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .analysis.stability import diffusion, growth_rates, is_subcharacteristic
 from .cases.case import Case, Model
 from .cases.loading import load_case
 from .errors import InputError
-from .reading.fields import Origin, validated
+from .model.stability import diffusion, growth_rates, is_subcharacteristic
+from .pipeline.study import OutcomeRule
 from .reading.text import as_plain, shown
-from .results.single import solve_and_judge
-from .results.storage import described
+from .reading.validation import Origin, validated
+from .runs.datasets import described
+from .runs.single_run import solve_and_judge
 from .studies.experiment import expand, find_grid
-from .studies.families import WaveRequest
-from .studies.study import OutcomeRule
+from .waves.keys import WaveRequest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +42,7 @@ def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Data
 
     `experiment` has the keys of a case, and lists or ranges as axes. By default all cores are used.
     """
-    from .results.sweep import sweep
+    from .studies.sweep import sweep
 
     if not isinstance(experiment, Mapping):
         raise InputError(f"an experiment must hold keys and values, not {shown(experiment)}")
@@ -88,7 +88,7 @@ def travelling_waves(
     `stable` is for a ring of one wavelength, and `stable_on_ring` for a ring of `copies`. The attribute
     `note` says how each branch ends, or why there is none.
     """
-    from .results.branches import waves_dataset
+    from .waves.branch_dataset import waves_dataset
 
     keys = {"closure": closure, "N": N, "velocities": velocities, "epsilon": epsilon}
     asked = validated(

@@ -7,12 +7,12 @@ from matplotlib import animation
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
+from .drawing.style import styled
 from .errors import InputError
-from .figures.fits import draw_speeds
-from .figures.runs import animate, draw_run
-from .figures.style import styled
-from .figures.summaries import draw_summary
-from .results.storage import migrated
+from .fits.fit_figures import draw_speeds
+from .maps.summary_figure import draw_summary
+from .runs.datasets import migrated
+from .runs.run_figure import animate, draw_run
 from .writing import atomic
 
 MOVIES = {".gif": "pillow", ".mp4": "ffmpeg"}
@@ -76,6 +76,6 @@ def _is_run(dataset: xr.Dataset) -> bool:
 def _lwr(run: xr.Dataset, is_wanted: bool) -> xr.DataArray | None:
     if not is_wanted:
         return None
-    from .roads.lwr import lwr_beside  # loads Numba
+    from .runs.lwr_overlay import lwr_beside  # loads Numba
 
     return lwr_beside(run)

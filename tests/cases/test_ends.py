@@ -8,7 +8,7 @@ from support import case, riemann, sine
 from kinetic_traffic import InputError, solve, sweep
 from kinetic_traffic.fingerprints import SCHEMES
 from kinetic_traffic.model.system import riemann_solution
-from kinetic_traffic.model.variables import N_from_f
+from kinetic_traffic.model.transforms import N_from_f
 
 both_schemes = pytest.mark.parametrize("scheme", SCHEMES)
 

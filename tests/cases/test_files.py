@@ -16,8 +16,8 @@ from kinetic_traffic.cases.case import Case
 from kinetic_traffic.cases.loading import load_case
 from kinetic_traffic.reading.netcdf import FORMAT_VERSION
 from kinetic_traffic.reading.yaml_file import read_yaml
-from kinetic_traffic.results.storage import load_dataset, write_netcdf
-from kinetic_traffic.results.summary import load_with_cases
+from kinetic_traffic.runs.datasets import load_dataset, write_netcdf
+from kinetic_traffic.studies.summary import load_with_cases
 
 YAML = """# Straße
 closure: {F: "rho*(1-rho)"}

@@ -8,7 +8,7 @@ from support import case, sine
 
 from kinetic_traffic import InputError, solve, sweep
 from kinetic_traffic.cases.case import Case
-from kinetic_traffic.results.storage import write_netcdf
+from kinetic_traffic.runs.datasets import write_netcdf
 
 ROAD = {"top_speed": "108 km/h", "jam_density": "150 veh/km"}
 # A scaled length of 1 is 600 m, and a scaled time of 1 is 20 s.

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from support import case, sine
 
 from kinetic_traffic import InputError, solve, stability, sweep
-from kinetic_traffic.results.storage import write_netcdf
+from kinetic_traffic.runs.datasets import write_netcdf
 
 RHO = np.array([0.1, 0.5, 0.9])
 

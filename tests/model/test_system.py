@@ -8,7 +8,7 @@ from support import REFERENCE, SEEDS, case, jacobian, random_f, random_velocitie
 from kinetic_traffic.cases.case import Case
 from kinetic_traffic.cases.initial_state import riemann_states
 from kinetic_traffic.model.system import eigenvalues, eigenvectors, flux, riemann_solution, system_matrix
-from kinetic_traffic.model.variables import N_from_f, N_from_w, f_from_N, f_from_w, w_from_f, w_from_N
+from kinetic_traffic.model.transforms import N_from_f, N_from_w, f_from_N, f_from_w, w_from_f, w_from_N
 
 
 @pytest.fixture(params=SEEDS)

@@ -8,12 +8,12 @@ from numpy.testing import assert_allclose
 from support import SEEDS, case, problem, random_f, random_velocities, riemann, sine
 
 from kinetic_traffic import SolverError, solve, stability
-from kinetic_traffic.analysis.macroscopic import riemann_lwr
 from kinetic_traffic.fingerprints import SCHEMES
+from kinetic_traffic.model.macroscopic_riemann import riemann_lwr
 from kinetic_traffic.model.system import riemann_solution
-from kinetic_traffic.model.variables import N_from_f, N_from_w, f_from_N
+from kinetic_traffic.model.transforms import N_from_f, N_from_w, f_from_N
 from kinetic_traffic.solver import twin
-from kinetic_traffic.solver.ends import End
+from kinetic_traffic.solver.end_cells import End
 from kinetic_traffic.solver.simulation import Simulation
 
 pytestmark = pytest.mark.parametrize("scheme", SCHEMES)

@@ -6,9 +6,9 @@ import yaml
 from support import ROOT, case, riemann, sine
 
 from kinetic_traffic import InputError
-from kinetic_traffic.results.tables import as_csv
-from kinetic_traffic.studies.sources import Part
-from kinetic_traffic.studies.study import load_study
+from kinetic_traffic.pipeline.config_parts import Part
+from kinetic_traffic.pipeline.study import load_study
+from kinetic_traffic.runs.csv_tables import as_csv
 
 
 @pytest.fixture

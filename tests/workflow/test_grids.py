@@ -132,9 +132,9 @@ def test_edits_to_source_closures_and_data_rerun_what_depends_on_them(study, tmp
     edit(package / "solver" / "muscl.py", "DRAINED = 0.1", "DRAINED = 0.2")
     edit(package / "solver" / "godunov.py", '"""The paper', '# Note\n\n"""As in the paper')
     (package / "solver" / "._godunov.py").write_bytes(b"\0\5\x16\7")
-    (package / "figures" / ".#maps.py").symlink_to("nowhere")
+    (package / "maps" / ".#map_figure.py").symlink_to("nowhere")
     assert NOTHING in study.run(figure, **copied)
-    edit(package / "figures" / "style.py", "WIDTH = 7.0", "WIDTH = 6.0")
+    edit(package / "drawing" / "style.py", "WIDTH = 7.0", "WIDTH = 6.0")
     log = study.run(figure, **copied)
     assert "draw_experiment" in log
     assert "summarise_experiment" not in log

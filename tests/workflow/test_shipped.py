@@ -5,8 +5,8 @@ import re
 import yaml
 from support import ROOT, case
 
+from kinetic_traffic.pipeline.figure_sets import FIGURE_SETS
 from kinetic_traffic.reading.yaml_file import read_yaml
-from kinetic_traffic.studies.figure_sets import FIGURE_SETS
 from kinetic_traffic.studies.grid import is_range
 
 

@@ -24,8 +24,8 @@ from ..fingerprints import code_hash, digest
 from ..model import Array
 from ..model.closures import Closure
 from ..model.velocities import check_velocities, equidistant
-from ..reading.fields import Count, KeyedError, Number, Strict, at_key, checked
 from ..reading.text import to_number
+from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked
 from . import limits
 from .closure_spec import ClosureSpec, Constant, build_closure
 from .detectors import Detectors
@@ -276,7 +276,7 @@ class Case(Model):
     @property
     def solver_hash(self) -> str:
         """Of all the code that can change a number in the run."""
-        return code_hash("results.early_stop" if self.stops_early else "results.run", f"solver.{self.scheme}")
+        return code_hash("runs.early_stop" if self.stops_early else "runs.recording", f"solver.{self.scheme}")
 
     @cached_property
     def run_id(self) -> str:

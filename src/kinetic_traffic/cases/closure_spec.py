@@ -12,8 +12,8 @@ from ..model.closures import Closure, per_velocity, standing_in_jam, three_momen
 from ..model.formulas import Formula, Join, canonical, check_names, evaluate, names_in
 from ..model.named import NAMED_CLOSURES
 from ..model.realizability import check_per_velocity, check_three_moment
-from ..reading.fields import KeyedError, Label, Number, Strict, at_key, unknown
 from ..reading.text import shown
+from ..reading.validation import KeyedError, Label, Number, Strict, at_key, unknown
 
 
 def _to_formula(value: Any) -> str:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator
 
 from ..model import Array
-from ..reading.fields import Number, Strict
+from ..reading.validation import Number, Strict
 from .mesh import round_times
 
 

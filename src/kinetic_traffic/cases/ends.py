@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Discriminator, Tag
 
 from ..model import Array
 from ..model.closures import Closure
-from ..model.measured import admissible, state_with_speed
-from ..reading.fields import Strict
+from ..model.speed_states import admissible, state_with_speed
 from ..reading.text import shown
+from ..reading.validation import Strict
 from .initial_spec import Side
 from .road import Road
 from .traffic_table import DataPath, TableKeys, Traffic, about, density_and_speed, in_order, read_traffic

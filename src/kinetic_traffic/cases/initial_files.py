@@ -8,7 +8,7 @@ import numpy as np
 
 from ..fingerprints import digest
 from ..model import Array
-from ..model.variables import N_from_f
+from ..model.transforms import N_from_f
 from ..reading.netcdf import check_format, open_netcdf
 from . import limits
 from .initial_spec import File

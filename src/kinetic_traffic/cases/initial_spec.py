@@ -12,7 +12,7 @@ from pydantic import (
 )
 
 from ..model.formulas import check_names
-from ..reading.fields import Count, KeyedError, Label, Number, Strict, at_key, unknown
+from ..reading.validation import Count, KeyedError, Label, Number, Strict, at_key, unknown
 from .closure_spec import FormulaText, check_parameters
 from .traffic_table import DataPath, TableKeys
 

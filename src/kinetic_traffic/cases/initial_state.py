@@ -8,10 +8,10 @@ import numpy as np
 from ..model import Array
 from ..model.closures import Closure
 from ..model.formulas import evaluate
-from ..model.measured import admissible, state_with_speed
-from ..model.variables import N_from_f, f_from_N
+from ..model.speed_states import admissible, state_with_speed
+from ..model.transforms import N_from_f, f_from_N
 from ..model.velocities import index_of
-from ..reading.fields import at_key
+from ..reading.validation import at_key
 from . import limits
 from .initial_files import StoredState, profiles, read_initial_data
 from .initial_spec import ExactWave, File, Initial, Moments, Noise, Profile, Riemann, Side, Sine
@@ -39,7 +39,7 @@ def initial_state(start: Start) -> Array:
         left, right, at = riemann_states(start)
         data = np.where(start.mesh.x <= at, left[:, None], right[:, None])
     elif isinstance(start.initial, ExactWave):
-        from .initial_wave import wave_state  # loads SciPy, which planning does not need
+        from ..waves.wave_start import wave_state  # loads SciPy, which planning does not need
 
         data = wave_state(start.initial, start.closure, start.epsilon, start.mesh)
     else:

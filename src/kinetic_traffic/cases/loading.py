@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ..reading.fields import Origin, validated
+from ..reading.validation import Origin, validated
 from ..reading.yaml_file import read_yaml
 from .case import Case
 

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, PlainSerializer
 
-from ..reading.fields import Strict, at_key
 from ..reading.quantities import UNITS, spelled, split_quantity, to_quantity
 from ..reading.text import as_plain
+from ..reading.validation import Strict, at_key
 
 Place = tuple[str | int, ...]
 

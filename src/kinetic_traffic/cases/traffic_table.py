@@ -12,9 +12,9 @@ from pydantic import AfterValidator, ValidationInfo
 from ..fingerprints import digest
 from ..model import Array
 from ..reading import clock
-from ..reading.fields import Strict
 from ..reading.quantities import UNITS, factor
 from ..reading.table import Table, read_table
+from ..reading.validation import Strict
 from . import limits
 from .road import Road
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from ..cases.case import Case
 from ..cases.loading import load_case
 from ..errors import InputError
+from ..fits.keys import Fit
+from ..pipeline.config_parts import Part
+from ..pipeline.study import Config, load_study
 from ..reading.text import UNREADABLE
 from ..reading.yaml_file import read_yaml
-from ..studies.advice import duration, estimate, traced_runs, warning_of_coarse_cells
-from ..studies.fits import Fit
-from ..studies.sources import Part
-from ..studies.study import Config, load_study
+from .estimates import duration, estimate, traced_runs, warning_of_coarse_cells
 from .waiting import compile_seconds, cores, solve_seconds, study_seconds
 
 _START = 2  # seconds, of Python and its libraries
@@ -57,8 +57,8 @@ def check(file: Path) -> None:
 def _field_of(fit: Fit) -> str:
     if any(source.url for source in [fit.data, *fit.data.matrices.values()]):
         return "a fit to data that are retrieved and checked when it runs"
-    from ..roads.fields import read_field
-    from ..roads.periods import split
+    from ..fits.periods import split
+    from ..measured.field import read_field
 
     field = read_field(fit.data)
     split(field, fit.train)

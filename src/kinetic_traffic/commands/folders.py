@@ -6,10 +6,10 @@ from pathlib import Path
 
 from .. import snakefile
 from ..errors import InputError
-from ..studies.paths import RUNS
-from ..studies.sources import Part
-from ..studies.study import load_study
-from ..studies.unused import unused_files
+from ..folders import RUNS
+from ..pipeline.config_parts import Part
+from ..pipeline.study import load_study
+from ..pipeline.unused import unused_files
 from ..writing import atomic
 
 _STUDY_SNAKEFILE = b"""import kinetic_traffic

@@ -13,9 +13,9 @@ from tqdm import tqdm
 from .. import snakefile
 from ..cases.case import Case
 from ..errors import InputError
-from ..studies.paths import DEFAULT_CONFIG
-from ..studies.sources import Part
-from ..studies.study import load_study
+from ..folders import DEFAULT_CONFIG
+from ..pipeline.config_parts import Part
+from ..pipeline.study import load_study
 from .waiting import is_stored
 
 # With one of these, what Snakemake prints is the result.

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from ..cases.loading import load_case
 from ..errors import InputError
-from ..results.storage import write_netcdf
-from ..results.tables import run_csv
-from ..studies.advice import duration
+from ..runs.csv_tables import run_csv
+from ..runs.datasets import write_netcdf
 from ..writing import write_text
+from .estimates import duration
 from .waiting import compile_seconds, solve_seconds
 
 # Seconds of waiting that deserve a warning.
@@ -31,7 +31,7 @@ def solve(file: Path, output: Path) -> None:
             raise InputError("an animation needs the density over time; solve with keep: full")
     from tqdm import tqdm
 
-    from ..results.single import solve_and_judge, told
+    from ..runs.single_run import solve_and_judge, told
 
     if (seconds := solve_seconds([case]) + compile_seconds([case])) > LONG:
         print(f"This takes about {duration(seconds)}.", file=sys.stderr, flush=True)

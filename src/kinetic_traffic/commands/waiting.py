@@ -4,10 +4,10 @@ import os
 from collections.abc import Sequence
 
 from ..cases.case import Case
+from ..folders import run_file
+from ..pipeline.study import Study
 from ..studies import costs
-from ..studies.advice import traced_runs
-from ..studies.paths import run_file
-from ..studies.study import Study
+from .estimates import traced_runs
 
 _COMPILE = {"godunov": 6, "muscl": 11}
 # Without AVX-512 the kernels take this many times as long as `costs` says.

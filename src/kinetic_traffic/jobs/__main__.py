@@ -9,7 +9,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 from ..errors import InputError, SolverError
-from ..studies.plan import Plan, read_order, write_receipt
+from ..pipeline.plan import Plan, read_order, write_receipt
 from . import PLAN_VARIABLE
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..errors import SolverError
-from ..studies.closing import closing_lines, read_rows
+from ..pipeline.closing import closing_lines, read_rows
 from ..writing import write_text
 
 

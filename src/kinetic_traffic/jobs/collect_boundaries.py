@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from ..results.tables import as_csv
+from ..runs.csv_tables import as_csv
 from ..writing import write_text
 
 COLUMNS = ("error", "converged", "below", "above", "cells", "note")

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from ..cases.case import to_json
-from ..results.families import joined
-from ..results.storage import load_dataset, write_netcdf
-from ..results.tables import as_csv
+from ..runs.csv_tables import as_csv
+from ..runs.datasets import load_dataset, write_netcdf
+from ..waves.families import joined
 from ..writing import write_text
 
 

@@ -1,8 +1,8 @@
 """Draw the travelling waves of an experiment."""
 
-from ..figures.branches import draw_bifurcation, draw_wave_diagram, draw_wave_region
-from ..figures.style import save, styled
-from ..results.storage import load_dataset
+from ..drawing.style import save, styled
+from ..runs.datasets import load_dataset
+from ..waves.branch_figures import draw_bifurcation, draw_wave_diagram, draw_wave_region
 
 
 @styled()

@@ -6,7 +6,13 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import brentq
 
-from ..analysis.convergence import (
+from ..cases.case import Case
+from ..cases.initial_state import riemann_states
+from ..drawing.style import save, styled
+from ..model.macroscopic_riemann import riemann_lwr
+from ..model.stability import diffusion
+from ..outcomes.wave_measures import count_waves
+from ..paper.convergence import (
     distance,
     each_run,
     errors_against,
@@ -15,16 +21,10 @@ from ..analysis.convergence import (
     on_grid,
     onset,
 )
-from ..analysis.macroscopic import riemann_lwr
-from ..analysis.stability import diffusion
-from ..analysis.waves import count_waves
-from ..cases.case import Case
-from ..cases.initial_state import riemann_states
-from ..figures.convergence import draw_errors, draw_limits, draw_onset, draw_refined_tests
-from ..figures.style import save, styled
-from ..results.storage import load_dataset
-from ..results.summary import load_with_cases
-from ..results.tables import tidy_csv
+from ..paper.convergence_figures import draw_errors, draw_limits, draw_onset, draw_refined_tests
+from ..runs.csv_tables import tidy_csv
+from ..runs.datasets import load_dataset
+from ..studies.summary import load_with_cases
 from ..writing import write_text
 
 

@@ -1,8 +1,8 @@
 """Draw the curves that every experiment gets."""
 
-from ..figures.curves import draw_history, draw_profiles
-from ..figures.style import save, styled
-from ..results.storage import load_dataset
+from ..drawing.style import save, styled
+from ..runs.datasets import load_dataset
+from ..studies.curve_figures import draw_history, draw_profiles
 
 
 @styled()

@@ -1,8 +1,8 @@
 """Draw a fit beside its data."""
 
-from ..figures.fits import draw_detector, draw_diagram, draw_speeds
-from ..figures.style import save, styled
-from ..results.storage import load_dataset
+from ..drawing.style import save, styled
+from ..fits.fit_figures import draw_detector, draw_diagram, draw_speeds
+from ..runs.datasets import load_dataset
 
 
 @styled()

@@ -1,9 +1,9 @@
 """Draw the map of an experiment with two or more axes."""
 
-from ..figures.maps import draw_map
-from ..figures.style import save, styled
-from ..results.storage import load_dataset
-from ..results.traces import read_traces
+from ..drawing.style import save, styled
+from ..maps.boundaries import read_traces
+from ..maps.map_figure import draw_map
+from ..runs.datasets import load_dataset
 
 
 @styled()

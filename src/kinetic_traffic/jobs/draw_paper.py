@@ -1,9 +1,9 @@
 """Draw the paper's six figures."""
 
-from ..figures.paper import draw_closures, draw_decay, draw_persistence
-from ..figures.riemann import draw_riemann
-from ..figures.style import save, styled
-from ..results.summary import load_with_cases
+from ..drawing.style import save, styled
+from ..paper.riemann_figure import draw_riemann
+from ..paper.ring_figures import draw_closures, draw_decay, draw_persistence
+from ..studies.summary import load_with_cases
 
 _FIGURES = [
     (draw_riemann, "test1"),

@@ -5,12 +5,12 @@ from typing import Any
 
 import xarray as xr
 
-from ..analysis.prediction import periodic_runs, score
-from ..figures.prediction import draw_prediction
-from ..figures.style import save, styled
-from ..results.storage import load_dataset
-from ..results.tables import as_csv
-from ..results.traces import read_traces
+from ..drawing.style import save, styled
+from ..maps.boundaries import read_traces
+from ..maps.prediction import periodic_runs, score
+from ..maps.prediction_figure import draw_prediction
+from ..runs.csv_tables import as_csv
+from ..runs.datasets import load_dataset
 from ..writing import write_text
 
 

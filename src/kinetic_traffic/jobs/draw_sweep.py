@@ -1,9 +1,9 @@
 """Draw the sweep of an experiment with one axis."""
 
-from ..figures.style import save, styled
-from ..figures.sweeps import draw_sweep
-from ..results.storage import load_dataset
-from ..results.traces import read_traces
+from ..drawing.style import save, styled
+from ..maps.boundaries import read_traces
+from ..maps.sweep_figure import draw_sweep
+from ..runs.datasets import load_dataset
 
 
 @styled()

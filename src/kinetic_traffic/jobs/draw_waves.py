@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
-from ..figures.style import save, styled
-from ..figures.waves import (
+from ..drawing.style import save, styled
+from ..folders import run_file
+from ..paper.beside_exact import COLUMNS, beside_exact
+from ..paper.wave_figures import (
     Wave,
     draw_exact,
     draw_flow_density,
@@ -11,11 +13,9 @@ from ..figures.waves import (
     draw_wave_measures,
     wave_title,
 )
-from ..results.exact import COLUMNS, beside_exact
-from ..results.storage import load_dataset
-from ..results.summary import load_with_cases
-from ..results.tables import as_csv
-from ..studies.paths import run_file
+from ..runs.csv_tables import as_csv
+from ..runs.datasets import load_dataset
+from ..studies.summary import load_with_cases
 from ..writing import write_text
 
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from ..results.families import family_dataset, joined
-from ..results.storage import write_netcdf
-from ..studies.families import Family
+from ..runs.datasets import write_netcdf
+from ..waves.families import family_dataset, joined
+from ..waves.keys import Family
 
 
 def run(families: list[list[Any]], netcdf: str) -> None:

@@ -4,15 +4,15 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..reading.fields import validated
+from ..fits.judging import fitted_case, predictions
+from ..fits.keys import PHYSICAL, Fit
+from ..fits.periods import split
+from ..fits.predicting import MODELS
+from ..fits.search import Estimate, Search
 from ..reading.quantities import UNITS
-from ..results.storage import load_dataset, write_netcdf
-from ..results.tables import as_csv, tidy_csv
-from ..roads.judging import fitted_case, predictions
-from ..roads.models import MODELS
-from ..roads.periods import split
-from ..roads.search import Estimate, Search
-from ..studies.fits import PHYSICAL, Fit
+from ..reading.validation import validated
+from ..runs.csv_tables import as_csv, tidy_csv
+from ..runs.datasets import load_dataset, write_netcdf
 from ..writing import write_text
 
 

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..reading.fields import validated
-from ..results.storage import write_netcdf
-from ..roads.fields import read_field
-from ..roads.periods import split
-from ..studies.fits import Fit
+from ..fits.keys import Fit
+from ..fits.periods import split
+from ..measured.field import read_field
+from ..reading.validation import validated
+from ..runs.datasets import write_netcdf
 
 
 def run(keys: dict[str, Any], names: dict[str, str], netcdf: str) -> None:

@@ -4,12 +4,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..reading.fields import validated
-from ..results.storage import load_dataset
-from ..roads.models import MODELS
-from ..roads.periods import split
-from ..roads.search import Search
-from ..studies.fits import Fit
+from ..fits.keys import Fit
+from ..fits.periods import split
+from ..fits.predicting import MODELS
+from ..fits.search import Search
+from ..reading.validation import validated
+from ..runs.datasets import load_dataset
 from ..writing import write_text
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from ..cases.case import Case, to_json
 from ..errors import InputError, SolverError
-from ..reading.fields import validated
-from ..results.store import store_run, stored_run
+from ..reading.validation import validated
+from ..runs.run_files import store_run, stored_run
 from ..writing import write_text
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from ..cases.loading import stored_case
-from ..results.storage import write_netcdf
-from ..results.summary import read_run, reduce_run, summarise
-from ..results.tables import summary_csv
-from ..studies.paths import run_file
+from ..folders import run_file
+from ..runs.csv_tables import summary_csv
+from ..runs.datasets import write_netcdf
+from ..studies.summary import read_run, reduce_run, summarise
 from ..writing import write_text
 
 

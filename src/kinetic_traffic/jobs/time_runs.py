@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from ..analysis.convergence import on_grid
 from ..cases.case import Case
-from ..results.run import as_problem
-from ..results.storage import described, write_netcdf
-from ..results.summary import load_with_cases
+from ..paper.convergence import on_grid
+from ..runs.datasets import described, write_netcdf
+from ..runs.recording import as_problem
 from ..solver.simulation import Simulation
+from ..studies.summary import load_with_cases
 
 TIMED_EPSILON = 0.01
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from ..cases.case import Case
+from ..folders import run_file
+from ..maps.keys import Trace
+from ..maps.tracing import trace_line
 from ..reading.netcdf import open_netcdf
-from ..results.storage import load_dataset
-from ..results.store import store_run, stored_run
-from ..results.tracing import trace_line
+from ..runs.datasets import load_dataset
+from ..runs.run_files import store_run, stored_run
 from ..studies.grid import Axis
-from ..studies.paths import run_file
-from ..studies.trace import Trace
 from ..writing import write_text
 
 

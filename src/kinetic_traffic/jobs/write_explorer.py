@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..figures.explorer import explorer
-from ..results.storage import load_dataset
+from ..maps.explorer import explorer
+from ..runs.datasets import load_dataset
 from ..writing import write_text
 
 

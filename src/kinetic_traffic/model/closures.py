@@ -9,7 +9,7 @@ import numpy as np
 from . import Array
 from .formulas import Formula, Join, evaluate, knots
 from .jets import Jet
-from .variables import tail_sum
+from .transforms import tail_sum
 from .velocities import along_velocity
 
 # Closer to the jam than this, f^e/(1 - rho) has lost half its digits and its limit is the better value.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from . import Array
-from .variables import N_from_w, tail_sum, w_from_N
+from .transforms import N_from_w, tail_sum, w_from_N
 from .velocities import along_velocity
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .cells import Rows, readings
 from .quantities import kind_of
+from .rows import Rows, readings
 from .text import to_number
 
 Names = Mapping[str, Sequence[str]]  # for each column that the caller knows, its names, the preferred first

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from ..model import Array
 from .compilation import inlined, kernel
-from .layout import GHOSTS, TILE, Indices, Layout, aligned_zeros, fill_ghosts
 from .marching import REJECTED, Clock, Work, marcher
+from .memory_layout import GHOSTS, TILE, Indices, Layout, aligned_zeros, fill_ghosts
 from .relaxation import WHOLE, Equilibrium, relax
 from .simd import LANES, Vector, any_lane, largest_lane, load, maximum, minimum, splat, store, where
 

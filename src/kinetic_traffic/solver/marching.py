@@ -13,8 +13,8 @@ import numpy as np
 
 from ..model import Array
 from .compilation import inlined, kernel
-from .ends import Counts, PackedEnd, count, set_end
-from .layout import GHOSTS, Indices
+from .end_cells import Counts, PackedEnd, count, set_end
+from .memory_layout import GHOSTS, Indices
 from .relaxation import Equilibrium
 from .simd import LANES, load, splat, store
 

@@ -15,10 +15,10 @@ import numpy as np
 
 from ..model import Array
 from ..model.closures import Closure
+from .closure_table import tabulate
 from .compilation import inlined
-from .layout import Indices, aligned_zeros
+from .memory_layout import Indices, aligned_zeros
 from .simd import LANES, Mask, Vector, any_lane, load, maximum, splat, store, where
-from .table import tabulate
 
 # In a jam N_0 falls without end. Holding it here keeps it clear of subnormal numbers, which are slow, and
 # keeps the w_k recoverable from f. The mass that this moves is a hundred digits below rounding.

@@ -9,10 +9,10 @@ import numpy as np
 from ..model import Array
 from ..model.closures import Closure
 from ..model.system import eigenvalues
-from ..model.variables import next_above
-from .ends import Counts, End, pack_end
-from .layout import Indices, Layout
+from ..model.transforms import next_above
+from .end_cells import Counts, End, pack_end
 from .marching import CLOCK, COLLAPSE_STEPS, Work, observe
+from .memory_layout import Indices, Layout
 from .relaxation import LEAST_GAP, prepare_equilibrium
 
 # A kernel returns after about this many updates, a fraction of a second, so that Ctrl-C and progress work.

@@ -5,7 +5,7 @@ from scipy.special import exprel
 
 from ..model import Array
 from ..model.system import eigenvalues, flux, riemann_solution
-from ..model.variables import N_from_f, N_from_w, f_from_N, next_above, w_from_N
+from ..model.transforms import N_from_f, N_from_w, f_from_N, next_above, w_from_N
 from .muscl import DRAINED, ROUNDING, SLACK
 from .simulation import Problem
 

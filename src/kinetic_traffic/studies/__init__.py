@@ -1,1 +1,1 @@
-"""Many runs: grids, costs, batches and the schema."""
+"""Many runs: grids, costs, batches and summaries."""

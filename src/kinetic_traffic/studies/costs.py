@@ -12,8 +12,8 @@ import numpy as np
 
 from ..cases.case import Case
 from ..fingerprints import digest
-from .families import Family
-from .trace import Trace
+from ..maps.keys import Trace
+from ..waves.keys import Family
 
 Item = TypeVar("Item")
 

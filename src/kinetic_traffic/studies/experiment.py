@@ -13,12 +13,12 @@ from pydantic import field_validator
 from ..cases import limits
 from ..cases.case import Case
 from ..errors import InputError
-from ..reading.fields import Key, Origin, Strict, located, validated
+from ..maps.keys import Line, Trace, check_trace, lines, with_plain_tolerance
 from ..reading.quantities import in_one_unit, spelled
+from ..reading.validation import Key, Origin, Strict, located, validated
+from ..waves.keys import Family, TravellingWaves, families
 from . import costs, grid
-from .families import Family, TravellingWaves, families
 from .labels import labels_of
-from .trace import Line, Trace, check_trace, lines, with_plain_tolerance
 
 
 class Options(Strict):

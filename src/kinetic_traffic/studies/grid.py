@@ -11,9 +11,9 @@ from pydantic import Field, model_validator
 
 from ..cases import limits
 from ..cases.road import KINDS
-from ..reading.fields import Count, KeyedError, Number, Strict, at_key
 from ..reading.quantities import in_one_unit, spelled
 from ..reading.text import to_number
+from ..reading.validation import Count, KeyedError, Number, Strict, at_key
 
 Keys = tuple[str, ...]
 

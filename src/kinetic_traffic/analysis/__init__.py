@@ -1,1 +1,0 @@
-"""Theory, and measurements on solutions. Knows no files."""

@@ -1,1 +1,0 @@
-"""Travelling waves, as solutions of a periodic boundary value problem. Lengths are in wavelengths."""

@@ -1,1 +1,0 @@
-"""Figures from summaries and run files. Never simulates."""

@@ -1,0 +1,1 @@
+"""Maps of outcomes: their boundaries, how well theory predicts them, and their figures."""

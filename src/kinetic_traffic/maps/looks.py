@@ -1,0 +1,51 @@
+"""How a run's verdict is shown. The colour is what the road does, and a marker says where D misleads."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from . import prediction
+
+# A traced boundary, and its error.
+LINE: dict[str, Any] = {"color": "#008a5e", "linewidth": 0.7}
+BAND: dict[str, Any] = {"facecolor": "#00c383", "edgecolor": "none", "alpha": 0.8}
+
+
+class Look(NamedTuple):
+    label: str
+    colour: str
+    marker: str = ""
+    ink: str = "0.15"
+
+    @property
+    def marks(self) -> dict[str, Any]:
+        return {"marker": self.marker, "linestyle": "", "markersize": 2.4, "color": self.ink}
+
+
+# The colours differ in lightness too, for print without colour.
+LOOKS = {
+    prediction.STABLE: Look(r"uniform flow, $D \geq 0$", "#cfe6f5"),
+    prediction.DAMPED: Look("uniform flow, though $D < 0$", "#0173b2", "v", "white"),
+    prediction.SYMMETRIC: Look("decays only by symmetry", "#56b4e9", "D"),
+    "travelling": Look("travelling waves, $D < 0$", "#e07b39"),
+    "travelling metastable": Look(r"travelling waves, though $D \geq 0$", "#f5e663", "^"),
+    "gridlock": Look("gridlock, $D < 0$", "#8c3b4a"),
+    "gridlock metastable": Look(r"gridlock, though $D \geq 0$", "#f2b8c6", "^"),
+    "irregular": Look("irregular motion", "#8e6bbf", "*", "white"),
+    "unknown": Look("waves, still forming", "#f0c39b"),
+    prediction.NEUTRAL: Look("neutral: $D = 0$", "#c9dfb0", "_"),
+    prediction.UNDECIDED: Look("undecided", "#adadad", "."),
+    prediction.UNRESOLVED: Look("cells too coarse", "#ebebeb", "+"),
+    prediction.FAILED: Look("run failed", "#ffffff", "x"),
+}
+
+
+def looks_of(summary: xr.Dataset) -> np.ndarray:
+    """A key of LOOKS for each run, or "" where the road is not periodic."""
+    classes, regime = prediction.classify(summary).values.astype(object), summary.regime.values.astype(object)
+    is_metastable = classes == prediction.METASTABLE
+    looks = np.where(is_metastable | (classes == prediction.UNSTABLE), regime, classes)
+    return np.where(
+        is_metastable & np.isin(regime, ["travelling", "gridlock"]), regime + " metastable", looks
+    )

@@ -1,0 +1,120 @@
+"""The lines on a map: those of theory, and the traced boundaries with their errors."""
+
+from collections import defaultdict
+from itertools import product
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ..drawing.scales import Scale, Strip
+from ..model import Array
+from ..model.stability import ZERO
+from ..studies.theory import Theory
+from ..waves.lookup import waves_of
+from .boundaries import Traces
+from .looks import BAND, LINE
+
+D_LINE: dict[str, Any] = {"color": "0.05", "linewidth": 1.3, "linestyle": "-"}
+GROWTH_LINE: dict[str, Any] = {"color": "0.05", "linewidth": 1.1, "linestyle": "--"}
+# Points of the grid on which theory is computed. Along the mean density they cost least.
+_ALONG_MEAN, _ALONG_OTHER = 161, 33
+
+Legend = dict[str, Any]
+
+
+def draw_theory(ax: Axes, plane: xr.Dataset, x: str, y: str, theory: Theory) -> Legend:
+    """D = 0, and the ring's own limit of stability where that is visibly elsewhere."""
+    legend: Legend = {}
+    columns = Scale(plane[x].values).strips(_ALONG_MEAN if theory.is_mean(x) else _ALONG_OTHER)
+    for column, row in product(columns, Scale(plane[y].values).strips(_ALONG_OTHER)):
+        run = plane.isel({x: column.run, y: row.run})
+        if column.values is not None:
+            D, growth = _on_fine_grid(theory, run, x, column.values, y, row)
+        elif row.values is not None:
+            D, growth = _on_fine_grid(theory, run, y, row.values, x, column).transpose(0, 2, 1)
+        else:
+            continue
+        fields = [("$D = 0$", D + 1e3 * ZERO, D_LINE)]
+        if np.mean((D < -1e3 * ZERO) != (growth > 1e-6)) > 0.01:
+            fields.append(("the ring's fastest mode is neutral", 1e-6 - growth, GROWTH_LINE))
+        for label, field, line in fields:
+            if (field < 0).any() and (field > 0).any():
+                ax.contour(
+                    column.positions, row.positions, field, [0], **{k + "s": v for k, v in line.items()}
+                )
+                legend[label] = Line2D([], [], **line)
+    return legend
+
+
+def _on_fine_grid(
+    theory: Theory, run: xr.Dataset, along: str, values: Array, other: str, strip: Strip
+) -> Array:
+    fixed: list[dict[str, float]] = [{}, {}] if strip.values is None else [{other: at} for at in strip.values]
+    return np.stack([theory.along(run, along, values, each) for each in fixed], axis=1)
+
+
+def draw_traces(ax: Axes, plane: xr.Dataset, x: str, y: str, traces: Traces) -> Legend:
+    """Bands join the boundaries of neighbouring lines only along a numeric axis."""
+    if traces.along not in (x, y):
+        return {}
+    along, across = (x, y) if traces.along == x else (y, x)
+    scale, is_joined = Scale(plane[along].values), Scale(plane[across].values).is_continuous
+    lines = [traces.on(plane.isel({across: i})) for i in range(plane.sizes[across])]
+    curves: dict[tuple[str, int], Array] = defaultdict(lambda: np.full((len(lines), 3), np.nan))
+    legend: Legend = {}
+
+    def ordered(on_axis: Any, across_axis: Any) -> tuple[Any, Any]:
+        return (on_axis, across_axis) if along == x else (across_axis, on_axis)
+
+    fill = ax.fill_betweenx if along == x else ax.fill_between
+    for i, rows in enumerate(lines):
+        for n, row in enumerate(rows):
+            low, middle, high = scale.position(row["value"] + row["error"] * np.array([-1, 0, 1]))
+            if row["converged"]:
+                curves[row["below"], sum(each["below"] == row["below"] for each in rows[:n])][i] = (
+                    low,
+                    middle,
+                    high,
+                )
+                half = 0.12 if is_joined else 0.4
+                fill([i - half, i + half], low, high, zorder=3, **BAND)
+                ax.plot(*ordered([middle, middle], [i - half, i + half]), zorder=4, **LINE)
+                legend["traced boundary, with its error"] = Patch(**BAND), Line2D([], [], **LINE)
+            else:
+                ends = {"marker": "|" if along == x else "_", "color": LINE["color"], "linestyle": ":"}
+                ax.plot(*ordered([low, high], [i, i]), **ends)
+                legend["boundary, not converged"] = Line2D([], [], **ends)
+    for curve in curves.values() if is_joined else ():
+        fill(np.arange(len(lines)), curve[:, 0], curve[:, 2], zorder=3, **BAND)
+        ax.plot(*ordered(curve[:, 1], np.arange(len(lines))), zorder=4, **LINE)
+    return legend
+
+
+def draw_folds(ax: Axes, plane: xr.Dataset, x: str, y: str, waves: xr.Dataset) -> Legend:
+    """The folds that bound the mean densities x at which waves exist, row by row."""
+    legend: Legend = {}
+    if plane[x].units != waves.mean_density.units:  # bare fractions on a road with units
+        return legend
+    means = plane[x].values
+    for i in range(plane.sizes[y]):
+        found = waves_of(waves, plane.isel({y: i}))
+        kinds = {"fold: no such wave beyond it": (found.isel(point=found.is_initial), "-")}
+        if not found.is_initial.all():
+            kinds["the same for all computed wavelengths"] = found, ":"
+        for label, (some, dashes) in kinds.items():
+            at = some.mean_density.values
+            is_end = (at == at.min(initial=np.inf)) | (at == at.max(initial=0))
+            for fold in at[is_end & (some.kind.values == "fold") & (means[0] <= at) & (at <= means[-1])]:
+                line: dict[str, Any] = {
+                    "color": "#5b2a9d",
+                    "linewidth": 1.4,
+                    "linestyle": dashes,
+                    "solid_capstyle": "butt",
+                }
+                ax.plot([Scale(means).position(fold)] * 2, [i - 0.5, i + 0.5], zorder=4, **line)
+                legend[label] = Line2D([], [], **line)
+    return legend

@@ -1,0 +1,76 @@
+"""An experiment with one axis: every run's verdict, its waves and D along that axis."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..drawing import style
+from ..drawing.scales import Scale
+from ..studies import figure_layout
+from ..studies.stored_grid import in_order, ranked_axes
+from ..studies.theory import Theory
+from .boundaries import NO_TRACES, Traces
+from .looks import BAND, LINE, LOOKS, looks_of
+
+_OUTCOMES = ("decays", "undecided", "persists", "")
+
+
+def draw_sweep(summary: xr.Dataset, name: str, traces: Traces = NO_TRACES) -> Figure:
+    """With no periodic run, the final I alone."""
+    theory, summary = Theory(summary), in_order(traces.overrule(summary))
+    (axis,) = ranked_axes(summary)
+    at = np.arange(summary.sizes[axis])
+    if "outcome" in summary:
+        figure, axes = style.panels(3, 1, height=1.6, sharex=True, height_ratios=[2, 3, 3])
+        _verdicts(axes[:, 0], summary)
+        _theory(axes[2, 0], summary, axis, theory)
+        _boundaries(axes[0, 0], Scale(summary[axis].values), traces)
+        figure.legend(loc="outside lower center", ncols=3)
+    else:
+        figure, axes = style.panels(1, 1)
+        axes[0, 0].plot(at, summary.I_end, "o")
+        axes[0, 0].set_ylabel(style.with_unit("final disturbance $I$", summary.I_end))
+    figure_layout.label_indices(axes[-1, 0].xaxis, summary, axis)
+    axes[-1, 0].set(xlabel=figure_layout.axis_label(summary, axis), xlim=(-0.5, len(at) - 0.5))
+    figure.suptitle(figure_layout.title(summary, name, len(at)))
+    figure.align_ylabels()
+    return figure
+
+
+def _verdicts(axes: np.ndarray, summary: xr.Dataset) -> None:
+    looks, outcomes = looks_of(summary), summary.outcome.values
+    amplitude = summary.wave_amplitude.where(summary.outcome != "decays", 0).values
+    heights = [np.array([_OUTCOMES.index(each) for each in outcomes]), amplitude, summary.D.values]
+    for key, look in LOOKS.items():
+        if len(at := np.flatnonzero(looks == key)):
+            marks = {"marker": look.marker.strip("._+x") or "o", "mfc": look.colour, "mec": "0.2", "mew": 0.5}
+            for ax, values in zip(axes, heights, strict=True):
+                label = look.label if ax is axes[0] else None
+                ax.plot(at, values[at], linestyle="", markersize=5, zorder=3, label=label, **marks)
+    rows = 4 if "" in outcomes else 3
+    axes[0].set_yticks(range(rows), [each or "none" for each in _OUTCOMES[:rows]])
+    axes[0].set_ylim(-0.5, rows - 0.5)
+    axes[1].set_ylabel(style.with_unit("wave amplitude", summary.wave_amplitude))
+
+
+def _theory(ax: Axes, summary: xr.Dataset, axis: str, theory: Theory) -> None:
+    for strip in Scale(summary[axis].values).strips(161 if theory.is_mean(axis) else 65):
+        if strip.values is not None:
+            D, _ = theory.along(summary.isel({axis: 0}), axis, strip.values, {})
+            ax.plot(strip.positions, D, **style.REFERENCE)
+    ax.axhline(0, color="0.6", linewidth=0.6)
+    ax.set_ylabel("$D$ at the mean density")
+
+
+def _boundaries(ax: Axes, scale: Scale, traces: Traces) -> None:
+    labels = {True: "traced boundary, with its error", False: "boundary, not converged"}
+    for row in traces.rows:
+        low, middle, high = scale.position(row["value"] + np.array([-row["error"], 0, row["error"]]))
+        ax.axvspan(
+            low,
+            high,
+            label=labels.pop(row["converged"], None),
+            **BAND | {"alpha": 0.8 if row["converged"] else 0.2},
+        )
+        ax.axvline(float(middle), **LINE)

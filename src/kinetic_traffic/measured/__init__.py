@@ -1,0 +1,1 @@
+"""Measured traffic, from its files to a field of density and speed."""

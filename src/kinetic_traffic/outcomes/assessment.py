@@ -1,0 +1,96 @@
+"""What one periodic run shows: its outcome, its regime, its waves, and theory beside them."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..cases.case import Case
+from ..cases.initial_spec import Sine
+from ..model.closures import Closure
+from ..model.stability import diffusion, growth_rates, ring_growth_rate
+from .persistence import judge, late_rate
+from .regimes import has_spurious_flow, is_too_coarse, regime_of_waves
+from .ring import Ring, ring_of
+from .wave_measures import measure_waves
+
+# Waves on the road for which the summary gives the linear growth rate.
+MODES = (*range(1, 13), 16, 24, 32, 48, 64, 128)
+# A growth rate below this is rounding error.
+NO_GROWTH = 1e-9
+
+Run = Mapping[str, Any]  # a run's arrays and attributes
+
+_ring_growth_rate = lru_cache(maxsize=4096)(ring_growth_rate)
+_fastest = lru_cache(maxsize=4096)(Ring.fastest)
+_is_neutral = lru_cache(maxsize=4096)(Ring.is_neutral)
+
+
+def outcome_and_regime(case: Case, run: Run, rule: Mapping[str, float]) -> dict[str, str]:
+    ring, mean, rho = ring_of(case), _mean(run), 1 - run["gap"]
+    I = run["I"] / ring.length
+    has_vanished = I[-1] < rule["floor"]
+    if np.isfinite(case.epsilon) and _is_neutral(ring, mean, mean) and ring.is_neutral(rho.min(), rho.max()):
+        return {"outcome": "decays" if has_vanished else "persists", "regime": "neutral"}
+
+    outcome = run.get("verdict") or judge(run["time"], I, case.epsilon, **rule)
+    if not case.stops_early:
+        # A steady fall says nothing about a mode that is still too small to see.
+        if outcome == "decays" and not has_vanished and ring.surely_grows(mean, run["initial_symmetry"]):
+            outcome = "undecided"
+    elif outcome == "undecided" and has_vanished and run["initial_symmetry"] > 1:
+        outcome = "decays"  # by symmetry, which rounding errors have not broken by t_end
+    if outcome == "persists":
+        return {"outcome": outcome, "regime": regime_of_waves(I, rho)}
+    return {"outcome": outcome, "regime": "uniform" if outcome == "decays" else "unknown"}
+
+
+def assess(case: Case, run: Run, rule: Mapping[str, float]) -> dict[str, Any]:
+    ring, mean = ring_of(case), _mean(run)
+    mode = case.initial.waves if isinstance(case.initial, Sine) else int(run["pattern_mode"][0])
+    values: dict[str, Any] = outcome_and_regime(case, run, rule)
+    values |= _theory(ring.closure, mean, ring.epsilon, ring.length, mode)
+    values["late_rate"] = late_rate(run["time"], run["I"] / ring.length, rule["floor"])
+    if values["outcome"] == "persists" and case.stop != "outcome":
+        values |= measure_waves(run, 1 - run["gap"], ring.length, values["equilibrium_flow"])
+
+    is_unstable, every = values["ring_growth_rate"] > NO_GROWTH, int(run["initial_symmetry"])
+    values["by_symmetry"] = (
+        values["outcome"] == "decays"
+        and is_unstable
+        and (
+            every == 0 or _ring_growth_rate(ring.closure, mean, ring.epsilon, ring.length, every) <= NO_GROWTH
+        )
+    )
+    values["resolved"] = _is_resolved(ring, run, values)
+    return values
+
+
+def _is_resolved(ring: Ring, run: Run, values: Mapping[str, Any]) -> bool:
+    mean, decays = _mean(run), values["outcome"] == "decays"
+    if values["regime"] == "neutral":  # only the grid can damp it
+        return not decays or run["initial_symmetry"] == 0
+    if is_too_coarse(ring, run["initial_least"], run["initial_most"]):
+        return False
+    if values["regime"] == "gridlock" and has_spurious_flow(ring.closure, mean, values.get("wave_flow", 0)):
+        return False
+    if values["ring_growth_rate"] > NO_GROWTH:  # the scheme must see that too
+        return values["by_symmetry"] if decays else _fastest(ring, mean) > 0
+    return True
+
+
+def _mean(run: Run) -> float:
+    return round(float(run["mean_density"][-1]), 12)
+
+
+@lru_cache(maxsize=4096)
+def _theory(closure: Closure, rho: float, epsilon: float, length: float, mode: int) -> dict[str, Any]:
+    rates = growth_rates(closure, rho, epsilon, 2 * np.pi / length * np.array([mode, *MODES]))
+    return {
+        "D": diffusion(closure, rho),
+        "equilibrium_flow": closure.F(rho),
+        "growth_rate": rates[0],
+        "dispersion": rates[1:],
+        "ring_growth_rate": max(_ring_growth_rate(closure, rho, epsilon, length), rates.max()),
+    }

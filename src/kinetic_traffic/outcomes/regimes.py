@@ -1,0 +1,61 @@
+"""What kind of motion a ring ends in, and whether its cells can support the verdict."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..model import Array
+from ..model.closures import Closure
+from ..model.stability import ZERO, diffusion
+from .persistence import late_windows
+from .ring import Ring
+
+# A density above this is a full jam.
+JAM = 0.98
+# Waves travel unchanged if the standard deviation of I is below this fraction of its mean.
+STEADY = 0.015
+# The least relaxation length, in cells, at which a verdict about unstable densities can be trusted.
+LEAST_CELLS_PER_EPSILON = {"muscl": 1.25, "godunov": 5.0}
+# The most flow, as a share of F(mean), that the smeared fronts of a gridlock may add to it.
+MOST_SPURIOUS_FLOW = 0.3
+
+_DENSITIES = np.linspace(0, 1, 2001)
+
+
+def regime_of_waves(I: Array, rho: Array) -> str:
+    """Of a disturbance that persists, from I(t) and the final density."""
+    if rho.max() > JAM:
+        return "gridlock"
+    windows = late_windows(I)
+    if windows[1:].std() < STEADY * windows[1:].mean():
+        return "travelling"
+    # While I follows a trend, the waves are still forming.
+    time = np.arange(windows.size)
+    trend = np.polyval(np.polyfit(time, windows.ravel(), 3), time)
+    return (
+        "irregular"
+        if (windows.ravel() - trend).std() > max(trend.std(), STEADY * trend.mean())
+        else "unknown"
+    )
+
+
+def is_too_coarse(ring: Ring, least: float, most: float) -> bool:
+    """Whether the cells are too wide for the fronts that a disturbance over these densities can form.
+
+    Where D >= 0 throughout, a disturbance decays on any cells.
+    """
+    if ring.epsilon * ring.cells / ring.length >= LEAST_CELLS_PER_EPSILON[ring.scheme] * (1 - 1e-9):
+        return False
+    touched = np.abs(_DENSITIES - (least + most) / 2) <= (most - least) / 2 + _DENSITIES[1] / 2
+    return bool(_is_unstable(ring.closure)[touched].any())
+
+
+@lru_cache(maxsize=256)
+def _is_unstable(closure: Closure) -> np.ndarray:
+    return diffusion(closure, _DENSITIES.clip(1e-4, 1 - 1e-4)) < -1e3 * ZERO
+
+
+def has_spurious_flow(closure: Closure, mean: float, flow: float) -> bool:
+    """In gridlock all states lie on the line q = -F'(1) (1 - rho). Any further flow is the grid's."""
+    jam_speed = -closure.v @ closure.equilibrium_slope(1.0)
+    return bool(flow - jam_speed * (1 - mean) > MOST_SPURIOUS_FLOW * closure.F(mean))

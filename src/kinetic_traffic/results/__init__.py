@@ -1,1 +1,0 @@
-"""Run files, summaries, tables and their format."""

@@ -1,1 +1,0 @@
-"""Measured traffic: fields, fits and baseline models."""

@@ -1,0 +1,54 @@
+"""Results as CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from .datasets import axes_of
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def summary_csv(summary: xr.Dataset) -> str:
+    """One row per run: its place in the grid, then every value that is not a curve."""
+    axes = axes_of(summary)
+    return tidy_csv(summary[[name for name, values in summary.data_vars.items() if values.ndim == len(axes)]])
+
+
+def tidy_csv(table: xr.Dataset) -> str:
+    """One row per point of a dataset whose variables all have the same dimensions."""
+    first = next(iter(table.data_vars.values()))
+    names = [*map(str, first.dims), *map(str, table.data_vars)]
+    columns = [table[name].broadcast_like(first).transpose(*first.dims).values.ravel() for name in names]
+    return as_csv(names, zip(*(column.tolist() for column in columns), strict=True))
+
+
+def as_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [_cell(value) for value in row] for row in (header, *rows)
+    )
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        # A spreadsheet would run text that begins like a formula.
+        return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return "" if value != value else value
+
+
+def run_csv(run: xr.Dataset) -> str:
+    """The fields, one row per time and cell, or else the time series. Units stand in the header."""
+    names = (
+        ["rho", "q"]
+        if "rho" in run
+        else [name for name, values in run.data_vars.items() if values.dims == ("time",)]
+    )
+    header, _, rows = tidy_csv(run[names]).partition("\n")
+    titles = (name if run[name].units == "1" else f"{name} [{run[name].units}]" for name in header.split(","))
+    return ",".join(titles) + "\n" + rows

@@ -1,0 +1,158 @@
+"""Solve a case into a dataset."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.metadata import version
+
+import numpy as np
+import xarray as xr
+
+from ..cases.case import Case, to_json
+from ..cases.ends import EndSpec, EndTable, read_series, states_over_time
+from ..cases.initial_state import initial_state, side_state
+from ..errors import SolverError
+from ..model import Array
+from ..model.transforms import f_from_N
+from ..solver.diagnostics import series, symmetry
+from ..solver.end_cells import End
+from ..solver.simulation import Problem, Simulation
+from .datasets import described
+from .detector_log import DetectorLog
+from .variables import to_physical
+
+
+def as_problem(case: Case) -> Problem:
+    periodic = case.boundary == "periodic"
+    closure, initial = case.built_closure(), initial_state(case.start)
+    return Problem(
+        closure, initial, case.epsilon, case.mesh.dx, periodic, case.cfl, case.scheme, as_ends(case)
+    )
+
+
+def as_ends(case: Case) -> tuple[End | None, End | None]:
+    return _end(case, case.ends.get("left", "free")), _end(case, case.ends.get("right", "free"))
+
+
+def _end(case: Case, spec: EndSpec) -> End | None:
+    if isinstance(spec, EndTable):
+        times, values, _ = read_series(spec, case.road, case.t_end)
+        return End(*states_over_time(case.built_closure(), times, values))
+    return None if spec == "free" else End(np.zeros(1), side_state(case.start, spec)[:, None])
+
+
+def _repairs(case: Case) -> str:
+    """In words, what was changed in the tables at the ends."""
+    tables = {side: end for side, end in case.ends.items() if isinstance(end, EndTable)}
+    counts = {side: read_series(end, case.road, case.t_end).repairs for side, end in tables.items()}
+    return "; ".join(
+        f"{side} end: {n} {what}" for side, each in counts.items() for what, n in each.items() if n
+    )
+
+
+_SERIES_DIMS: dict[int, tuple[str, ...]] = {1: ("time",), 2: ("time", "x"), 3: ("time", "v", "x")}
+Progress = Callable[[float], None]
+
+
+def run_case(case: Case, progress: Progress = lambda time: None) -> xr.Dataset:
+    """To t_end."""
+    with recording(case, progress) as record:
+        record.extend(case.times)
+    return record.dataset()
+
+
+class Recorder:
+    """A simulation, and its series at the times sampled so far."""
+
+    def __init__(self, case: Case, progress: Progress) -> None:
+        self.case, self.count = case, 0
+        problem = as_problem(case)
+        self._log = DetectorLog(case.detectors, case.mesh, case.t_end) if case.detectors else None
+        self.simulation = Simulation(problem, progress, self._log.probes if self._log else ())
+        self._notes: list[dict[str, Array]] = []  # of the samples in the present block
+        self.initial_density = self.density = 1 - problem.initial[0]
+        self._series = {"time": np.empty(case.most_samples)}
+
+    def __getitem__(self, name: str) -> Array:
+        return self._series[name][: self.count]
+
+    def extend(self, times: Array) -> None:
+        self._series["time"][self.count : self.count + len(times)] = times
+        for rho, q in self.simulation.sample(times, self._advance):
+            fields = {} if self.case.keep == "summary" else {"rho": rho, "q": q}
+            fields |= {name: np.array([note[name] for note in self._notes]) for name in self._notes[0]}
+            self._notes.clear()
+            for name, values in (series(rho, q, self.case.mesh.dx) | fields).items():
+                if name not in self._series:
+                    self._series[name] = np.empty((self.case.most_samples, *values.shape[1:]), values.dtype)
+                self._series[name][self.count : self.count + len(values)] = values
+            self.count += len(rho)
+            self.density = rho[-1]
+
+    def _advance(self, until: float) -> None:
+        case, simulation = self.case, self.simulation
+        if self._log:
+            self._log.advance(simulation, until)
+        else:
+            simulation.advance(until)
+        note = {}
+        if case.boundary != "periodic":
+            note["cars_in"], note["cars_out"] = simulation.crossed
+        if case.keep == "distribution":
+            note["distribution"] = f_from_N(simulation.N)
+        self._notes.append(note)
+
+    def thin(self) -> None:
+        """Keep every other sample."""
+        for name, values in self._series.items():
+            values[: (self.count + 1) // 2] = self[name][::2].copy()
+        self.count = (self.count + 1) // 2
+
+    def dataset(self) -> xr.Dataset:
+        case, N, start = self.case, self.simulation.N, self.initial_density
+        values = {name: self[name] for name in self._series} | {"f": f_from_N(N), "gap": N[0]}
+        values |= {"x": case.mesh.x, "v": np.array(case.v)}
+        dims = {name: _SERIES_DIMS[self[name].ndim] for name in self._series} | {
+            "f": ("v", "x"),
+            "gap": ("x",),
+        }
+        if self._log:
+            readings = self._log.readings()
+            values |= readings | {"detector_time": self._log.times, "detector": self._log.at}
+            dims |= dict.fromkeys(readings, ("detector_time", "detector"))
+        variables = {
+            name: (dims.get(name, name), each) for name, each in to_physical(values, case.road).items()
+        }
+        attributes = {
+            "case": to_json(case.canonical),
+            "run_id": case.run_id,
+            "solver_hash": case.solver_hash,
+            "library_versions": _library_versions(),
+            "steps": self.simulation.clock["steps"],
+            "steps_redone": self.simulation.clock["redone"],
+            "initial_least": start.min(),
+            "initial_most": start.max(),
+            "initial_symmetry": symmetry(start),
+        }
+        if case.initial_data_hash:
+            attributes["initial_data_hash"] = case.initial_data_hash
+        if case.road:
+            attributes |= {"top_speed": case.road.top_speed, "jam_density": case.road.jam_density}
+        if repairs := _repairs(case):
+            attributes["repairs"] = repairs
+        return described(xr.Dataset(variables, attrs=attributes), physical=bool(case.road))
+
+
+@contextmanager
+def recording(case: Case, progress: Progress) -> Iterator[Recorder]:
+    try:
+        yield Recorder(case, progress)
+    except FloatingPointError as error:
+        raise SolverError(f"{error}\ncase: {to_json(case.canonical)}") from None
+
+
+@cache
+def _library_versions() -> str:
+    return to_json(
+        {name: version(name) for name in ("numpy", "scipy", "numba", "llvmlite", "xarray", "netCDF4")}
+    )

@@ -1,0 +1,194 @@
+"""The standard picture of one run, and its animation."""
+
+import json
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.animation import FuncAnimation
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.integrate import cumulative_trapezoid
+
+from ..cases.case import Case
+from ..cases.loading import stored_case
+from ..cases.road import scale_of
+from ..drawing import style, typeset
+from ..errors import InputError
+from ..studies import figure_layout
+from ..studies.curve_figures import scale_disturbance
+
+MOST_FRAMES = 100
+TRAJECTORIES = 30
+_LWR: dict[str, Any] = {"color": style.GREEN, "linestyle": style.DASHES[1], "linewidth": 1.1}
+
+
+def draw_run(run: xr.Dataset, lwr: xr.DataArray | None = None, trajectories: bool = False) -> Figure:
+    """`lwr` is the density of the LWR model from the same start, over the run's time and x."""
+    case = stored_case(json.loads(run.case))
+    if trajectories and "rho" not in run:
+        raise InputError("trajectories need the density over time; solve with keep: full")
+    rows = [["field", "field"]] if "rho" in run else []
+    rows += [["history", "profiles"], ["plane", "velocities"]]
+    rows += [["flow", "speed"]] if "detector" in run.dims else []
+    figure = style.blank(2.15 * len(rows) + 0.6)
+    axes = figure.subplot_mosaic(rows)  # type: ignore[arg-type]
+    if "rho" in run:
+        _field(axes["field"], run, case, trajectories)
+    axes["history"].plot(run.time, run.I)
+    axes["history"].set(
+        xlabel=_time(run), ylabel=style.with_unit("disturbance $I$", run.I), xlim=run.time[[0, -1]]
+    )
+    if case.boundary == "periodic":
+        scale_disturbance(axes["history"], run.I.values)
+    _profiles(axes["profiles"], run, lwr)
+    _plane(axes["plane"], run, case)
+    _velocities(axes["velocities"], run)
+    for kind in ("flow", "speed") if "detector" in run.dims else ():
+        _detectors(axes[kind], run, kind)
+    style.letter(np.array(list(axes.values())))
+    figure.suptitle(_title(run))
+    return figure
+
+
+def animate(run: xr.Dataset, lwr: xr.DataArray | None = None) -> FuncAnimation:
+    if "rho" not in run:
+        raise InputError("an animation needs the density over time; solve with keep: full")
+    figure, axes = style.panels(1, 1, height=3.2)
+    ax, fields = axes[0, 0], [run.rho] if lwr is None else [run.rho, lwr]
+    looks: list[dict[str, Any]] = [{"label": "kinetic"}, {"label": "LWR", **_LWR}]
+    lines = [ax.plot(run.x, field[0], **look)[0] for field, look in zip(fields, looks, strict=False)]
+    ax.update_datalim([(run.x[0], bound) for field in fields for bound in (field.min(), field.max())])
+    ax.autoscale_view()
+    ax.set(xlabel=_place(run), ylabel=_density(run), xlim=run.x[[0, -1]], title="$t$")
+    figure.legend(loc="outside lower center", ncols=2)
+    figure.suptitle(_title(run))
+    figure.draw_without_rendering()
+    figure.set_layout_engine(None)  # or the axes would move between frames
+
+    def show(i: int) -> list[Any]:
+        for line, field in zip(lines, fields, strict=True):
+            line.set_ydata(field[i])
+        ax.set_title(_moment(run, i).replace("$", ""))
+        return lines
+
+    return FuncAnimation(
+        figure, show, figure_layout.thinned(range(run.sizes["time"]), MOST_FRAMES), interval=80
+    )
+
+
+def _field(ax: Axes, run: xr.Dataset, case: Case, trajectories: bool) -> None:
+    shown = run.isel(
+        time=slice(None, None, 1 + run.sizes["time"] // 1500), x=slice(None, None, 1 + run.sizes["x"] // 1000)
+    )
+    image = ax.pcolormesh(shown.time, shown.x, shown.rho.T, cmap=style.DENSITY, rasterized=True)
+    ax.figure.colorbar(image, ax=ax, label=_density(run), pad=0.02)
+    if trajectories:
+        count = car_numbers(run, case)
+        levels = np.linspace(count.min(), count.max(), TRAJECTORIES + 2)[1:-1]
+        if np.ptp(count) > 0:
+            ax.contour(run.time, run.x, count.T, levels, colors=style.SKY, linewidths=0.6, linestyles="-")
+    ax.set(
+        xlabel=_time(run),
+        ylabel=_place(run),
+        xlim=run.time[[0, -1]],
+        title="with cars' trajectories" if trajectories else "",
+    )
+
+
+def car_numbers(run: xr.Dataset, case: Case) -> np.ndarray:
+    """Moskowitz's count over [time, x], constant along a car's path. Its mean grows by the mean flow."""
+    rho = run.rho.values / scale_of(case.road, "density")
+    behind = (rho.cumsum(axis=1) - rho / 2) * case.mesh.dx
+    passed = cumulative_trapezoid(
+        run.mean_flow.values / scale_of(case.road, "flow"), run.time.values, initial=0
+    )
+    return (passed + behind.mean(axis=1))[:, None] - behind
+
+
+def _profiles(ax: Axes, run: xr.Dataset, lwr: xr.DataArray | None) -> None:
+    if "rho" in run:
+        ax.plot(run.x, run.rho[0], color="0.65", linewidth=1, label=_moment(run, 0))
+    ax.plot(run.x, run.f.sum("v"), linewidth=1.2, label=_moment(run, -1))
+    if lwr is not None:
+        ax.plot(run.x, lwr[-1], label="LWR", **_LWR)
+    ax.set(xlabel=_place(run), ylabel=_density(run), xlim=run.x[[0, -1]])
+    _legend(ax)
+
+
+def _plane(ax: Axes, run: xr.Dataset, case: Case) -> None:
+    if "rho" in run:
+        some = np.random.default_rng(0).integers(run.rho.size, size=6000)
+        dots: dict[str, Any] = {"markersize": 1.5, "mew": 0, "color": "0.7", "rasterized": True}
+        ax.plot(run.rho.values.flat[some], run.q.values.flat[some], "o", label="earlier", **dots)
+    ax.plot(run.f.sum("v"), run.v @ run.f, "o", markersize=2, mew=0, label="final", rasterized=True)
+    rho = np.linspace(0, 1, 400)
+    flow = case.built_closure().F(rho) * scale_of(case.road, "flow")
+    ax.plot(rho * scale_of(case.road, "density"), flow, label="$F$", **style.REFERENCE)
+    ax.set(xlabel=_density(run), ylabel=style.with_unit("flow $q$", run.mean_flow))
+    _legend(ax)
+
+
+def _velocities(ax: Axes, run: xr.Dataset) -> None:
+    f, v = run.f.values, run.v.values
+    rho = np.where(f.sum(axis=0) > 1e-9, f.sum(axis=0), np.nan)
+    mean = v @ f / rho
+    spread = np.sqrt((v**2 @ f / rho - mean**2).clip(0))
+    ax.fill_between(
+        run.x, mean - spread, mean + spread, color=style.SKY, alpha=0.4, linewidth=0, label=r"$\pm$ st. dev."
+    )
+    ax.plot(run.x, mean, linewidth=1.2, label="mean")
+    ax.set(
+        xlabel=_place(run),
+        ylabel=style.with_unit("final velocities", run.v),
+        xlim=run.x[[0, -1]],
+        ylim=(0, v[-1]),
+    )
+    _legend(ax)
+
+
+def _detectors(ax: Axes, run: xr.Dataset, kind: str) -> None:
+    readings = run[f"detector_{kind}"]
+    for i, at in enumerate(figure_layout.thinned(run.detector.values.tolist(), 3)):
+        ax.stairs(
+            readings.sel(detector=at),
+            np.append(0, run.detector_time),
+            baseline=None,
+            label=f"{at:.4g} {run.detector.units}".removesuffix(" 1"),
+            **style.line(i),
+        )
+    ax.set(xlabel=_time(run), ylabel=style.with_unit(f"{kind} at the detectors", readings))
+    _legend(ax)
+
+
+def _legend(ax: Axes) -> None:
+    ax.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=3,
+        borderaxespad=0,
+        handlelength=1.3,
+        columnspacing=0.8,
+        handletextpad=0.4,
+    )
+
+
+def _title(run: xr.Dataset) -> str:
+    verdict = [f"outcome: {run.outcome}; regime: {run.regime}"] if "regime" in run.attrs else []
+    return "\n".join([*typeset.case_lines(json.loads(run.case)), *verdict])
+
+
+def _moment(run: xr.Dataset, i: int) -> str:
+    return f"$t$ = {run.time.values[i]:.4g} {run.time.attrs.get('units', '1')}".removesuffix(" 1")
+
+
+def _time(run: xr.Dataset) -> str:
+    return style.with_unit("time $t$", run.time)
+
+
+def _place(run: xr.Dataset) -> str:
+    return style.with_unit("$x$", run.x)
+
+
+def _density(run: xr.Dataset) -> str:
+    return style.with_unit(r"density $\rho$", run.f)

@@ -1,0 +1,42 @@
+"""The run files of a study, which all its experiments share."""
+
+from typing import Any
+
+import xarray as xr
+
+from ..cases.case import Case, to_json
+from ..folders import run_file
+from ..reading.netcdf import open_netcdf
+from ..reading.quantities import spelled
+from ..writing import is_sealed
+from .datasets import write_netcdf
+from .early_stop import run_until_decided
+from .recording import Progress, run_case
+
+
+def solve_case(case: Case, progress: Progress = lambda time: None) -> xr.Dataset:
+    return (run_until_decided if case.stops_early else run_case)(case, progress)
+
+
+def stored_run(case: Case) -> str | None:
+    """The name of a whole file that holds this run, if there is one."""
+    if case.stops_early and is_sealed(run_file(case.decided_id)):
+        with open_netcdf(run_file(case.decided_id)) as run:
+            if run["time"][-1] <= case.t_end:
+                return case.decided_id
+    return case.run_id if is_sealed(run_file(case.run_id)) else None
+
+
+def store_run(case: Case, keys: dict[str, Any]) -> str:
+    """Solve the case into a file, and return its name.
+
+    The file records `keys`, which name data files relative to the study, so it is the same in any folder.
+    """
+    run = solve_case(case)
+    if run.run_id != case.run_id:  # and under any cap
+        t_stop = run.time.values[-1].item()
+        keys = keys | {"t_end": spelled(t_stop, "time") if case.road else t_stop}
+    if "repairs" in run.attrs:
+        print(run.repairs)
+    write_netcdf(run.assign_attrs(case=to_json(keys)), run_file(run.run_id), sealed=True)
+    return run.run_id

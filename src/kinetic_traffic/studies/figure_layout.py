@@ -1,0 +1,119 @@
+"""How the axes of any experiment become the axes, curves and panels of a figure."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import xarray as xr
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ..drawing import style, typeset
+from .stored_grid import Grid, is_numeric
+
+Item = TypeVar("Item")
+Place = dict[str, int]
+
+_LABEL_WIDTH = 44
+
+
+def places(summary: xr.Dataset, names: Sequence[str]) -> list[Place]:
+    indices = itertools.product(*(range(summary.sizes[name]) for name in names))
+    return [dict(zip(names, index, strict=True)) for index in indices]
+
+
+def thinned(items: Sequence[Item], most: int) -> list[Item]:
+    """At most so many, evenly spread."""
+    return [items[round(i)] for i in np.linspace(0, len(items) - 1, min(most, len(items)))]
+
+
+def axis_label(summary: xr.Dataset, name: str) -> str:
+    return style.with_unit(style.axis_label(name), summary[name])
+
+
+def value_labels(summary: xr.Dataset, name: str, width: int = _LABEL_WIDTH) -> list[str]:
+    """Of the values that the summary has on one axis."""
+    grid, labels = Grid(summary), []
+    keys = grid.axes[name].keys
+    for label in summary[name].values.ravel().tolist():
+        index = grid.index(name, label)
+        value, continued = grid.axes[name].values[index], grid.labels.get("continued", {}).get(name)
+        if continued and continued[index]:
+            labels.append(style.plain(continued[index], width))
+        elif keys[-1] in ("F", "V", "E") or keys == ("initial", "rho"):
+            labels.append(typeset.formula(value) if "parameters" not in keys else style.plain(label))
+        elif keys == ("closure",) and label.startswith(("F=", "E=", "V=", "parameters=", "equilibrium=")):
+            labels.append(typeset.closure_text(value))
+        elif keys == ("initial",) and label.startswith("type="):
+            labels.append(typeset.initial_text(value))
+        else:
+            labels.append(style.plain(label, width))
+    is_clear = len(set(labels)) == len(labels)
+    return (
+        labels if is_clear else [style.plain(label, width) for label in summary[name].values.ravel().tolist()]
+    )
+
+
+def place_label(summary: xr.Dataset, place: Mapping[str, int]) -> str:
+    parts = []
+    for name, i in place.items():
+        if summary[name].dtype.kind in "if":
+            number, unit = summary[name].values[i].item(), summary[name].attrs.get("units", "1")
+            parts.append(f"{style.axis_label(name)} = {style.plain(number)} {unit}".removesuffix(" 1"))
+        else:
+            parts.append(value_labels(summary, name)[i])
+    return ("\n" if len(", ".join(parts)) > _LABEL_WIDTH else ", ").join(parts)
+
+
+def facets(count: int, height: float, xlabel: str, ylabel: str, columns: int = 2) -> tuple[Figure, list[Any]]:
+    """So many panels with shared axes, which are labelled on the outer ones."""
+    columns = min(count, columns)
+    figure, axes = style.panels(math.ceil(count / columns), columns, height, sharex=True, sharey=True)
+    for spare in range(count, axes.size):
+        axes.flat[spare].remove()
+        axes.flat[spare - columns].tick_params(labelbottom=True)
+    figure.set_figheight(figure.get_figheight() + 0.3)  # for the title
+    boxes = list(axes.flat[:count])
+    for ax in boxes[-columns:]:
+        ax.set_xlabel(xlabel)
+    if len(axes) > 1:
+        figure.supylabel(ylabel, fontsize="medium")
+    else:
+        boxes[0].set_ylabel(ylabel)
+    return figure, boxes
+
+
+def title(summary: xr.Dataset, name: str, shown: int) -> str:
+    """The experiment's name, and below it what all its runs share."""
+    grid, runs = Grid(summary), summary.run_id.size
+    lines = typeset.case_lines(grid.keys_of(summary), grid.labels.get("closure"), grid.labels.get("initial"))
+    heading = style.plain(name, 90) + (f" ({shown:,} of {runs:,} runs shown)" if shown < runs else "")
+    return "\n".join(filter(None, [heading, *lines]))
+
+
+def label_indices(axis: Axis, summary: xr.Dataset, name: str) -> None:
+    """Ticks for an axis on which value i stands at i: round numbers if the values are evenly spaced."""
+    values = summary[name].values
+    for scaled, ticks, scaled_ticks in _scales(values) if is_numeric(values) and len(values) > 8 else ():
+        step = np.diff(scaled)
+        at = (scaled_ticks - scaled[0]) / step[0]
+        inside = (at >= -0.501) & (at <= len(values) - 0.499)
+        if np.allclose(step, step[0], rtol=1e-6, atol=0) and inside.sum() > 1:
+            axis.set_ticks(at[inside], [f"{tick:.6g}" for tick in ticks[inside]])
+            return
+    stride = math.ceil(len(values) / (8 if values.dtype.kind in "if" else 24))
+    axis.set_ticks(np.arange(len(values))[::stride], value_labels(summary, name, 22)[::stride])
+
+
+def _scales(values: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """For a linear and a logarithmic scale: the values on it, round ticks, and the ticks on it."""
+    locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=values.dtype.kind == "i")
+    ticks = np.array(locator.tick_values(values[0], values[-1]))
+    yield values, ticks, ticks
+    if values[0] > 0:
+        decades = 10.0 ** np.arange(np.floor(np.log10(values[0])), np.log10(values[-1]) + 1)
+        ticks = np.outer(decades, [1, 3] if len(decades) < 6 else [1]).ravel()
+        yield np.log(values), ticks, np.log(ticks)

@@ -1,0 +1,85 @@
+"""Travelling waves as a dataset."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..model import Array
+from ..model.closures import Closure
+from ..model.stability import ring_growth_rate
+from ..model.transforms import f_from_N
+from ..runs.datasets import described
+from .branches import Point, at_mean, find_branches
+from .equations import Equations
+from .spectrum import NEUTRAL, growth_rates
+
+# Each scalar's type and long name.
+SCALARS: dict[str, tuple[type, str]] = {
+    "branch": (int, "number of the branch"),
+    "mean_density": (float, "mean density"),
+    "speed": (float, "speed of the wave"),
+    "amplitude": (float, "half the range of the density"),
+    "I": (float, "mean of |rho - mean density|"),
+    "flow": (float, "mean flow"),
+    "stable": (bool, "whether the wave is stable on a ring of one wavelength"),
+    "kind": (object, "onset, fold or empty"),
+    "growth_rate": (float, "largest growth rate of disturbances on a ring of one wavelength"),
+    "stable_on_ring": (bool, "whether no disturbance grows on a ring of several wavelengths"),
+    "ring_growth_rate": (float, "largest growth rate of disturbances on a ring of several wavelengths"),
+    "error": (float, "largest change in the profile or a measure when the elements are halved"),
+}
+
+
+def waves_dataset(
+    closure: Closure, epsilon: float, wavelength: float, copies: int, samples: int, mean: float | None = None
+) -> xr.Dataset:
+    """Whole branches, or their waves of one mean density, with profiles at so many evenly spaced x."""
+    equations = Equations(closure, epsilon / wavelength)
+    branches, note = find_branches(equations)
+    points = [
+        (number, point)
+        for number, branch in enumerate(branches)
+        for point in (branch.points if mean is None else at_mean(equations, branch, mean))
+    ]
+    if branches and not points:
+        note = f"no wave has the mean density {mean:g}: {note}"
+    rows = [{"branch": number} | _row(equations, point, wavelength, copies) for number, point in points]
+    variables: dict[str, Any] = {
+        name: ("point", np.array([row[name] for row in rows], kind), {"long_name": long_name})
+        for name, (kind, long_name) in SCALARS.items()
+    }
+    phase = (np.arange(samples) + 0.5) / samples
+    f = _distributions(equations, [point for _, point in points], phase)
+    variables |= {
+        "rho": (("point", "x"), f.sum(axis=1)),
+        "q": (("point", "x"), closure.v @ f),
+        "f": (("point", "v", "x"), f, {"long_name": "density of cars at each velocity"}),
+    }
+    attributes = {"note": note, "epsilon": epsilon, "wavelength": wavelength, "copies": copies}
+    return described(xr.Dataset(variables, {"x": wavelength * phase, "v": closure.v}, attributes))
+
+
+def _row(equations: Equations, point: Point, wavelength: float, copies: int) -> dict[str, Any]:
+    wave = point.wave
+    if point.kind == "onset":
+        alone, together = (
+            ring_growth_rate(equations.closure, wave.mean, equations.epsilon, n) for n in (1, copies)
+        )
+    else:
+        alone, together = growth_rates(equations, wave, copies)
+    stable = alone < 0 and not point.kind
+    return wave.measures | {
+        "kind": point.kind,
+        "error": point.error,
+        "stable": stable,
+        "growth_rate": alone / wavelength,
+        "stable_on_ring": stable and together * equations.epsilon < NEUTRAL,
+        "ring_growth_rate": together / wavelength,
+    }
+
+
+def _distributions(equations: Equations, points: Sequence[Point], phase: Array) -> Array:
+    f = [f_from_N(point.wave.state(equations, phase)).clip(0) for point in points]
+    return np.reshape(f, (len(points), len(equations.closure.v), len(phase)))

@@ -1,0 +1,74 @@
+"""The `travelling_waves` key: the families of waves, one per model and wavelength, that a grid asks for."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..cases import limits
+from ..cases.case import Case, Model, to_json
+from ..reading.validation import Count, KeyedError, Number, Strict, at_key
+from ..studies.grid import Axis
+
+Copies = Annotated[Count, Field(ge=1, le=limits.COPIES)]
+
+
+class TravellingWaves(Strict):
+    """Compute the exact waves of the experiment's models."""
+
+    counts: tuple[Copies, ...] = ()
+    """Further numbers of waves on the ring, beside that of the initial data."""
+
+
+class WaveRequest(Model):
+    wavelength: Annotated[Number, Field(gt=0)]
+    mean: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    copies: Copies
+
+    @model_validator(mode="after")
+    def _not_too_long(self) -> Self:
+        with at_key("wavelength"):
+            limits.require_at_most(limits.WAVELENGTH, self.wavelength / self.epsilon, "wavelength / epsilon")
+        return self
+
+
+class Family(NamedTuple):
+    labels: dict[str, Any]  # on the axes that change the model or the ring
+    request: dict[str, Any]  # the keys of a WaveRequest
+    is_own: bool  # whether the initial data have this wavelength
+    road: dict[str, str] | None
+
+
+def own_count(case: Case) -> int:
+    return getattr(case.initial, "waves", 1)
+
+
+def families(asked: TravellingWaves, axes: Sequence[Axis], cases: Sequence[Case]) -> list[Family]:
+    """Raises KeyedError."""
+    if any(case.boundary != "periodic" for case in cases):
+        raise KeyedError([], "needs a ring; use boundary: periodic")
+    rings = [
+        to_json([_model(case), case.mesh.length, own_count(case), case.canonical.get("road")])
+        for case in cases
+    ]
+    grid = np.unique(rings, return_inverse=True)[1].reshape([len(axis.values) for axis in axes])
+    matter = [i for i in range(len(axes)) if np.diff(grid, axis=i).any()]
+    found = []
+    for index, case in zip(np.ndindex(grid.shape), cases, strict=True):
+        if not any(index[i] for i in range(len(axes)) if i not in matter):
+            labels = {axes[i].name: axes[i].labels[index[i]] for i in matter}
+            for count in sorted({own_count(case), *asked.counts}):
+                length = case.mesh.length / count
+                with at_key():
+                    limits.require_at_most(limits.WAVELENGTH, length / case.epsilon, "wavelength / epsilon")
+                    limits.require_at_most(limits.COPIES, count, "the number of waves")
+                request = _model(case) | {"wavelength": length, "copies": count}
+                found.append(Family(labels, request, count == own_count(case), case.canonical.get("road")))
+    return found
+
+
+def _model(case: Case) -> dict[str, Any]:
+    """Scaled."""
+    keys = case.model_dump(mode="json", exclude_none=True, include=set(Model.model_fields))
+    return keys | {"epsilon": case.epsilon if np.isfinite(case.epsilon) else "inf"}

@@ -1,0 +1,38 @@
+import numpy as np
+import xarray as xr
+
+from kinetic_traffic.maps.prediction import CLASSES, classify, periodic_runs, score
+
+
+def test_classes_and_shares():
+    runs = [  # outcome, regime, D, growth rate, resolved, by symmetry
+        ("decays", "uniform", 0.4, -1, True, False),
+        ("persists", "gridlock", -0.3, 1, True, False),
+        ("persists", "travelling", 0.2, -1, True, False),
+        ("decays", "uniform", -0.1, -1, True, False),
+        ("undecided", "unknown", -1, 1, True, False),
+        ("", "", np.nan, np.nan, True, False),
+        ("decays", "uniform", -2, 1, True, True),
+        ("persists", "neutral", 0, 0, True, False),
+        ("persists", "gridlock", 5, -1, False, False),
+        ("", "", np.nan, np.nan, True, False),
+        ("decays", "uniform", -1e-17, 0, True, False),
+    ]
+    names = ["outcome", "regime", "D", "growth_rate", "resolved", "by_symmetry"]
+    summary = xr.Dataset({name: ("mean", list(values)) for name, *values in zip(names, *runs, strict=True)})
+    summary["failure"] = "mean", ["collapsed" if i == 5 else "" for i in range(len(runs))]
+    summary = summary.assign(ring_growth_rate=summary.growth_rate, I_end=summary.D)
+    assert classify(summary).values.tolist() == [*CLASSES, "", "stable"]
+    assert score(periodic_runs(summary)) == dict.fromkeys(CLASSES, 1) | {
+        "runs": 10,
+        "stable": 2,
+        "share_by_D": 3 / 5,
+        "share_by_growth_rate": 4 / 5,
+        "share_by_ring_growth_rate": 4 / 5,
+        "decays_though_a_mode_grows": 1,
+        "largest_D_that_persists": 0.2,
+        "smallest_D_that_decays": -0.1,
+        "travelling": 1,
+        "gridlock": 1,
+        "irregular": 0,
+    }

@@ -1,0 +1,114 @@
+"""`kt.plot`, and how figures name things."""
+
+import json
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from support import DATA, case, riemann, sine, summary_of
+
+from kinetic_traffic import InputError, plot, solve
+from kinetic_traffic.cases.loading import stored_case
+from kinetic_traffic.drawing import typeset
+from kinetic_traffic.model.macroscopic_riemann import riemann_lwr
+from kinetic_traffic.paper.convergence import each_run
+from kinetic_traffic.runs.datasets import write_netcdf
+from kinetic_traffic.runs.lwr_overlay import lwr_beside
+from kinetic_traffic.runs.run_figure import car_numbers
+from kinetic_traffic.studies import figure_layout
+from kinetic_traffic.studies.curve_figures import draw_history
+from kinetic_traffic.studies.stored_grid import Grid
+
+
+def labels(figure):
+    return {ax.get_ylabel() for ax in figure.axes}
+
+
+def test_a_run_has_its_panels_with_units_and_leaves_the_users_style_alone():
+    road = {"top_speed": "100 km/h", "jam_density": "150 veh/km"}
+    keys = case(
+        road=road,
+        domain=[0, "1 km"],
+        epsilon="1 s",
+        t_end="1 min",
+        detectors={"at": "500 m", "every": "10 s"},
+    )
+    with mpl.rc_context({"font.size": 31}):
+        figure = plot(solve(keys), lwr=True, trajectories=True)
+        assert mpl.rcParams["font.size"] == 31
+    assert {"$x$ (m)", "disturbance $I$ (veh)", "flow $q$ (veh/h)", "final velocities (km/h)"} < labels(
+        figure
+    )
+    assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_runs_without_fields_files_of_format_1_and_selections_of_a_summary():
+    assert len(plot(solve(case(keep="summary"))).axes) == 4
+    assert len(plot(DATA / "format_1" / "run.nc").axes) == 6
+    assert "wave amplitude" in labels(plot(DATA / "format_1" / "summary.nc"))
+    summary = summary_of(case(closure=["greenshields", "cubic"], initial=sine([0.3, 0.5, 0.7])))
+    assert "closure" in labels(plot(summary))
+    assert "^{2}" in plot(summary.sel(closure="cubic", mean=[0.5, 0.7])).get_suptitle()
+    assert "mean 0.7" in plot(summary.sel(closure="cubic", mean=0.7)).get_suptitle()
+    with pytest.raises(InputError, match="single run"):
+        plot(summary, lwr=True)
+
+
+@pytest.mark.parametrize("boundary", ["free", {"left": 0.9}])
+def test_the_lwr_model_beside_a_run_is_the_exact_fan(boundary):
+    run = solve(case(initial=riemann(0.9, 0.2), boundary=boundary, cells=1000, keep="summary"))
+    exact = riemann_lwr(lambda rho: rho * (1 - rho), 0.9, 0.2, (run.x.values - 0.5) / 0.2)
+    assert abs(lwr_beside(run)[-1] - exact).mean() < 2e-3
+
+
+def test_a_trajectory_in_uniform_traffic_has_the_cars_speed():
+    run = solve(case(initial=sine(0.4, 0)))
+    count = car_numbers(run, stored_case(json.loads(run.case)))
+    assert_allclose(
+        count - count[0, 0], 0.4 * np.subtract.outer(0.6 * run.time.values, run.x.values - 0.005), atol=1e-12
+    )
+
+
+@pytest.mark.parametrize(
+    ("formula", "tex"),
+    [
+        ("rho*(1-rho)^2", r"$\rho \,{(1-\rho )}^{2}$"),
+        ("1/(a*b)-(rho_c-1e-06)", r"$1/(a\,b)-(\rho _{c}-1\cdot 10^{-6})$"),
+        ("2*3*-my_long_name*(x<1)", r"$2\cdot 3\,(-\mathrm{my\_long\_name})\,(x<1)$"),
+    ],
+)
+def test_formulas_are_typeset_with_the_brackets_that_they_need(formula, tex):
+    assert typeset.formula(formula) == tex
+
+
+def test_titles_use_names_and_continued_runs_say_what_they_continue(tmp_path):
+    for i, mean in enumerate((0.3, 0.6)):
+        write_netcdf(solve(case(initial=sine(mean))), tmp_path / f"{i}.nc")
+    initial = {"type": "file", "path": [str(tmp_path / f"{i}.nc") for i in range(2)]}
+    summary = summary_of(case(closure="blend_E2", initial=initial))
+    assert figure_layout.value_labels(summary, "path") == ["run with mean = 0.3", "run with mean = 0.6"]
+    assert "blend_E2: $F$ = " in figure_layout.title(summary, "mine", 2)
+    assert "joined to" in figure_layout.title(summary, "mine", 2)
+
+
+def test_limits_follow_only_the_runs_that_are_drawn():
+    summary = summary_of(case(initial=sine(0.5, np.linspace(0.01, 0.1, 9).tolist())))
+    summary.I[1] = 1e3
+    assert draw_history(summary, "mine").axes[0].get_ylim()[1] < 1
+
+
+@pytest.mark.parametrize(
+    "closure",
+    [
+        ["greenshields", {"F": "rho*(1-rho)"}],
+        {"name": ["cubic", "cubic_spread"]},
+        {"name": ["drake", "newell"]},
+        {"V": ["1-rho", "1-rho^2"]},
+    ],
+)
+def test_a_summary_leads_back_to_its_cases(closure):
+    summary = summary_of(case(closure=closure, domain=[0, "1/3"]))
+    for run in each_run(summary):
+        assert stored_case(Grid(summary).keys_of(run)).run_id == run.run_id
+    assert plot(summary).axes
