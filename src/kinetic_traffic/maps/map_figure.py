@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..drawing import style
+from ..drawing import layout, style
 from ..model.stability import ZERO
 from ..studies import figure_layout
 from ..studies.stored_grid import in_order, ranked_axes
@@ -28,9 +28,9 @@ def draw_map(
     """Verdicts under the boundaries of theory and tracing or, with no periodic run, the final I."""
     theory, summary = Theory(summary), in_order(traces.overrule(summary))
     x, y, *others = ranked_axes(summary, first=traces.along)
-    panels = figure_layout.thinned(figure_layout.places(summary, others), MOST_PANELS)
+    panels = layout.thinned(figure_layout.places(summary, others), MOST_PANELS)
     height = 3.6 if len(panels) <= 2 else 2.3
-    figure, boxes = figure_layout.facets(
+    figure, boxes = layout.facets(
         len(panels), height, figure_layout.axis_label(summary, x), figure_layout.axis_label(summary, y)
     )
     seen: set[str] = set()

@@ -3,10 +3,9 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..drawing import style
+from ..drawing import layout, style
 from ..runs.datasets import axes_of
 from ..studies import figure_layout
-from ..studies.curve_figures import scale_disturbance
 from .map_figure import draw_map
 from .sweep_figure import draw_sweep
 
@@ -19,7 +18,7 @@ def draw_summary(summary: xr.Dataset) -> Figure:
     I, rho = summary.I.dropna("time"), summary.rho_final.dropna("x")
     boxes[0, 0].plot(I.time, I)
     boxes[0, 0].set(xlabel=style.with_unit("time $t$", I.time), ylabel=style.with_unit("disturbance $I$", I))
-    scale_disturbance(boxes[0, 0], I.values)
+    layout.scale_disturbance(boxes[0, 0], I.values)
     boxes[0, 1].plot(rho.x, rho)
     boxes[0, 1].set(
         xlabel=style.with_unit("$x$", rho.x), ylabel=style.with_unit(r"final density $\rho$", rho)

@@ -13,10 +13,8 @@ from scipy.integrate import cumulative_trapezoid
 from ..cases.case import Case
 from ..cases.loading import stored_case
 from ..cases.road import scale_of
-from ..drawing import style, typeset
+from ..drawing import layout, style, typeset
 from ..errors import InputError
-from ..studies import figure_layout
-from ..studies.curve_figures import scale_disturbance
 
 MOST_FRAMES = 100
 TRAJECTORIES = 30
@@ -40,7 +38,7 @@ def draw_run(run: xr.Dataset, lwr: xr.DataArray | None = None, trajectories: boo
         xlabel=_time(run), ylabel=style.with_unit("disturbance $I$", run.I), xlim=run.time[[0, -1]]
     )
     if case.boundary == "periodic":
-        scale_disturbance(axes["history"], run.I.values)
+        layout.scale_disturbance(axes["history"], run.I.values)
     _profiles(axes["profiles"], run, lwr)
     _plane(axes["plane"], run, case)
     _velocities(axes["velocities"], run)
@@ -72,9 +70,7 @@ def animate(run: xr.Dataset, lwr: xr.DataArray | None = None) -> FuncAnimation:
         ax.set_title(_moment(run, i).replace("$", ""))
         return lines
 
-    return FuncAnimation(
-        figure, show, figure_layout.thinned(range(run.sizes["time"]), MOST_FRAMES), interval=80
-    )
+    return FuncAnimation(figure, show, layout.thinned(range(run.sizes["time"]), MOST_FRAMES), interval=80)
 
 
 def _field(ax: Axes, run: xr.Dataset, case: Case, trajectories: bool) -> None:
@@ -149,7 +145,7 @@ def _velocities(ax: Axes, run: xr.Dataset) -> None:
 
 def _detectors(ax: Axes, run: xr.Dataset, kind: str) -> None:
     readings = run[f"detector_{kind}"]
-    for i, at in enumerate(figure_layout.thinned(run.detector.values.tolist(), 3)):
+    for i, at in enumerate(layout.thinned(run.detector.values.tolist(), 3)):
         ax.stairs(
             readings.sel(detector=at),
             np.append(0, run.detector_time),

@@ -2,12 +2,10 @@
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
 
-from ..drawing import style
+from ..drawing import layout, style
 from . import figure_layout
 from .stored_grid import Grid, in_order, ranked_axes
 
@@ -21,10 +19,10 @@ def draw_history(summary: xr.Dataset, name: str) -> Figure:
     summary = in_order(summary)
     axes = ranked_axes(summary)
     split = len(axes) if summary.run_id.size <= 4 else 1
-    curves = figure_layout.thinned(figure_layout.places(summary, axes[:split]), MOST_CURVES)
-    panels = figure_layout.thinned(figure_layout.places(summary, axes[split:][::-1]), MOST_PANELS)
+    curves = layout.thinned(figure_layout.places(summary, axes[:split]), MOST_CURVES)
+    panels = layout.thinned(figure_layout.places(summary, axes[split:][::-1]), MOST_PANELS)
     labels = style.with_unit("time $t$", summary.time), style.with_unit("disturbance $I$", summary.I)
-    figure, boxes = figure_layout.facets(len(panels), 3 if len(panels) <= 2 else 1.8, *labels)
+    figure, boxes = layout.facets(len(panels), 3 if len(panels) <= 2 else 1.8, *labels)
     drawn, names = [], [figure_layout.place_label(summary, curve) for curve in curves]
     for ax, panel in zip(boxes, panels, strict=True):
         for i, curve in enumerate(curves):
@@ -34,7 +32,7 @@ def draw_history(summary: xr.Dataset, name: str) -> Figure:
         failed = sum(summary.failure.isel(panel | curve).item() != "" for curve in curves)
         ax.set_title(figure_layout.place_label(summary, panel) + (f" ({failed} failed)" if failed else ""))
         ax.margins(x=0)
-    scale_disturbance(boxes[0], np.concatenate(drawn))
+    layout.scale_disturbance(boxes[0], np.concatenate(drawn))
     figure.suptitle(figure_layout.title(summary, name, len(curves) * len(panels)))
     if axes:
         figure.legend(
@@ -43,23 +41,13 @@ def draw_history(summary: xr.Dataset, name: str) -> Figure:
     return figure
 
 
-def scale_disturbance(ax: Axes, I: np.ndarray) -> None:
-    """Logarithmic, over up to eight decades, if I changes by a large factor."""
-    if len(I) and I.max() > 30 * I.min():
-        ax.set_yscale("log")
-        ax.set_ylim(max(I.min() / 2, I.max() * 1e-8), 2 * I.max())
-        ax.yaxis.set_minor_locator(NullLocator())
-    else:
-        ax.ticklabel_format(axis="y", useOffset=False)
-
-
 def draw_profiles(summary: xr.Dataset, name: str) -> Figure:
     summary = in_order(summary)
     if summary.run_id.size > MOST_PROFILES:
         return _profile_images(summary, name)
     runs = figure_layout.places(summary, ranked_axes(summary)[::-1])
     labels = style.with_unit("$x$", summary.x), _density_label(summary)
-    figure, boxes = figure_layout.facets(len(runs), 2.6 if len(runs) <= 2 else 1.5, *labels)
+    figure, boxes = layout.facets(len(runs), 2.6 if len(runs) <= 2 else 1.5, *labels)
     for ax, run in zip(boxes, runs, strict=True):
         rho = summary.rho_final.isel(run).dropna("x")
         ax.plot(rho.x, rho, linewidth=1.1)
@@ -73,9 +61,9 @@ def draw_profiles(summary: xr.Dataset, name: str) -> Figure:
 def _profile_images(summary: xr.Dataset, name: str) -> Figure:
     """One row for each run along the main axis."""
     main, *others = ranked_axes(summary)
-    panels = figure_layout.thinned(figure_layout.places(summary, others[::-1]), MOST_PANELS)
+    panels = layout.thinned(figure_layout.places(summary, others[::-1]), MOST_PANELS)
     labels = style.with_unit("$x$", summary.x), figure_layout.axis_label(summary, main)
-    figure, boxes = figure_layout.facets(
+    figure, boxes = layout.facets(
         len(panels), 3.2 if len(panels) <= 3 else 2.1, *labels, columns=2 if len(panels) == 4 else 3
     )
     rows = [summary.rho_final.isel(panel).transpose(main, "x").values for panel in panels]

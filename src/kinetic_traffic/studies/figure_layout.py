@@ -3,18 +3,15 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, TypeVar
 
 import numpy as np
 import xarray as xr
 from matplotlib.axis import Axis
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..drawing import style, typeset
 from .stored_grid import Grid, is_numeric
 
-Item = TypeVar("Item")
 Place = dict[str, int]
 
 _LABEL_WIDTH = 44
@@ -23,11 +20,6 @@ _LABEL_WIDTH = 44
 def places(summary: xr.Dataset, names: Sequence[str]) -> list[Place]:
     indices = itertools.product(*(range(summary.sizes[name]) for name in names))
     return [dict(zip(names, index, strict=True)) for index in indices]
-
-
-def thinned(items: Sequence[Item], most: int) -> list[Item]:
-    """At most so many, evenly spread."""
-    return [items[round(i)] for i in np.linspace(0, len(items) - 1, min(most, len(items)))]
 
 
 def axis_label(summary: xr.Dataset, name: str) -> str:
@@ -66,24 +58,6 @@ def place_label(summary: xr.Dataset, place: Mapping[str, int]) -> str:
         else:
             parts.append(value_labels(summary, name)[i])
     return ("\n" if len(", ".join(parts)) > _LABEL_WIDTH else ", ").join(parts)
-
-
-def facets(count: int, height: float, xlabel: str, ylabel: str, columns: int = 2) -> tuple[Figure, list[Any]]:
-    """So many panels with shared axes, which are labelled on the outer ones."""
-    columns = min(count, columns)
-    figure, axes = style.panels(math.ceil(count / columns), columns, height, sharex=True, sharey=True)
-    for spare in range(count, axes.size):
-        axes.flat[spare].remove()
-        axes.flat[spare - columns].tick_params(labelbottom=True)
-    figure.set_figheight(figure.get_figheight() + 0.3)  # for the title
-    boxes = list(axes.flat[:count])
-    for ax in boxes[-columns:]:
-        ax.set_xlabel(xlabel)
-    if len(axes) > 1:
-        figure.supylabel(ylabel, fontsize="medium")
-    else:
-        boxes[0].set_ylabel(ylabel)
-    return figure, boxes
 
 
 def title(summary: xr.Dataset, name: str, shown: int) -> str:

@@ -13,7 +13,7 @@ from matplotlib.patches import Rectangle
 
 from ..cases.case import Case
 from ..cases.road import scale_of
-from ..drawing import style
+from ..drawing import layout, style
 from ..model.stability import ZERO, diffusion
 from ..studies import figure_layout
 from ..studies.theory import Theory
@@ -125,9 +125,7 @@ def draw_wave_region(summary: xr.Dataset, waves: xr.Dataset, name: str) -> Figur
         _shade_unstable(ax, case)
     lengths = np.unique(waves.wavelength)
     panels[0].ax.set_yscale("log")
-    panels[0].ax.set_yticks(
-        ticks := figure_layout.thinned(list(lengths), 10), [f"{each:.3g}" for each in ticks]
-    )
+    panels[0].ax.set_yticks(ticks := layout.thinned(list(lengths), 10), [f"{each:.3g}" for each in ticks])
     panels[0].ax.set_yticks([], minor=True)
     return _finished(figure, panels)
 
@@ -180,8 +178,8 @@ def draw_wave_diagram(summary: xr.Dataset, waves: xr.Dataset, name: str) -> Figu
 def _panels(
     summary: xr.Dataset, waves: xr.Dataset, name: str, xlabel: str, ylabel: str
 ) -> tuple[Figure, list[Panel]]:
-    places = figure_layout.thinned(figure_layout.places(summary, list(wave_axes(waves))), MOST_PANELS)
-    figure, boxes = figure_layout.facets(len(places), 3.4 if len(places) <= 2 else 2.3, xlabel, ylabel)
+    places = layout.thinned(figure_layout.places(summary, list(wave_axes(waves))), MOST_PANELS)
+    figure, boxes = layout.facets(len(places), 3.4 if len(places) <= 2 else 2.3, xlabel, ylabel)
     panels = []
     for ax, place in zip(boxes, places, strict=True):
         runs = summary.isel(place)
