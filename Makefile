@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all paper test test-install test-browser test-slurm lint benchmark benchmark-workflow benchmark-verdicts benchmark-methods schema
+.PHONY: all paper test test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-verdicts benchmark-methods schema
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -16,6 +16,9 @@ test: $(READY)
 
 test-install: $(READY)
 	$(BIN)/pytest -m install
+
+test-conda: $(READY)
+	$(BIN)/pytest -m conda
 
 test-browser: $(READY)
 	$(BIN)/pytest -m browser

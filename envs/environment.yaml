@@ -1,9 +1,10 @@
-# The pins of requirements.txt, for conda. Untested: CI only checks that the two lists agree.
+# The pins of requirements.txt, for conda or micromamba, and ffmpeg for .mp4 files.
 #   conda env create -f envs/environment.yaml && conda activate kinetic-traffic && pip install --no-deps -e .
 name: kinetic-traffic
 channels: [conda-forge, nodefaults]
 dependencies:
   - python=3.11
+  - ffmpeg
   - pip
   - pip:
       - annotated-types==0.8.0

@@ -40,9 +40,7 @@ def _parser() -> argparse.ArgumentParser:
     parsers["check"].add_argument(
         "file", type=_path, metavar="FILE", help="a YAML file: a config or one case"
     )
-    parsers["run"].add_argument(
-        "config", type=_path, nargs="?", metavar="CONFIG", help="default: config/config.yaml"
-    )
+    parsers["run"].add_argument("config", nargs="?", metavar="CONFIG", help="default: config/config.yaml")
     parsers["plot"].add_argument("file", type=_path, metavar="FILE", help="a run or a summary, in netCDF")
     parsers["plot"].add_argument("-o", "--output", type=_path, help="default: FILE with the suffix .png")
     parsers["plot"].add_argument("--lwr", action="store_true", help="lay the LWR model over a run")
@@ -57,11 +55,11 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """The exit status is 2 for refused input, and 1 for a run or a write that failed."""
-    words, further = list(sys.argv[1:] if argv is None else argv), dict[str, Any]()
+    words = list(sys.argv[1:] if argv is None else argv)
     if words[:1] == ["run"] and words[1:2] not in (["-h"], ["--help"]):
-        ours = 1 if words[1:] and words[1].startswith("-") else 2
-        words, further["arguments"] = words[:ours], words[ours:]
-    arguments = vars(_parser().parse_args(words)) | further
+        arguments: dict[str, Any] = {"command": run, "words": words[1:]}  # most of them are Snakemake's
+    else:
+        arguments = vars(_parser().parse_args(words))
     try:
         return arguments.pop("command")(**arguments) or 0
     except (InputError, SolverError, OSError, MemoryError) as error:

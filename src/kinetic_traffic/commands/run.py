@@ -1,11 +1,12 @@
 """`run`: the workflow behind one progress bar."""
 
 import re
+import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tqdm import tqdm
@@ -16,71 +17,127 @@ from ..errors import InputError
 from ..folders import DEFAULT_CONFIG
 from ..pipeline.config_parts import Part
 from ..pipeline.study import load_study
+from ..reading.yaml_file import parse_yaml
+from . import run_snakemake
+from .run_options import RunOptions, own_snakefile, read_options
 from .waiting import is_stored
 
-# With one of these, what Snakemake prints is the result.
-_ASKS = re.compile(
-    r"-\w*n\w*|--(dry-?run|dag|rulegraph|filegraph|summary|list.*|lint|report|unlock|help|verbose)(=.*)?"
-)
-_SETS_CORES = re.compile(r"-[cje].*|--(cores|jobs|profile|executor)(=.*)?")
 
-
-def run(config: Path | None, arguments: Sequence[str]) -> int:
+def run(words: list[str]) -> int:
     """run the workflow on a config, with a progress bar; further arguments go to Snakemake"""
-    if config is None and not DEFAULT_CONFIG.is_file():
-        raise InputError(f"there is no {DEFAULT_CONFIG} here; name a config, or make a study with `init`")
-    experiments = load_study([Part.read(config or DEFAULT_CONFIG)]).experiments.values()
-    command = _command(config, list(arguments))
-    if any(map(_ASKS.fullmatch, arguments)):
-        return subprocess.run(command, check=False).returncode
-    cases = list({case.run_id: case for each in experiments for case in each.cases}.values())
+    options = read_options(words)
+    cases = _cases(options)
     with (
-        tempfile.TemporaryFile("w+", errors="replace") as told,
-        tempfile.TemporaryFile("w+", errors="replace") as said,
-        subprocess.Popen(command, stdout=told, stderr=said) as process,
+        tempfile.TemporaryFile("w+", errors="replace") as output,
+        tempfile.TemporaryFile("w+", errors="replace") as log,
+        _caught_signals() as signals,
     ):
-        _show_progress(process, cases)
-        told.seek(0)
-        print(told.read().strip())
-        if process.returncode:
-            said.seek(0)
-            print(_cause(said.read()), file=sys.stderr)
+        stdout, stderr = (None, None) if options.is_question else (output, log)
+        with subprocess.Popen(_command(options), stdout=stdout, stderr=stderr) as process:
+            _wait(process, cases, signals, has_bar=not options.is_question)
+            if signals:
+                _stop(process)
+        if signals:
+            print("stopped; finished runs are kept, and the same command resumes the study", file=sys.stderr)
+            return 128 + signals[0]
+        if not options.is_question:
+            output.seek(0)
+            print(output.read().strip())
+            if process.returncode:
+                log.seek(0)
+                print(_cause(log.read()), file=sys.stderr)
     return process.returncode
 
 
-def _command(config: Path | None, arguments: list[str]) -> list[str]:
-    command = [sys.executable, "-P", "-m", "snakemake"]
-    if not any(Path(name).is_file() for name in ("Snakefile", "workflow/Snakefile")):
+def _cases(options: RunOptions) -> list[Case]:
+    """The runs for the bar to count. A config that stands alone is refused here, before Snakemake loads."""
+    files = [*map(Path, options.configfiles), *filter(None, [options.config])]
+    settings = [entry.partition("=") for entry in options.settings]
+    files += [Path(text) for key, _, text in settings if key == "file"]
+    if not files and not DEFAULT_CONFIG.is_file():
+        raise InputError(f"there is no {DEFAULT_CONFIG} here; name a config, or make a study with `init`")
+    try:
+        parts = [Part.read(path) for path in files or [DEFAULT_CONFIG]]
+        parts += [Part("", {key: parse_yaml(text)}) for key, _, text in settings if key == "experiments"]
+        experiments = load_study(parts).experiments.values()
+    except (InputError, ValueError):
+        if options.configfiles or options.settings:
+            return []  # the workflow has the last word on how these merge
+        raise
+    return list({case.run_id: case for each in experiments for case in each.cases}.values())
+
+
+def _command(options: RunOptions) -> list[str]:
+    config = str(options.config.absolute()) if options.config else ""
+    command = [sys.executable, "-P", "-m", run_snakemake.__name__, config]
+    if not own_snakefile():
         command += ["--snakefile", str(snakefile())]
     if not Path("profiles/default").is_dir():
         command += ["--workflow-profile", str(snakefile().parents[1] / "profiles" / "default")]
-    if not any(map(_SETS_CORES.fullmatch, arguments)):
-        command += ["--cores", "all"]
-    if config:  # by this route Snakemake's own reader, which can run Python, never sees the file
-        at = next((i for i, each in enumerate(arguments) if each in ("--config", "-C")), None)
-        ours = f"file={config.absolute()}"
-        arguments = (
-            [*arguments, "--config", ours]
-            if at is None
-            else [*arguments[: at + 1], ours, *arguments[at + 1 :]]
-        )
-    return [*command, *arguments]
+    return [*command, *options.for_snakemake]
 
 
-def _show_progress(process: "subprocess.Popen[bytes]", missing: list[Case]) -> None:
-    with tqdm(total=len(missing), unit="run", desc="solving", leave=False, disable=None) as bar:
-        while process.poll() is None:
-            missing = [case for case in missing if not is_stored(case)]
-            bar.update(bar.total - len(missing) - bar.n)
-            bar.set_description("solving" if missing else "analysing and drawing")
+@contextmanager
+def _caught_signals() -> Iterator[list[int]]:
+    """A list that gathers the signals to stop, which would otherwise end us and leave Snakemake running."""
+    caught: list[int] = []
+    handlers = {
+        each: signal.signal(each, lambda number, _: caught.append(number))
+        for each in run_snakemake.signals_to_heed()
+    }
+    try:
+        yield caught
+    finally:
+        for each, handler in handlers.items():
+            signal.signal(each, handler)
+
+
+def _wait(process: "subprocess.Popen[bytes]", missing: list[Case], signals: list[int], has_bar: bool) -> None:
+    """Until Snakemake ends or a signal comes."""
+    is_hidden = not (has_bar and sys.stderr.isatty())
+    total = len(missing)
+    with tqdm(total=total, unit="run", desc="solving", leave=False, disable=is_hidden) as bar:
+        while process.poll() is None and not signals:
+            if total and not is_hidden:
+                missing = [case for case in missing if not is_stored(case)]
+                bar.update(total - len(missing) - bar.n)
+                bar.set_description("solving" if missing else "analysing and drawing")
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.3 + len(missing) / 5000)
 
 
-def _cause(said: str) -> str:
+def _stop(process: "subprocess.Popen[bytes]") -> None:
+    """Snakemake cancels jobs on a cluster, but only waits for local ones, so we end those."""
+    import psutil
+
+    if process.poll() is not None:
+        return
+    snakemake = psutil.Process(process.pid)
+    jobs = snakemake.children(recursive=True)
+    process.send_signal(signal.SIGINT)
+    while jobs or process.poll() is None:
+        for job in jobs:
+            with suppress(psutil.NoSuchProcess):
+                job.send_signal(signal.SIGINT)  # on which it deletes its unfinished file
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(2)
+        for job in jobs:
+            with suppress(psutil.NoSuchProcess):
+                job.kill()
+        # One of our jobs may have started meanwhile. Other new processes, such as scancel, must finish.
+        jobs = []
+        with suppress(psutil.NoSuchProcess):
+            jobs = [job for job in snakemake.children(recursive=True) if _is_ours(job.cmdline())]
+
+
+def _is_ours(command: list[str]) -> bool:
+    return any(word.startswith("kinetic_traffic.") for word in command)
+
+
+def _cause(log: str) -> str:
     """Our own errors, with their indented lines, or else the end of what Snakemake said."""
-    ours = re.findall(r"^error: .*(?:\n  .*)*", said, re.MULTILINE)
+    ours = re.findall(r"^error: .*(?:\n  .*)*", log, re.MULTILINE)
     return (
-        "\n".join(dict.fromkeys(ours) or said.splitlines()[-30:])
+        "\n".join(dict.fromkeys(ours) or log.splitlines()[-30:])
         + "\nThe logs are in results/logs and .snakemake/log."
     )

@@ -18,6 +18,7 @@ from ..jobs import PLAN_VARIABLE
 from .figure_sets import FIGURE_SETS
 from .plan import Plan, Step, frozen, is_current
 from .planning import make_plan
+from .refusals import refuse_stale_results
 from .snakemake_config import config_parts
 from .study import load_study
 
@@ -51,6 +52,7 @@ class Planner:
             parts = config_parts(workflow, self._config())
             plan = make_plan(load_study(parts))
             if workflow.executor_plugin and not workflow.dryrun:
+                refuse_stale_results(workflow)
                 self._is_running = True
                 self._freeze(plan)
         except (InputError, OSError) as error:
