@@ -1,16 +1,24 @@
 """What the figures show, read back from their axes."""
 
+import os
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from matplotlib.collections import QuadMesh
+from matplotlib.colors import to_hex
 from matplotlib.contour import ContourSet
+from matplotlib.figure import Figure
 from scipy.optimize import brentq
 from support import case, sine, summary_of
 
 from kinetic_traffic import stability
+from kinetic_traffic.drawing import style
 from kinetic_traffic.maps.boundaries import Traces
 from kinetic_traffic.maps.looks import LOOKS
 from kinetic_traffic.maps.map_figure import draw_map
+from kinetic_traffic.maps.run_marks import mark_runs
 from kinetic_traffic.maps.sweep_figure import draw_sweep
 from kinetic_traffic.studies.curve_figures import draw_history
 
@@ -33,7 +41,7 @@ def summary():
     )
 
 
-def test_a_map_puts_verdicts_boundaries_and_ticks_in_their_places(summary):
+def test_a_map_puts_outcomes_boundaries_and_ticks_in_their_places(summary):
     mean = summary["mean"] + 0 * summary.D
     marked = summary.assign(
         outcome=summary.outcome.where(False, "persists").where(mean > 0.42, "decays"),
@@ -81,9 +89,45 @@ def test_a_sweep_shows_every_run():
     sweep = summary_of(
         case(closure="cubic", initial=sine({"linspace": [0.3, 0.7, 15]}), t_end=10, samples=51)
     )
-    points = [line for line in draw_sweep(sweep, "mine").axes[2].lines if line.get_linestyle() == "None"]
-    shown = sorted(pair for line in points for pair in zip(*line.get_data(), strict=True))
+    (points,) = draw_sweep(sweep, "mine").axes[2].collections
+    shown = sorted(points.get_offsets().tolist())
     assert [D for _, D in shown] == sweep.D.values.tolist()
+
+
+def test_marks_have_the_colours_of_their_looks_and_leave_out_open_roads():
+    ax = Figure().subplots()
+    legend = mark_runs(ax, [0, 1, 2, 3], [5, 6, 7, 8], np.array(["failed", "", "travelling", "stable"]), 10)
+    (points,) = ax.collections
+    colours = dict(zip(points.get_offsets()[:, 0], map(to_hex, points.get_facecolors()), strict=True))
+    assert colours == {0: "#ffffff", 2: "#e07b39", 3: "#cfe6f5"}
+    assert {key: to_hex(mark.get_markerfacecolor()) for key, mark in legend.items()} == {
+        key: LOOKS[key].colour for key in ("stable", "travelling", "failed")
+    }
+
+
+def test_a_figure_is_the_same_file_whatever_the_users_settings_and_leaves_them_alone(summary, tmp_path):
+    for name, size in [("a", 5), ("b", 31)]:
+        with mpl.rc_context({"font.size": size, "lines.linewidth": size, "backend": "agg"}):
+            before = dict(mpl.rcParams)
+            with style.styled():
+                style.save(draw_sweep(summary.isel(epsilon=0), "mine"), tmp_path / f"{name}.png")
+            assert dict(mpl.rcParams) == before
+    assert not plt.get_fignums()
+    for suffix in ("png", "pdf"):
+        assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
+
+
+def test_only_jobs_that_draw_import_the_drawing_libraries(study, tmp_path_factory):
+    traps = tmp_path_factory.mktemp("traps")
+    for library in ("seaborn", "matplotlib"):
+        (traps / f"{library}.py").write_text("raise SystemExit('a drawing library was imported')")
+    env = os.environ | {"PYTHONPATH": os.pathsep.join([str(traps), os.environ.get("PYTHONPATH", "")])}
+    trace = {"along": "mean", "tolerance": 0.1}
+    study.configure(mine=case(initial=sine([0.3, 0.4]), cells=40, trace=trace, travelling_waves=True))
+    files = ("summary.csv", "explore.html", "boundaries.csv", "waves.csv")
+    study.run(*(f"results/mine/{name}" for name in files), env=env)
+    log = study.run("results/figures/history_mine.png", env=env, fails=True)
+    assert "a drawing library was imported" in log
 
 
 def test_curves_match_their_labels_and_the_title_admits_a_selection(summary):

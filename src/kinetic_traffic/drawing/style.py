@@ -1,4 +1,4 @@
-"""The one style of all figures: seaborn's colour-blind palette, at the width of a journal page."""
+"""The one style of all figures: seaborn's theme and colour-blind palette, at the width of a journal page."""
 
 import io
 import textwrap
@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib.style
 import numpy as np
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
@@ -16,14 +17,15 @@ from matplotlib.rcsetup import cycler
 from ..writing import atomic
 
 WIDTH = 7.0  # inches
-BLUE, ORANGE, GREEN, VERMILION, PURPLE = "#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc"
-BROWN, GREY, YELLOW, SKY = "#ca9161", "#949494", "#ece133", "#56b4e9"
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, BROWN, _, GREY, YELLOW, SKY = sns.color_palette("colorblind").as_hex()
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BROWN, GREY)
-DENSITY = "magma_r"
+# Seaborn's colour maps. Dense and slow traffic are dark.
+DENSITY, SPEED, DISTURBANCE = "rocket_r", "rocket", "mako"
 # Curves differ in their dashes too, for print without colour.
 DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
-MARKERS = "os^Dv<>P"
 REFERENCE: dict[str, Any] = {"color": "0.1", "linewidth": 0.8}
+
+Legend = dict[str, Any]  # each label, and the artist or the tuple of artists that it explains
 
 _SYMBOLS = {
     "epsilon": r"$\epsilon$",
@@ -32,21 +34,19 @@ _SYMBOLS = {
     "rho_c": r"$\rho_c$",
 }
 _SETTINGS = {
+    **sns.axes_style("ticks"),
+    **sns.plotting_context("paper", font_scale=0.92),
+    "font.sans-serif": ["DejaVu Sans"],  # comes with Matplotlib, so it is the same on every machine
+    "xtick.major.size": 3,
+    "ytick.major.size": 3,
+    "patch.force_edgecolor": False,
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlelocation": "left",
     "axes.titley": 1.0,  # searching for a free height is slow
-    "font.size": 9,
-    "axes.titlesize": 9,
-    "xtick.labelsize": 8,
-    "ytick.labelsize": 8,
-    "legend.fontsize": 8,
     "legend.frameon": False,
-    "figure.titlesize": 9,
-    "lines.linewidth": 1.4,
-    "lines.markersize": 4,
-    "lines.solid_capstyle": "round",
+    "figure.titlesize": "medium",
     "pdf.fonttype": 42,
     "savefig.dpi": 200,
 }
@@ -91,23 +91,34 @@ def legend_above(figure: Figure, ax: Axes, columns: int = 5) -> None:
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=columns)
 
 
+def legend_below(figure: Figure, entries: Legend, columns: int, **options: Any) -> None:
+    if entries:
+        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns, **options)
+
+
 def plain(value: Any, width: int = 60) -> str:
     """Users' text or a number as a label that Matplotlib shows as it is, and does not read as mathtext."""
     text = f"{value:.4g}" if isinstance(value, float) else str(value)
     wrapped = textwrap.fill(text, width, max_lines=3, placeholder=" ...").replace("$", r"\$")
-    return " " * wrapped.startswith("_") + wrapped  # a legend hides labels that begin with _
+    return f" {wrapped}" if wrapped.startswith("_") else wrapped  # a legend hides labels that begin with _
 
 
 def axis_label(name: str) -> str:
-    return _SYMBOLS.get(name) or (
-        f"${name}$" if len(name) == 1 and name.isascii() and name.isalpha() else plain(name)
-    )
+    if len(name) == 1 and name.isascii() and name.isalpha():
+        return f"${name}$"
+    return _SYMBOLS.get(name) or plain(name)
 
 
 def with_unit(text: str, values: Any) -> str:
     """`values` is a DataArray."""
     unit = values.attrs.get("units", "1")
     return text if unit == "1" else f"{text} ({plain(unit)})"
+
+
+def quantity(number: float, values: Any) -> str:
+    """A number with the unit of the DataArray `values`."""
+    unit = values.attrs.get("units", "1")
+    return plain(number) if unit == "1" else f"{plain(number)} {plain(unit)}"
 
 
 def save(figure: Figure, png: Path | str) -> None:

@@ -30,11 +30,9 @@ def formula(spec: Any) -> str:
 
 def closure_text(keys: Mapping[str, Any]) -> str:
     if "equilibrium" in keys:
-        return (
-            "$f^e$ = ("
-            + ", ".join(map(formula, keys["equilibrium"][:3]))
-            + (", ...)" if len(keys["equilibrium"]) > 3 else ")")
-        )
+        shown = [formula(each) for each in keys["equilibrium"][:3]]
+        more = ", ..." if len(keys["equilibrium"]) > 3 else ""
+        return f"$f^e$ = ({', '.join(shown)}{more})"
     parts = [
         f"${name}$ = {formula(keys[name])}" for name in "FVE" if not isinstance(keys.get(name, []), list)
     ]
@@ -60,7 +58,7 @@ def initial_text(keys: Mapping[str, Any]) -> str:
     details = [
         f"{key} {_value(fixed[key])}"
         for key in ("mean", "amplitude", "left", "right", "ripple")
-        if _is_told(fixed, key)
+        if _is_worth_showing(fixed, key)
     ]
     uniform = ["uniform in $v$"] if fixed.get("distribution") == "uniform" else []
     return ", ".join([head, *details, *_settings(fixed.get("parameters") or {}), *uniform])
@@ -89,7 +87,7 @@ def case_lines(
     return [line for line in [*lines, ", ".join(parts)] if line]
 
 
-def _is_told(keys: Mapping[str, Any], key: str) -> bool:
+def _is_worth_showing(keys: Mapping[str, Any], key: str) -> bool:
     value = keys.get(key)
     value = value.get("rho") if isinstance(value, Mapping) else value
     return not isinstance(value, list | None) and (key, value) != ("ripple", 0)
@@ -121,13 +119,12 @@ def _name(name: str) -> str:
     head, _, index = name.partition("_")
     if not head or not index.isalnum():
         head, index = name, ""
-    symbol = (
-        f"\\{head} "
-        if head in _GREEK.split()
-        else head
-        if len(head) == 1 and head.isalpha()
-        else _upright(head)
-    )
+    if head in _GREEK.split():
+        symbol = f"\\{head} "
+    elif len(head) == 1 and head.isalpha():
+        symbol = head
+    else:
+        symbol = _upright(head)
     return symbol + (f"_{{{index}}}" if index else "")
 
 
@@ -157,11 +154,8 @@ def _tex(node: ast.expr, within: int = _COMPARISON) -> str:
         case ast.BinOp():
             rank = _SUM if isinstance(node.op, ast.Add | ast.Sub) else _PRODUCT
             within_left = _SUM if isinstance(node.left, ast.UnaryOp) else rank  # -a b needs no brackets
-            left, right, sign = (
-                _tex(node.left, within_left),
-                _tex(node.right, rank + 1),
-                _SIGNS[type(node.op)],
-            )
+            left, right = _tex(node.left, within_left), _tex(node.right, rank + 1)
+            sign = _SIGNS[type(node.op)]
             if isinstance(node.op, ast.Mult) and (right.lstrip("{")[0].isdigit() or "/" in left):
                 sign = r"\cdot "
             text, rank = left + sign + right, _SUM if left.startswith(("-", "+")) else rank

@@ -27,7 +27,7 @@ def draw_speeds(prediction: xr.Dataset, name: str) -> Figure:
         errors = prediction.sel(model=model, period="test")
         title = f"{model}: test errors {errors.density_error:.1f} veh/km and {errors.speed_error:.2f} km/h"
         fields[title] = prediction.speed.sel(model=model)
-    colours = {"cmap": "magma", "vmin": 0, "vmax": float(prediction.measured_speed.quantile(0.995))}
+    colours = {"cmap": style.SPEED, "vmin": 0, "vmax": float(prediction.measured_speed.quantile(0.995))}
     for ax, (title, speed) in zip(axes[:, 0], fields.items(), strict=True):
         image = ax.pcolormesh(prediction.time / 60, prediction.x, speed.T, rasterized=True, **colours)
         ax.axvline(prediction.test_starts / 60, color=style.SKY, linewidth=1.2)
@@ -67,7 +67,8 @@ def draw_diagram(prediction: xr.Dataset, name: str) -> Figure:
     dots: dict[str, Any] = {"color": "0.55", "markersize": 1.5, "mew": 0, "alpha": 0.5, "rasterized": True}
     cloud.plot(density, density * speed, "o", label="measured", **dots)
     rho = np.linspace(1e-4, 1, 500)
-    for model, line in list(_LINES.items())[:3]:
+    for model in ("kinetic", "LWR", "ARZ"):
+        line = _LINES[model]
         keys = json.loads(prediction.fitted)[model]
         road = Road.model_validate(keys.pop("road"))
         closure = Model.model_validate(keys | {"epsilon": 1}).built_closure()

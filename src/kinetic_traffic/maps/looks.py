@@ -1,4 +1,4 @@
-"""How a run's verdict is shown. The colour is what the road does, and a marker says where D misleads."""
+"""How a run's outcome is shown. The colour is what the road does, and a marker says where D misleads."""
 
 from typing import Any, NamedTuple
 

@@ -17,7 +17,7 @@ from ..studies.stored_grid import in_order, ranked_axes
 from ..studies.theory import Theory
 from .boundaries import NO_TRACES, Traces
 from .looks import LOOKS, looks_of
-from .map_lines import Legend, draw_folds, draw_theory, draw_traces
+from .map_lines import draw_folds, draw_theory, draw_traces
 
 MOST_PANELS = 12
 
@@ -25,7 +25,7 @@ MOST_PANELS = 12
 def draw_map(
     summary: xr.Dataset, name: str, traces: Traces = NO_TRACES, waves: xr.Dataset | None = None
 ) -> Figure:
-    """Verdicts under the boundaries of theory and tracing or, with no periodic run, the final I."""
+    """Outcomes under the boundaries of theory and tracing or, with no periodic run, the final I."""
     theory, summary = Theory(summary), in_order(traces.overrule(summary))
     x, y, *others = ranked_axes(summary, first=traces.along)
     panels = layout.thinned(figure_layout.places(summary, others), MOST_PANELS)
@@ -34,16 +34,17 @@ def draw_map(
         len(panels), height, figure_layout.axis_label(summary, x), figure_layout.axis_label(summary, y)
     )
     seen: set[str] = set()
-    lines: Legend = {}
+    lines: style.Legend = {}
     for ax, panel in zip(boxes, panels, strict=True):
         plane = summary.isel(panel).transpose(y, x, ...)
         if "outcome" in summary:
-            seen |= _verdicts(ax, looks_of(plane))
+            seen |= _outcomes(ax, looks_of(plane))
             lines |= draw_theory(ax, plane, x, y, theory) | draw_traces(ax, plane, x, y, traces)
             if waves is not None and theory.is_mean(x):
                 lines |= draw_folds(ax, plane, x, y, waves)
         else:
-            colours = {"vmin": 0, "vmax": np.fmax(float(summary.I_end.max()), ZERO), "cmap": "viridis"}
+            largest = np.fmax(float(summary.I_end.max()), ZERO)
+            colours: dict[str, Any] = {"cmap": style.DISTURBANCE, "vmin": 0, "vmax": largest}
             image = ax.imshow(plane.I_end, origin="lower", aspect="auto", interpolation="none", **colours)
         figure_layout.label_indices(ax.xaxis, summary, x)
         figure_layout.label_indices(ax.yaxis, summary, y)
@@ -51,28 +52,21 @@ def draw_map(
         ax.set_title(figure_layout.place_label(summary, panel))
     figure.suptitle(figure_layout.title(summary, name, len(panels) * summary.sizes[x] * summary.sizes[y]))
     if "outcome" in summary:
-        entries: Legend = {
-            look.label: (
-                Patch(facecolor=look.colour, edgecolor="0.6", linewidth=0.3),
-                Line2D([], [], **look.marks),
-            )
-            for key, look in LOOKS.items()
-            if key in seen
-        } | lines
-        figure.legend(
-            entries.values(),
-            entries.keys(),
-            loc="outside lower center",
-            ncols=3,
-            handlelength=1.8,
-            columnspacing=1,
-        )
+        style.legend_below(figure, _legend_of(seen) | lines, 3, handlelength=1.8, columnspacing=1)
     else:
         figure.colorbar(image, ax=boxes, label=style.with_unit("final disturbance $I$", summary.I_end))
     return figure
 
 
-def _verdicts(ax: Axes, looks: np.ndarray) -> set[str]:
+def _legend_of(looks: set[str]) -> style.Legend:
+    return {
+        look.label: (Patch(facecolor=look.colour, ec="0.6", lw=0.3), Line2D([], [], **look.marks))
+        for key, look in LOOKS.items()
+        if key in looks
+    }
+
+
+def _outcomes(ax: Axes, looks: np.ndarray) -> set[str]:
     codes = np.select([looks == key for key in LOOKS], range(len(LOOKS)), default=np.nan)
     colours = ListedColormap([look.colour for look in LOOKS.values()])
     rows, columns = (np.arange(size + 1) - 0.5 for size in looks.shape)
@@ -80,5 +74,6 @@ def _verdicts(ax: Axes, looks: np.ndarray) -> set[str]:
     ax.pcolormesh(columns, rows, codes, cmap=colours, vmin=-0.5, vmax=len(LOOKS) - 0.5, **seams)
     for key, look in LOOKS.items():
         if look.marker and seams and key in looks:
-            ax.plot(*np.nonzero(looks == key)[::-1], **look.marks)
+            y, x = np.nonzero(looks == key)
+            ax.plot(x, y, **look.marks)
     return set(looks.flat)

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..drawing.scales import Scale, Strip
+from ..drawing.style import Legend
 from ..model import Array
 from ..model.stability import ZERO
 from ..studies.theory import Theory
@@ -20,10 +21,9 @@ from .looks import BAND, LINE
 
 D_LINE: dict[str, Any] = {"color": "0.05", "linewidth": 1.3, "linestyle": "-"}
 GROWTH_LINE: dict[str, Any] = {"color": "0.05", "linewidth": 1.1, "linestyle": "--"}
+FOLD_LINE: dict[str, Any] = {"color": "#5b2a9d", "linewidth": 1.4, "solid_capstyle": "butt"}
 # Points of the grid on which theory is computed. Along the mean density they cost least.
 _ALONG_MEAN, _ALONG_OTHER = 161, 33
-
-Legend = dict[str, Any]
 
 
 def draw_theory(ax: Axes, plane: xr.Dataset, x: str, y: str, theory: Theory) -> Legend:
@@ -43,9 +43,8 @@ def draw_theory(ax: Axes, plane: xr.Dataset, x: str, y: str, theory: Theory) -> 
             fields.append(("the ring's fastest mode is neutral", 1e-6 - growth, GROWTH_LINE))
         for label, field, line in fields:
             if (field < 0).any() and (field > 0).any():
-                ax.contour(
-                    column.positions, row.positions, field, [0], **{k + "s": v for k, v in line.items()}
-                )
+                plural = {f"{key}s": value for key, value in line.items()}  # as contour spells them
+                ax.contour(column.positions, row.positions, field, [0], **plural)
                 legend[label] = Line2D([], [], **line)
     return legend
 
@@ -75,11 +74,9 @@ def draw_traces(ax: Axes, plane: xr.Dataset, x: str, y: str, traces: Traces) -> 
         for n, row in enumerate(rows):
             low, middle, high = scale.position(row["value"] + row["error"] * np.array([-1, 0, 1]))
             if row["converged"]:
-                curves[row["below"], sum(each["below"] == row["below"] for each in rows[:n])][i] = (
-                    low,
-                    middle,
-                    high,
-                )
+                # The k-th change from one outcome on this line joins the k-th on the next.
+                k = sum(earlier["below"] == row["below"] for earlier in rows[:n])
+                curves[row["below"], k][i] = low, middle, high
                 half = 0.12 if is_joined else 0.4
                 fill([i - half, i + half], low, high, zorder=3, **BAND)
                 ax.plot(*ordered([middle, middle], [i - half, i + half]), zorder=4, **LINE)
@@ -88,9 +85,11 @@ def draw_traces(ax: Axes, plane: xr.Dataset, x: str, y: str, traces: Traces) -> 
                 ends = {"marker": "|" if along == x else "_", "color": LINE["color"], "linestyle": ":"}
                 ax.plot(*ordered([low, high], [i, i]), **ends)
                 legend["boundary, not converged"] = Line2D([], [], **ends)
-    for curve in curves.values() if is_joined else ():
-        fill(np.arange(len(lines)), curve[:, 0], curve[:, 2], zorder=3, **BAND)
-        ax.plot(*ordered(curve[:, 1], np.arange(len(lines))), zorder=4, **LINE)
+    if is_joined:
+        for curve in curves.values():
+            low, middle, high = curve.T
+            fill(np.arange(len(lines)), low, high, zorder=3, **BAND)
+            ax.plot(*ordered(middle, np.arange(len(lines))), zorder=4, **LINE)
     return legend
 
 
@@ -108,13 +107,9 @@ def draw_folds(ax: Axes, plane: xr.Dataset, x: str, y: str, waves: xr.Dataset) -
         for label, (some, dashes) in kinds.items():
             at = some.mean_density.values
             is_end = (at == at.min(initial=np.inf)) | (at == at.max(initial=0))
-            for fold in at[is_end & (some.kind.values == "fold") & (means[0] <= at) & (at <= means[-1])]:
-                line: dict[str, Any] = {
-                    "color": "#5b2a9d",
-                    "linewidth": 1.4,
-                    "linestyle": dashes,
-                    "solid_capstyle": "butt",
-                }
+            is_on_map = (means[0] <= at) & (at <= means[-1])
+            line: dict[str, Any] = FOLD_LINE | {"linestyle": dashes}
+            for fold in at[is_end & is_on_map & (some.kind.values == "fold")]:
                 ax.plot([Scale(means).position(fold)] * 2, [i - 0.5, i + 0.5], zorder=4, **line)
                 legend[label] = Line2D([], [], **line)
     return legend

@@ -1,4 +1,4 @@
-"""An experiment with one axis: every run's verdict, its waves and D along that axis."""
+"""An experiment with one axis: every run's outcome, its waves and D along that axis."""
 
 import numpy as np
 import xarray as xr
@@ -12,6 +12,7 @@ from ..studies.stored_grid import in_order, ranked_axes
 from ..studies.theory import Theory
 from .boundaries import NO_TRACES, Traces
 from .looks import BAND, LINE, LOOKS, looks_of
+from .run_marks import mark_runs
 
 _OUTCOMES = ("decays", "undecided", "persists", "")
 
@@ -23,10 +24,10 @@ def draw_sweep(summary: xr.Dataset, name: str, traces: Traces = NO_TRACES) -> Fi
     at = np.arange(summary.sizes[axis])
     if "outcome" in summary:
         figure, axes = style.panels(3, 1, height=1.6, sharex=True, height_ratios=[2, 3, 3])
-        _verdicts(axes[:, 0], summary)
+        legend = _runs(axes[:, 0], summary)
         _theory(axes[2, 0], summary, axis, theory)
-        _boundaries(axes[0, 0], Scale(summary[axis].values), traces)
-        figure.legend(loc="outside lower center", ncols=3)
+        legend |= _boundaries(axes[0, 0], Scale(summary[axis].values), traces)
+        style.legend_below(figure, legend, 3)
     else:
         figure, axes = style.panels(1, 1)
         axes[0, 0].plot(at, summary.I_end, "o")
@@ -38,20 +39,18 @@ def draw_sweep(summary: xr.Dataset, name: str, traces: Traces = NO_TRACES) -> Fi
     return figure
 
 
-def _verdicts(axes: np.ndarray, summary: xr.Dataset) -> None:
+def _runs(axes: np.ndarray, summary: xr.Dataset) -> style.Legend:
+    """Each run in three panels: at its outcome, at its waves' amplitude and at its D."""
     looks, outcomes = looks_of(summary), summary.outcome.values
-    amplitude = summary.wave_amplitude.where(summary.outcome != "decays", 0).values
-    heights = [np.array([_OUTCOMES.index(each) for each in outcomes]), amplitude, summary.D.values]
-    for key, look in LOOKS.items():
-        if len(at := np.flatnonzero(looks == key)):
-            marks = {"marker": look.marker.strip("._+x") or "o", "mfc": look.colour, "mec": "0.2", "mew": 0.5}
-            for ax, values in zip(axes, heights, strict=True):
-                label = look.label if ax is axes[0] else None
-                ax.plot(at, values[at], linestyle="", markersize=5, zorder=3, label=label, **marks)
+    at = np.arange(len(looks))
+    marks = mark_runs(axes[0], at, [_OUTCOMES.index(each) for each in outcomes], looks, size=25)
+    mark_runs(axes[1], at, summary.wave_amplitude.where(summary.outcome != "decays", 0), looks, size=25)
+    mark_runs(axes[2], at, summary.D, looks, size=25)
     rows = 4 if "" in outcomes else 3
     axes[0].set_yticks(range(rows), [each or "none" for each in _OUTCOMES[:rows]])
-    axes[0].set_ylim(-0.5, rows - 0.5)
+    axes[0].set(ylabel="outcome", ylim=(-0.5, rows - 0.5))
     axes[1].set_ylabel(style.with_unit("wave amplitude", summary.wave_amplitude))
+    return {LOOKS[key].label: mark for key, mark in marks.items()}
 
 
 def _theory(ax: Axes, summary: xr.Dataset, axis: str, theory: Theory) -> None:
@@ -63,14 +62,13 @@ def _theory(ax: Axes, summary: xr.Dataset, axis: str, theory: Theory) -> None:
     ax.set_ylabel("$D$ at the mean density")
 
 
-def _boundaries(ax: Axes, scale: Scale, traces: Traces) -> None:
-    labels = {True: "traced boundary, with its error", False: "boundary, not converged"}
+def _boundaries(ax: Axes, scale: Scale, traces: Traces) -> style.Legend:
+    legend = {}
     for row in traces.rows:
         low, middle, high = scale.position(row["value"] + np.array([-row["error"], 0, row["error"]]))
-        ax.axvspan(
-            low,
-            high,
-            label=labels.pop(row["converged"], None),
-            **BAND | {"alpha": 0.8 if row["converged"] else 0.2},
-        )
+        if row["converged"]:
+            legend["traced boundary, with its error"] = ax.axvspan(low, high, **BAND)
+        else:
+            legend["boundary, not converged"] = ax.axvspan(low, high, **BAND | {"alpha": 0.2})
         ax.axvline(float(middle), **LINE)
+    return legend

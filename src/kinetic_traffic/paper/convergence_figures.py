@@ -22,14 +22,10 @@ _SCHEMES: dict[str, dict[str, Any]] = {
 def draw_errors(smooth: xr.DataArray, decay: xr.DataArray, timing: xr.Dataset) -> Figure:
     """Errors against cells and against run time: of a smooth solution, and of a decay rate."""
     figure, axes = style.panels(2, 2, height=2.4, sharey="row")
-    _by_scheme(
-        axes[0, 0], smooth, "cells", "epsilon", [rf"$\epsilon$ = {e:g}" for e in smooth.epsilon.values]
-    )
-    _slopes(
-        axes[0, 0],
-        smooth.cells.values,
-        {1: 4 * smooth.max().item(), 2: smooth.isel(cells=0).min().item() / 4},
-    )
+    labels = [rf"$\epsilon$ = {epsilon:g}" for epsilon in smooth.epsilon.values]
+    _by_scheme(axes[0, 0], smooth, "cells", "epsilon", labels)
+    above, below = 4 * smooth.max().item(), smooth.isel(cells=0).min().item() / 4
+    _slopes(axes[0, 0], smooth.cells.values, {1: above, 2: below})
     timed = list(smooth.epsilon.values).index(timing.epsilon.item())
     for scheme, look in _SCHEMES.items():
         seconds = timing.sel(scheme=scheme)
@@ -101,7 +97,8 @@ def _by_scheme(
         for scheme, look in _SCHEMES.items():
             curve = values.isel({curves: i}).sel(scheme=scheme)
             own = {"color": style.line(first_colour + i)["color"], "markersize": 5.5 - 2.5 * (i % 2)}
-            ax.plot(curve[x], curve, label=label * (scheme == "muscl"), linewidth=1.1, **look, **own)
+            once = label if scheme == "muscl" else ""
+            ax.plot(curve[x], curve, label=once, linewidth=1.1, **look, **own)
 
 
 def _tick_each(ax: Axes, x: np.ndarray) -> None:

@@ -11,6 +11,7 @@ from ..drawing import style
 from ..model.closures import Closure
 from .ring_figures import closure_label
 
+_MARKERS = "os^Dv<>P"
 _MEASURES = {
     "wave_amplitude": "amplitude",
     "wave_count": "number of waves",
@@ -78,15 +79,8 @@ def draw_wave_measures(maps: dict[str, xr.Dataset]) -> Figure:
     ]
     for ax, (measure, label) in zip(axes.flat, _MEASURES.items(), strict=True):
         for i, (title, runs) in enumerate(curves):
-            marks = {"marker": style.MARKERS[i % len(style.MARKERS)], "markersize": 3, "mfc": "none"}
-            ax.plot(
-                runs["mean"],
-                runs[measure].where(runs.resolved),
-                label=title,
-                linewidth=1,
-                **marks,
-                **style.line(i),
-            )
+            marks = {"marker": _MARKERS[i % len(_MARKERS)], "markersize": 3, "mfc": "none", **style.line(i)}
+            ax.plot(runs["mean"], runs[measure].where(runs.resolved), label=title, linewidth=1, **marks)
         ax.set_ylabel(label)
     axes[0, 1].locator_params(axis="y", integer=True, min_n_ticks=1)
     for ax in axes[0]:

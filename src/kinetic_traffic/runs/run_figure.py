@@ -42,8 +42,9 @@ def draw_run(run: xr.Dataset, lwr: xr.DataArray | None = None, trajectories: boo
     _profiles(axes["profiles"], run, lwr)
     _plane(axes["plane"], run, case)
     _velocities(axes["velocities"], run)
-    for kind in ("flow", "speed") if "detector" in run.dims else ():
-        _detectors(axes[kind], run, kind)
+    if "detector" in run.dims:
+        _detectors(axes["flow"], run, "flow")
+        _detectors(axes["speed"], run, "speed")
     style.letter(np.array(list(axes.values())))
     figure.suptitle(_title(run))
     return figure
@@ -150,7 +151,7 @@ def _detectors(ax: Axes, run: xr.Dataset, kind: str) -> None:
             readings.sel(detector=at),
             np.append(0, run.detector_time),
             baseline=None,
-            label=f"{at:.4g} {run.detector.units}".removesuffix(" 1"),
+            label=style.quantity(float(at), run.detector),
             **style.line(i),
         )
     ax.set(xlabel=_time(run), ylabel=style.with_unit(f"{kind} at the detectors", readings))
@@ -170,12 +171,14 @@ def _legend(ax: Axes) -> None:
 
 
 def _title(run: xr.Dataset) -> str:
-    verdict = [f"outcome: {run.outcome}; regime: {run.regime}"] if "regime" in run.attrs else []
-    return "\n".join([*typeset.case_lines(json.loads(run.case)), *verdict])
+    lines = typeset.case_lines(json.loads(run.case))
+    if "regime" in run.attrs:
+        lines.append(f"outcome: {run.outcome}; regime: {run.regime}")
+    return "\n".join(lines)
 
 
 def _moment(run: xr.Dataset, i: int) -> str:
-    return f"$t$ = {run.time.values[i]:.4g} {run.time.attrs.get('units', '1')}".removesuffix(" 1")
+    return f"$t$ = {style.quantity(float(run.time[i]), run.time)}"
 
 
 def _time(run: xr.Dataset) -> str:

@@ -67,7 +67,8 @@ def _profile_images(summary: xr.Dataset, name: str) -> Figure:
         len(panels), 3.2 if len(panels) <= 3 else 2.1, *labels, columns=2 if len(panels) == 4 else 3
     )
     rows = [summary.rho_final.isel(panel).transpose(main, "x").values for panel in panels]
-    x = summary.x.values[~np.isnan(rows).all(axis=(0, 1))] if not np.isnan(rows).all() else summary.x.values
+    has_values = ~np.isnan(rows).all(axis=(0, 1))
+    x = summary.x.values[has_values] if has_values.any() else summary.x.values
     even = np.linspace(x[0], x[-1], 600)
     images = np.array([[_resampled(even, summary.x.values, row) for row in each] for each in rows])
     norm = Normalize(*(np.nanquantile(images, [0, 1]) if np.isfinite(images).any() else (0, 1)))
@@ -91,8 +92,6 @@ def _density_label(summary: xr.Dataset) -> str:
 
 def _resampled(even: np.ndarray, x: np.ndarray, rho: np.ndarray) -> np.ndarray:
     own = ~np.isnan(rho)
-    return (
-        np.interp(even, x[own], rho[own], left=np.nan, right=np.nan)
-        if own.any()
-        else np.full_like(even, np.nan)
-    )
+    if not own.any():
+        return np.full_like(even, np.nan)
+    return np.interp(even, x[own], rho[own], left=np.nan, right=np.nan)

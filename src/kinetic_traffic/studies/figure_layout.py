@@ -43,18 +43,17 @@ def value_labels(summary: xr.Dataset, name: str, width: int = _LABEL_WIDTH) -> l
             labels.append(typeset.initial_text(value))
         else:
             labels.append(style.plain(label, width))
-    is_clear = len(set(labels)) == len(labels)
-    return (
-        labels if is_clear else [style.plain(label, width) for label in summary[name].values.ravel().tolist()]
-    )
+    if len(set(labels)) < len(labels):  # typesetting has made two values look alike
+        return [style.plain(label, width) for label in summary[name].values.ravel().tolist()]
+    return labels
 
 
 def place_label(summary: xr.Dataset, place: Mapping[str, int]) -> str:
     parts = []
     for name, i in place.items():
         if summary[name].dtype.kind in "if":
-            number, unit = summary[name].values[i].item(), summary[name].attrs.get("units", "1")
-            parts.append(f"{style.axis_label(name)} = {style.plain(number)} {unit}".removesuffix(" 1"))
+            value = style.quantity(summary[name].values[i].item(), summary[name])
+            parts.append(f"{style.axis_label(name)} = {value}")
         else:
             parts.append(value_labels(summary, name)[i])
     return ("\n" if len(", ".join(parts)) > _LABEL_WIDTH else ", ").join(parts)
@@ -71,7 +70,8 @@ def title(summary: xr.Dataset, name: str, shown: int) -> str:
 def label_indices(axis: Axis, summary: xr.Dataset, name: str) -> None:
     """Ticks for an axis on which value i stands at i: round numbers if the values are evenly spaced."""
     values = summary[name].values
-    for scaled, ticks, scaled_ticks in _scales(values) if is_numeric(values) and len(values) > 8 else ():
+    scales = _scales(values) if is_numeric(values) and len(values) > 8 else ()
+    for scaled, ticks, scaled_ticks in scales:
         step = np.diff(scaled)
         at = (scaled_ticks - scaled[0]) / step[0]
         inside = (at >= -0.501) & (at <= len(values) - 0.499)

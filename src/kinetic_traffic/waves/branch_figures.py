@@ -1,7 +1,6 @@
 """An experiment's exact travelling waves: their branches, where they exist, and the flows that they fill."""
 
-from collections.abc import Iterator
-from itertools import groupby
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from ..cases.case import Case
@@ -20,16 +20,13 @@ from ..studies.theory import Theory
 from .lookup import each_branch, stretches, wave_axes, waves_of
 
 MOST_PANELS = 6
+NO_WAVES = "No smooth travelling waves found.\nwaves.csv says why."
 _RHO = np.linspace(0, 1, 1001)
 _UNSTABLE_DENSITIES: dict[str, Any] = {"color": "0.92", "linewidth": 0, "zorder": 0, "label": "$D < 0$"}
-_STABLE_BARS: dict[tuple[str, str], dict[str, Any]] = {
-    ("stable", "growth_rate"): {"color": style.BLUE, "linewidth": 5, "label": "stable by itself"},
-    ("stable_on_ring", "ring_growth_rate"): {
-        "color": style.YELLOW,
-        "linewidth": 1.5,
-        "label": "and on the ring",
-    },
-}
+_STABLE: dict[str, Any] = {"linewidth": 1.3}
+_UNSTABLE: dict[str, Any] = {"linewidth": 0.9, "linestyle": (0, (2, 1.2))}
+_FOLD: dict[str, Any] = {"linestyle": "", "marker": "D", "mec": "0.1", "mew": 0.5, "markersize": 3.5}
+_RUN: dict[str, Any] = {"linestyle": "", "marker": "o", "mfc": "none", "mew": 0.7, "markersize": 4}
 
 
 class Panel(NamedTuple):
@@ -38,169 +35,146 @@ class Panel(NamedTuple):
     waves: xr.Dataset
     case: Case
 
+    @property
+    def has_waves(self) -> bool:
+        return self.waves.sizes["point"] > 0
+
 
 def draw_bifurcation(summary: xr.Dataset, waves: xr.Dataset, name: str) -> Figure:
     """The initial data's wavelength, and those that runs end with."""
-    figure, panels = _panels(
-        summary, waves, name, *(style.with_unit(text, waves.rho) for text in ("mean density", "amplitude"))
-    )
+    labels = style.with_unit("mean density", waves.rho), style.with_unit("amplitude", waves.rho)
+    figure, panels = _panels(summary, waves, name, *labels)
+    colours = dict(zip(np.unique(waves["count"]), cycle(style.COLOURS), strict=False))
+    drawn = set()
     for ax, runs, found, case in panels:
-        travelling = (runs.regime == "travelling") & runs.resolved
-        ended = set(runs.wave_count.values[travelling.values]) | set(
-            found["count"].values[found.is_initial.values]
-        )
-        for i, count in enumerate(np.unique(waves["count"])):
-            if count not in ended:
-                continue
-            colour = style.COLOURS[i % len(style.COLOURS)]
-            for branch in each_branch(found.isel(point=found["count"] == count)):
-                for stable, at in _stretches(branch, "stable", "growth_rate"):
-                    line: dict[str, Any] = {
-                        "linestyle": "-" if stable else (0, (2, 1.2)),
-                        "linewidth": 1.3 if stable else 0.9,
-                    }
-                    label = f"{count} wave" + ("s" if count > 1 else "") if stable else None
-                    ax.plot(
-                        _along(branch.mean_density, at),
-                        _along(branch.amplitude, at),
-                        color=colour,
-                        label=label,
-                        **line,
-                    )
-                folds = branch.isel(point=branch.kind == "fold")
-                ax.plot(
-                    folds.mean_density, folds.amplitude, "D", color=colour, mec="0.1", mew=0.5, markersize=3.5
-                )
-            some = (travelling & (runs.wave_count == count)).values
-            ax.plot(
-                runs.mean_density.values[some],
-                runs.wave_amplitude.values[some],
-                "o",
-                mfc="none",
-                mec=colour,
-                mew=0.7,
-            )
-        others = (travelling & ~runs.wave_count.isin(found["count"].values)).values
-        if others.any():
-            label = "runs with other counts"
-            ax.plot(
-                runs.mean_density.values[others],
-                runs.wave_amplitude.values[others],
-                "x",
-                color="0.4",
-                mew=0.6,
-                markersize=3,
-                label=label,
-            )
-        decayed = runs.mean_density.values[(runs.outcome == "decays").values]
-        ax.plot(decayed, 0 * decayed, "o", mfc="none", mec="0.2", mew=0.7, label="runs", clip_on=False)
-        ax.plot([], [], color="0.2", linestyle=(0, (2, 1.2)), linewidth=0.9, label="unstable")
-        ax.plot([], [], "D", color="0.6", mec="0.1", mew=0.5, markersize=3.5, label="fold")
+        travelling = ((runs.regime == "travelling") & runs.resolved).values
+        wanted = found.is_initial | found["count"].isin(runs.wave_count.values[travelling])
+        for count in np.unique(found["count"].values[wanted.values]):
+            _branches(ax, found.isel(point=found["count"] == count), colours[count])
+            _runs(ax, runs, travelling & (runs.wave_count.values == count), color=colours[count])
+            drawn.add(count)
+        others = travelling & ~np.isin(runs.wave_count, found["count"])
+        _runs(ax, runs, others, color="0.4", marker="x", markersize=3, label="runs with other counts")
+        decayed = (runs.outcome == "decays").values
+        _runs(ax, runs.assign(wave_amplitude=xr.zeros_like(runs.D)), decayed, color="0.2", label="runs")
         _shade_unstable(ax, case)
-    panels[0].ax.set_ylim(0, None)
-    return _finished(figure, panels)
+    legend: style.Legend = {
+        "1 wave" if count == 1 else f"{count} waves": Line2D([], [], color=colours[count], **_STABLE)
+        for count in sorted(drawn)
+    }
+    if drawn:
+        legend["unstable"] = Line2D([], [], color="0.2", **_UNSTABLE)
+        legend["fold"] = Line2D([], [], color="0.6", **_FOLD)
+        legend["runs"] = Line2D([], [], color="0.2", **_RUN)
+    largest_possible = scale_of(panels[0].case.road, "density") / 2
+    panels[0].ax.set_ylim(0, None if drawn else largest_possible)
+    return _finished(figure, panels, legend)
+
+
+def _branches(ax: Axes, waves: xr.Dataset, colour: str) -> None:
+    for branch in each_branch(waves):
+        for is_stable, piece in stretches(branch):
+            line = _STABLE if is_stable else _UNSTABLE
+            ax.plot(piece.mean_density, piece.amplitude, color=colour, **line)
+    folds = waves.isel(point=waves.kind == "fold")
+    ax.plot(folds.mean_density, folds.amplitude, color=colour, **_FOLD)
+
+
+def _runs(ax: Axes, runs: xr.Dataset, chosen: np.ndarray, **look: Any) -> None:
+    if chosen.any():  # an unclipped line without points would collapse the layout
+        means, amplitudes = runs.mean_density.values[chosen], runs.wave_amplitude.values[chosen]
+        ax.plot(means, amplitudes, clip_on=False, **_RUN | look)
 
 
 def draw_wave_region(summary: xr.Dataset, waves: xr.Dataset, name: str) -> Figure:
-    figure, panels = _panels(
-        summary,
-        waves,
-        name,
-        style.with_unit("mean density", waves.rho),
-        style.with_unit("wavelength", waves.wavelength),
-    )
-    for ax, _, found, case in panels:
-        lengths = np.unique(found.wavelength)
-        means = [found.mean_density.values[found.wavelength.values == length] for length in lengths]
-        if len(lengths) > 1:
-            ends = [min(each) for each in means], [max(each) for each in means]
-            ax.fill_betweenx(lengths, *ends, color=style.SKY, alpha=0.25, linewidth=0)
-        for branch in each_branch(found):
-            length, mean = branch.wavelength.values[0], branch.mean_density
-            ax.hlines(length, mean.min(), mean.max(), color=style.SKY, linewidth=5, label="a wave exists")
-            for names, look in _STABLE_BARS.items():
-                for stable, at in _stretches(branch, *names):
-                    if stable:
-                        ax.hlines(length, _along(mean, at).min(), _along(mean, at).max(), **look)
-        _shade_unstable(ax, case)
+    """For each wavelength, the mean densities at which a wave exists and is stable."""
+    labels = style.with_unit("mean density", waves.rho), style.with_unit("wavelength", waves.wavelength)
+    figure, panels = _panels(summary, waves, name, *labels)
     lengths = np.unique(waves.wavelength)
-    panels[0].ax.set_yscale("log")
-    panels[0].ax.set_yticks(ticks := layout.thinned(list(lengths), 10), [f"{each:.3g}" for each in ticks])
-    panels[0].ax.set_yticks([], minor=True)
-    return _finished(figure, panels)
+    for ax, _, found, case in panels:
+        _region(ax, found)
+        _shade_unstable(ax, case)
+    ax = panels[0].ax
+    ax.set_yscale("log")
+    margin = max(1.2, (lengths[-1] / lengths[0]) ** 0.05)
+    ax.set_ylim(lengths[0] / margin, lengths[-1] * margin)
+    ticks = layout.thinned(list(lengths), 10)
+    ax.set_yticks(ticks, [f"{tick:.4g}" for tick in ticks])
+    ax.set_yticks([], minor=True)
+    return _finished(figure, panels, {})
+
+
+def _region(ax: Axes, waves: xr.Dataset) -> None:
+    def bar(piece: xr.Dataset, length: float, **look: Any) -> None:
+        ax.hlines(length, piece.mean_density.min(), piece.mean_density.max(), **look)
+
+    means = waves.mean_density.to_series().groupby(waves.wavelength.values).agg(["min", "max"])
+    if len(means) > 1:
+        ax.fill_betweenx(means.index, means["min"], means["max"], color=style.SKY, alpha=0.25, linewidth=0)
+    for branch in each_branch(waves):
+        length = branch.wavelength.values[0]
+        bar(branch, length, color=style.SKY, linewidth=5, label="a wave exists")
+        for is_stable, piece in stretches(branch):
+            if is_stable:
+                bar(piece, length, color=style.BLUE, linewidth=5, label="stable by itself")
+        for is_stable, piece in stretches(branch, on_ring=True):
+            if is_stable:
+                bar(piece, length, color=style.YELLOW, linewidth=1.5, label="and on the ring")
 
 
 def draw_wave_diagram(summary: xr.Dataset, waves: xr.Dataset, name: str) -> Figure:
+    """The waves' states in the flow-density plane, beside the stretch of F that they span."""
+    labels = style.with_unit(r"density $\rho$", waves.rho), style.with_unit("flow $q$", waves.q)
+    figure, panels = _panels(summary, waves, name, *labels)
+    with_waves = [panel for panel in panels if panel.has_waves]
+    for ax, _, found, case in with_waves:
+        _states(ax, found)
+        rho = found.rho.values / scale_of(case.road, "density")
+        _equilibrium_flow(ax, case, np.linspace(rho.min() - 0.04, rho.max() + 0.04, 300).clip(0, 1))
+    if not with_waves:  # beside waves, all of F would dwarf them
+        for panel in panels:
+            _equilibrium_flow(panel.ax, panel.case, _RHO)
+        panels[0].ax.set_ylim(0, 1.3 * panels[0].ax.get_ylim()[1])  # room for the note
+    return _finished(figure, panels, {})
+
+
+def _equilibrium_flow(ax: Axes, case: Case, rho: np.ndarray) -> None:
+    flow = case.built_closure().F(rho) * scale_of(case.road, "flow")
+    ax.plot(rho * scale_of(case.road, "density"), flow, label=r"$F(\rho)$", **style.REFERENCE)
+
+
+def _states(ax: Axes, waves: xr.Dataset) -> None:
     """In a wave q - c rho is constant, so its states lie on a straight segment."""
-    figure, panels = _panels(
-        summary,
-        waves,
-        name,
-        style.with_unit(r"density $\rho$", waves.rho),
-        style.with_unit("flow $q$", waves.q),
-    )
-    for ax, _, found, case in panels:
-        ends = np.stack([found.rho.min("phase"), found.rho.max("phase")], axis=1)
-        flows = found.flow.values[:, None] + found.speed.values[:, None] * (
-            ends - found.mean_density.values[:, None]
-        )
-        segments, stable = np.stack([ends, flows], axis=-1), found.stable.values
-        for chosen, colour, label in [
-            (~stable, "0.75", "states of unstable waves"),
-            (stable, style.SKY, "of stable waves"),
-        ]:
-            ax.add_collection(
-                LineCollection(list(segments[chosen]), colors=colour, linewidths=0.5, label=label)
-            )
-        ax.plot(
-            found.mean_density[stable],
-            found.flow[stable],
-            ".",
-            color=style.VERMILION,
-            markersize=2,
-            label="their means",
-        )
-        jam = scale_of(case.road, "density")
-        near = (
-            np.linspace(ends.min() / jam - 0.04, ends.max() / jam + 0.04, 300).clip(0, 1)
-            if len(ends)
-            else _RHO
-        )
-        ax.plot(
-            near * jam,
-            case.built_closure().F(near) * scale_of(case.road, "flow"),
-            label=r"$F(\rho)$",
-            **style.REFERENCE,
-        )
-    return _finished(figure, panels)
+    rho = xr.concat([waves.rho.min("phase"), waves.rho.max("phase")], "end").transpose("point", "end")
+    q = waves.flow + waves.speed * (rho - waves.mean_density)
+    segments, stable = np.stack([rho, q], axis=-1), waves.stable.values
+    kinds = {"states of unstable waves": (~stable, "0.75"), "of stable waves": (stable, style.SKY)}
+    for label, (chosen, colour) in kinds.items():
+        ax.add_collection(LineCollection(list(segments[chosen]), colors=colour, linewidths=0.5, label=label))
+    means = waves.isel(point=stable)
+    ax.plot(means.mean_density, means.flow, ".", color=style.VERMILION, markersize=2, label="their means")
 
 
 def _panels(
     summary: xr.Dataset, waves: xr.Dataset, name: str, xlabel: str, ylabel: str
 ) -> tuple[Figure, list[Panel]]:
+    """One for each model. Those without waves say so."""
     places = layout.thinned(figure_layout.places(summary, list(wave_axes(waves))), MOST_PANELS)
     figure, boxes = layout.facets(len(places), 3.4 if len(places) <= 2 else 2.3, xlabel, ylabel)
     panels = []
     for ax, place in zip(boxes, places, strict=True):
         runs = summary.isel(place)
-        case = Theory(summary).case_at(runs.isel(dict.fromkeys(runs.I_end.dims, 0)), {})
-        panels.append(Panel(ax, runs, waves_of(waves, runs), case))
+        first_run = runs.isel(dict.fromkeys(runs.I_end.dims, 0))
+        panel = Panel(ax, runs, waves_of(waves, runs), Theory(summary).case_at(first_run, {}))
         ax.set_title(figure_layout.place_label(summary, place))
-        if not panels[-1].waves.sizes["point"]:
-            ax.text(0.5, 0.5, "no smooth wave: waves.csv says why", ha="center", transform=ax.transAxes)
+        if not panel.has_waves:
+            paper = {"facecolor": "white", "edgecolor": "0.8"}
+            ax.text(0.5, 0.87, NO_WAVES, ha="center", va="center", transform=ax.transAxes, bbox=paper)
+        panels.append(panel)
+    if not any(panel.has_waves for panel in panels):
+        boxes[0].set_xlim(0, scale_of(panels[0].case.road, "density"))
     figure.suptitle(figure_layout.title(summary, name, sum(panel.runs.I_end.size for panel in panels)))
     return figure, panels
-
-
-def _stretches(branch: xr.Dataset, stable: str, rate: str) -> Iterator[tuple[bool, np.ndarray]]:
-    for is_stable, parts in groupby(
-        stretches(branch, branch[stable].values, branch[rate].values), lambda each: each[0]
-    ):
-        yield is_stable, np.unique([at for _, at in parts])
-
-
-def _along(values: xr.DataArray, at: np.ndarray) -> np.ndarray:
-    return np.interp(at, np.arange(len(values)), values.values)
 
 
 def _shade_unstable(ax: Axes, case: Case) -> None:
@@ -213,14 +187,10 @@ def _shade_unstable(ax: Axes, case: Case) -> None:
         )
 
 
-def _finished(figure: Figure, panels: list[Panel]) -> Figure:
-    entries = {
-        label: handle
-        for ax, *_ in panels
-        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
-    }
-    entries = dict(
-        sorted(entries.items(), key=lambda entry: entry[0].zfill(9) if entry[0][0].isdigit() else "_")
-    )
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), 5))
+def _finished(figure: Figure, panels: list[Panel], legend: style.Legend) -> Figure:
+    """With these entries in the legend, and then whatever has a label."""
+    for panel in panels:
+        handles, labels = panel.ax.get_legend_handles_labels()
+        legend = legend | dict(zip(labels, handles, strict=True))
+    style.legend_below(figure, legend, 5)
     return figure

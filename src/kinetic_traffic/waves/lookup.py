@@ -2,9 +2,12 @@
 
 import json
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 import xarray as xr
+
+from ..model import Array
 
 
 def wave_axes(waves: xr.Dataset) -> dict[str, str]:
@@ -25,20 +28,28 @@ def each_branch(waves: xr.Dataset) -> Iterator[xr.Dataset]:
         yield waves.isel(point=(waves["count"].values == count) & (waves.branch.values == branch))
 
 
-def stretches(
-    branch: xr.Dataset, is_stable: np.ndarray, rate: np.ndarray
-) -> Iterator[tuple[bool, np.ndarray]]:
-    """Whether each stretch of a branch is stable, and the places along `point` that it covers.
+def stretches(branch: xr.Dataset, on_ring: bool = False) -> Iterator[tuple[bool, xr.Dataset]]:
+    """A branch, cut where its stability changes: whether each piece is stable, and the piece.
+
+    Stability is that of one wave by itself, or else of all waves on the ring.
+    """
+    is_stable = branch["stable_on_ring" if on_ring else "stable"].values
+    rate = branch["ring_growth_rate" if on_ring else "growth_rate"].values
+    numbers = branch[["mean_density", "amplitude"]].assign_coords(point=np.arange(len(rate)))
+    steps = _steps(is_stable, rate, is_special=branch.kind.values != "")
+    for stable, group in groupby(steps, key=lambda step: step[0]):
+        yield stable, numbers.interp(point=np.unique([(start, end) for _, start, end in group]))
+
+
+def _steps(is_stable: Array, rate: Array, is_special: Array) -> Iterator[tuple[bool, float, float]]:
+    """Whether each step along `point` is stable, its start and its end.
 
     Stability changes at a fold or an onset, or else where the growth rate is interpolated to be 0.
     """
-    special, start = branch.kind.values != "", 0.0
     for i in range(len(rate) - 1):
-        if special[i] or special[i + 1] or is_stable[i] == is_stable[i + 1]:
-            ends = [(bool(is_stable[i] or is_stable[i + 1]), i + 1.0)]
+        if is_special[i] or is_special[i + 1] or is_stable[i] == is_stable[i + 1]:
+            yield bool(is_stable[i] or is_stable[i + 1]), i, i + 1
         else:
-            share = np.clip(rate[i] / (rate[i] - rate[i + 1]), 0, 1)
-            ends = [(bool(is_stable[i]), i + share), (bool(is_stable[i + 1]), i + 1.0)]
-        for stable, end in ends:
-            yield stable, np.array([start, end])
-            start = end
+            change = i + np.clip(rate[i] / (rate[i] - rate[i + 1]), 0, 1)
+            yield bool(is_stable[i]), i, change
+            yield bool(is_stable[i + 1]), change, i + 1
