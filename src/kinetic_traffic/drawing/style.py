@@ -20,7 +20,7 @@ WIDTH = 7.0  # inches
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, BROWN, _, GREY, YELLOW, SKY = sns.color_palette("colorblind").as_hex()
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BROWN, GREY)
 # Seaborn's colour maps. Dense and slow traffic are dark.
-DENSITY, SPEED, DISTURBANCE = "rocket_r", "rocket", "mako"
+DENSITY, SPEED, DISTURBANCE = "rocket_r", "rocket", "crest"
 # Curves differ in their dashes too, for print without colour.
 DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 REFERENCE: dict[str, Any] = {"color": "0.1", "linewidth": 0.8}
