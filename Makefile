@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all paper test test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-verdicts benchmark-methods schema
+.PHONY: all paper test test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-methods schema
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -33,8 +33,8 @@ benchmark: $(READY)
 benchmark-workflow: $(READY)
 	$(BIN)/python -m benchmarks.workflow
 
-benchmark-verdicts: $(READY)
-	$(BIN)/python -m benchmarks.verdicts
+benchmark-outcomes benchmark-verdicts: $(READY)
+	$(BIN)/python -m benchmarks.outcomes
 
 benchmark-methods: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.methods

@@ -21,10 +21,11 @@ from kinetic_traffic.maps.keys import Trace
 from kinetic_traffic.maps.tracing import trace_line
 from kinetic_traffic.measured.field import read_field
 from kinetic_traffic.model.transforms import N_from_f, f_from_N
+from kinetic_traffic.outcomes.stop_rule import OUTCOME_AT_STOP
 from kinetic_traffic.runs.recording import as_problem
 from kinetic_traffic.runs.run_files import solve_case
 from kinetic_traffic.solver.simulation import Simulation
-from kinetic_traffic.studies.grid import Axis
+from kinetic_traffic.studies.axes import Axis
 
 E2: dict[str, Any] = {"closure": "blend_E2", "N": 2, "epsilon": 0.01}
 MEANS = np.linspace(0.48, 0.72, 25)
@@ -48,15 +49,19 @@ def boundary() -> None:
     traced, uniform, as_released = 0.0, 0.0, 0.0
     for amplitude in (0.035, 0.095, 0.185):
         start = time.process_time()
-        outcomes = [solve_case(Case(**ring(mean, amplitude, stop="decided"))).verdict for mean in MEANS]
-        axis, trace = Axis("mean", ("initial", "mean"), [], []), Trace(along="mean", tolerance=1e-3)
+        outcomes = [
+            solve_case(Case(**ring(mean, amplitude, stop="decided"))).attrs[OUTCOME_AT_STOP] for mean in MEANS
+        ]
+        axis, trace = (
+            Axis("mean", ("initial", "mean"), MEANS.tolist(), MEANS.tolist()),
+            Trace(along="mean", tolerance=1e-3),
+        )
         (found,) = trace_line(
             ring(0.5, amplitude),
             axis,
-            MEANS.tolist(),
             outcomes,
             trace,
-            lambda case, _: solve_case(case).verdict,
+            lambda case, _: solve_case(case).attrs[OUTCOME_AT_STOP],
         )
         traced += time.process_time() - start
         assert found["converged"]

@@ -1,4 +1,4 @@
-"""Seeded random rings, for testing the verdicts."""
+"""Seeded random rings, for testing the outcomes."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from kinetic_traffic import stability
 
 
 def random_case(seed: int) -> dict[str, Any]:
-    """Half of the cases lie within 0.08 of a zero of D, where verdicts are hard."""
+    """Half of the cases lie within 0.08 of a zero of D, where outcomes are hard."""
     rng = np.random.default_rng(seed)
     closure, N = _random_closure(rng)
     densities = np.linspace(0.12, 0.88, 77)

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from kinetic_traffic.commands.folders import init
+from kinetic_traffic.commands.study_folder import init
 
 GRID = """experiments:
   grid:

@@ -13,7 +13,7 @@ import xarray as xr
 import yaml
 
 from kinetic_traffic import sweep
-from kinetic_traffic.cases.case import Case, Model
+from kinetic_traffic.cases.case import Case, ModelKeys
 from kinetic_traffic.cli import main
 from kinetic_traffic.reading.validation import validated
 from kinetic_traffic.runs.recording import as_problem
@@ -58,7 +58,7 @@ def summary_of(keys):
 
 
 def closure(spec, v):
-    return validated(Model, {"closure": spec, "velocities": list(v), "epsilon": 1}).built_closure()
+    return validated(ModelKeys, {"closure": spec, "velocities": list(v), "epsilon": 1}).built_closure()
 
 
 def random_velocities(rng, least=1):

@@ -10,8 +10,9 @@ from kinetic_traffic.cases.case import Case
 from kinetic_traffic.cases.detectors import Detectors
 from kinetic_traffic.cases.ends import Ends, EndTable
 from kinetic_traffic.cases.road import Road
-from kinetic_traffic.fits.keys import Data, Fit
+from kinetic_traffic.fits.keys import Fit
 from kinetic_traffic.maps.keys import Trace
+from kinetic_traffic.measured.keys import Data
 from kinetic_traffic.pipeline.study import Config
 from kinetic_traffic.studies.experiment import Options
 from kinetic_traffic.waves.keys import TravellingWaves

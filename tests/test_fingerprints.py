@@ -5,10 +5,12 @@ import sys
 import pytest
 from support import ROOT, case, run
 
+from kinetic_traffic.features import FEATURES
 from kinetic_traffic.fingerprints import SCHEMES, modules_used
+from kinetic_traffic.pipeline.steps import all_jobs
 
 PACKAGE = ROOT / "src" / "kinetic_traffic"
-JOBS = [f"jobs.{path.stem}" for path in sorted(PACKAGE.glob("jobs/[a-z]*.py"))]
+JOBS = sorted({job.function.partition(":")[0] for job in all_jobs(FEATURES)})
 LIST = "import sys; print(*(m[16:] for m in sys.modules if m.startswith('kinetic_traffic.')))"
 
 
@@ -39,4 +41,6 @@ def test_our_code_imports_ours_only_in_ways_that_the_hashes_follow():
     sources = {str(path.relative_to(PACKAGE)): path.read_text() for path in PACKAGE.rglob("[!.]*.py")}
     assert [name for name, text in sources.items() if "from kinetic_traffic" in text] == []
     dynamic = {name for name, text in sources.items() if "import_module(" in text}
-    assert dynamic == {"__init__.py", "jobs/__main__.py", "solver/simulation.py"}
+    assert dynamic == {"__init__.py", "fingerprints.py", "solver/simulation.py"}
+    by_name = {name for name, text in sources.items() if "function_named(" in text}
+    assert by_name == {"fingerprints.py", "pipeline/__main__.py", "cases/initial_state.py"}

@@ -14,6 +14,7 @@ from kinetic_traffic.drawing import typeset
 from kinetic_traffic.model.macroscopic_riemann import riemann_lwr
 from kinetic_traffic.paper.convergence import each_run
 from kinetic_traffic.runs.datasets import write_netcdf
+from kinetic_traffic.runs.identity import run_id
 from kinetic_traffic.runs.lwr_overlay import lwr_beside
 from kinetic_traffic.runs.run_figure import car_numbers
 from kinetic_traffic.studies import figure_layout
@@ -110,5 +111,5 @@ def test_limits_follow_only_the_runs_that_are_drawn():
 def test_a_summary_leads_back_to_its_cases(closure):
     summary = summary_of(case(closure=closure, domain=[0, "1/3"]))
     for run in each_run(summary):
-        assert stored_case(Grid(summary).keys_of(run)).run_id == run.run_id
+        assert run_id(stored_case(Grid(summary).keys_of(run))) == run.run_id
     assert plot(summary).axes

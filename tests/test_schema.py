@@ -5,6 +5,7 @@ import pytest
 import yaml
 from support import ROOT, case, sine
 
+from kinetic_traffic.features import FEATURES
 from kinetic_traffic.pipeline.config_parts import Part
 from kinetic_traffic.pipeline.study import load_study
 from kinetic_traffic.reading.yaml_file import read_yaml
@@ -60,7 +61,7 @@ def test_mistakes_do_not(changes):
 )
 def test_what_the_loader_takes_meets_it(changes):
     config = {"experiments": {"mine": case(**changes)}}
-    assert load_study([Part("", config)]).experiments["mine"].cases
+    assert load_study([Part("", config)], FEATURES).experiments["mine"].cases
     jsonschema.validate(config, SCHEMA)
 
 

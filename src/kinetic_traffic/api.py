@@ -11,11 +11,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .cases.case import Case, Model
+from .cases.case import Case, ModelKeys
 from .cases.loading import load_case
 from .errors import InputError
+from .features import FEATURES
 from .model.stability import diffusion, growth_rates, is_subcharacteristic
-from .pipeline.study import OutcomeRule
+from .pipeline.feature import experiment_keys
 from .reading.text import as_plain, shown
 from .reading.validation import Origin, validated
 from .runs.datasets import described
@@ -51,12 +52,12 @@ def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Data
     keys, source = as_plain(experiment), Origin()
     if "experiments" in keys:
         raise InputError("this is a config; give sweep one of its experiments")
-    grid = expand((), keys, find_grid((), keys, source), source)
-    if grid.trace or grid.families:
-        warnings.warn(
-            "sweep gives the summary alone; `trace` and `travelling_waves` need the workflow", stacklevel=2
-        )
-    return sweep(grid, OutcomeRule().model_dump(), cores)
+    of_features = experiment_keys(FEATURES)
+    grid = expand((), keys, find_grid((), keys, source, of_features), source, of_features)
+    if grid.feature_keys:
+        names = " and ".join(f"`{key}`" for key in of_features)
+        warnings.warn(f"sweep gives the summary alone; {names} need the workflow", stacklevel=2)
+    return sweep(grid, cores)
 
 
 def plot(
@@ -114,7 +115,7 @@ def stability(
     The result has F(rho), E(rho), D(rho), subcharacteristic(rho) and growth_rate(rho, k).
     """
     model = validated(
-        Model, as_plain({"closure": closure, "N": N, "velocities": velocities, "epsilon": epsilon})
+        ModelKeys, as_plain({"closure": closure, "N": N, "velocities": velocities, "epsilon": epsilon})
     )
     densities, wavenumbers = (np.atleast_1d(np.asarray(values, dtype=float)) for values in (rho, k))
     if densities.ndim > 1 or not ((densities >= 0) & (densities <= 1)).all():

@@ -9,9 +9,9 @@ from typing import Any
 
 from . import __version__
 from .commands.check import check
-from .commands.folders import clean, init
 from .commands.run import run
 from .commands.single import plot, solve
+from .commands.study_folder import clean, init
 from .errors import InputError, SolverError
 
 

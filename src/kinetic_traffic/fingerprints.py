@@ -2,9 +2,13 @@
 
 import ast
 import hashlib
+import importlib
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
+
+from .wording import without_wording
 
 _PACKAGE = Path(__file__).parent
 
@@ -30,10 +34,22 @@ def code_hash(*modules: str) -> str:
     return digest(" ".join(_read(module)[0] for module in sorted(modules_used(*modules))))
 
 
+@cache
+def numbers_hash(*modules: str) -> str:
+    """Like `code_hash`, but also without the wording of messages and labels."""
+    return digest(" ".join(map(_numbers_hash, sorted(modules_used(*modules)))))
+
+
+def function_named(name: str) -> Any:
+    """From a name such as "maps.tracing:trace_lines". Whoever names it must put it in their hash."""
+    module, _, function = name.partition(":")
+    return getattr(importlib.import_module(f".{module}", __package__), function)
+
+
 def modules_used(*modules: str) -> set[str]:
     """Names are relative to the package, as in "solver.muscl". Imports by `importlib` are not followed."""
     found: set[str] = set()
-    pending = list(modules)
+    pending = [module.partition(":")[0] for module in modules]
     while pending:
         module = pending.pop()
         if module and module not in found:  # the package itself, "", holds only its version and the API
@@ -55,6 +71,11 @@ def _read(module: str) -> tuple[str, list[str]]:
     imported = list(_strip(tree, source.relative_to(_PACKAGE).parts))
     template = source.with_suffix(".html")
     return digest(ast.unparse(tree) + (template.read_text("utf-8") if template.is_file() else "")), imported
+
+
+@cache
+def _numbers_hash(module: str) -> str:
+    return digest(ast.unparse(without_wording(ast.parse(_source(module).read_bytes()))))
 
 
 def _strip(node: ast.AST, place: tuple[str, ...]) -> Iterator[str]:

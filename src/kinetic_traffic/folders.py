@@ -1,9 +1,13 @@
-"""Where things lie in a study folder."""
+"""The folders of a study. The files in them are declared by the jobs that write them."""
 
 from pathlib import Path
 
 DEFAULT_CONFIG = Path("config/config.yaml")
-RUNS = Path("results/runs")
+RESULTS = Path("results")
+FIGURES = RESULTS / "figures"
+TABLES = RESULTS / "tables"
+LOGS = RESULTS / "logs"
+RUNS = RESULTS / "runs"
 BATCHES = RUNS / "batches"
 PLANS = RUNS / "plans"
 DOWNLOADS = RUNS / "downloads"
@@ -11,19 +15,3 @@ DOWNLOADS = RUNS / "downloads"
 
 def run_file(run_id: str) -> Path:
     return RUNS / f"{run_id}.nc"
-
-
-def summary_file(experiment: str, suffix: str = "nc") -> str:
-    return f"results/{experiment}/summary.{suffix}"
-
-
-def figure_files(*names: str) -> list[str]:
-    return [f"results/figures/{name}.{suffix}" for name in names for suffix in ("png", "pdf")]
-
-
-def waves_file(experiment: str, suffix: str = "nc") -> str:
-    return f"results/{experiment}/waves.{suffix}"
-
-
-def boundaries_file(experiment: str) -> str:
-    return f"results/{experiment}/boundaries.csv"

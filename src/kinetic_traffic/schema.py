@@ -6,75 +6,91 @@ from typing import Any
 from pydantic import BaseModel
 
 from .cases.case import Case
-from .cases.road import KINDS
-from .fits.keys import Fit
+from .features import FEATURES
 from .model.named import NAMED_CLOSURES
-from .pipeline.study import Config
+from .pipeline.feature import config_keys, experiment_keys
+from .pipeline.study import config_model
+from .studies.axes import Range
 from .studies.experiment import Options
-from .studies.grid import Range
 
 # Pydantic keeps its own names for bounds that follow a validator. With axes, the forms of a union overlap.
 _KEYWORDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 _KEYWORDS["oneOf"] = "anyOf"
-_WITH_UNITS = {keys[-1] for keys in KINDS} | {"linspace", "geomspace", "tolerance"}
+_NUMBER_WITH_UNIT = r"^[-+]?[0-9.]+([eE][-+]?[0-9]+)? *(1?/|[a-zA-Z])"
 
 
 def config_schema() -> dict[str, Any]:
     """The models' own schemas, with every key of a case widened to an axis, and quantities to units."""
-    schema, case, options, fit = _schema_of(Config), _schema_of(Case), _schema_of(Options), _schema_of(Fit)
-    parts, ranges = case.pop("$defs"), _schema_of(Range)
-    for model in (case, ranges, *parts.values(), options["$defs"]["Trace"]):
-        for key in model["properties"].keys() & _WITH_UNITS:
-            _allow_units(model["properties"][key])
+    schema = _schema_of(config_model(FEATURES))
+    definitions = schema["$defs"]
+    experiment = _experiment_schema(definitions)
+    for key, model in experiment_keys(FEATURES).items():
+        switch = (
+            [] if any(field.is_required() for field in model.model_fields.values()) else [{"type": "boolean"}]
+        )
+        forms = [_defined(model, definitions), *switch, {"type": "null"}]
+        experiment["properties"][key] = {"description": model.__doc__, "anyOf": forms}
+    definitions["Experiment"] = experiment
+    items = {"experiments": {"$ref": "#/$defs/Experiment"}}
+    items |= {key: _defined(model, definitions) for key, model in config_keys(FEATURES).items()}
+    for key, item in items.items():
+        schema["properties"][key]["additionalProperties"] = item
+    schema["anyOf"] = [{"required": [key]} for key in items]
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def _experiment_schema(definitions: dict[str, Any]) -> dict[str, Any]:
+    case = _schema_of(Case)
+    parts = case.pop("$defs")
     closure = case["properties"]["closure"]
     closure["anyOf"] = [{"enum": list(NAMED_CLOSURES)}, {"$ref": closure.pop("$ref")}]
-    for form in (
-        parts["ClosureSpec"]["properties"]["parameters"],
-        parts["Profile"]["properties"]["parameters"]["anyOf"][0],
-    ):
-        form["additionalProperties"] = _or_axis(form["additionalProperties"])
-    types = [
-        model["properties"]["type"]["const"] for model in parts.values() if "type" in model["properties"]
-    ]
+    types = [part["properties"]["type"]["const"] for part in parts.values() if "type" in part["properties"]]
     for model in (case, *parts.values()):
         model["properties"] = {key: _or_axis(value) for key, value in model["properties"].items()}
         if "type" in model["properties"]:
             own, axis = model["properties"]["type"]["anyOf"]
             axis |= {"items": {"enum": types}, "contains": own}
     case["properties"]["keep"]["default"] = "summary"
-    case["properties"] |= options["properties"]
-    case |= {"title": "Experiment", "description": "A grid of cases. A list of values makes an axis."}
-    given = [
+    case["properties"] |= _schema_of(Options)["properties"]
+    case["oneOf"] = [
         {"required": [key], "properties": {key: {"not": {"type": "null"}}}} for key in ("N", "velocities")
     ]
-    case["oneOf"] = given
-    sources = fit.pop("$defs")
-    for name in ("Data", "Source"):
-        sources[name]["type"] = ["object", "string"]
-    for key, name in (("experiments", "Experiment"), ("fits", "Fit")):
-        schema["properties"][key]["additionalProperties"] = {"$ref": f"#/$defs/{name}"}
-    schema["anyOf"] = [{"required": ["experiments"]}, {"required": ["fits"]}]
-    schema["$defs"] |= parts | options["$defs"] | sources | {"Experiment": case, "Fit": fit, "Range": ranges}
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+    definitions |= parts | {"Range": _schema_of(Range)}
+    return case | {"title": "Experiment", "description": "A grid of cases. A list of values makes an axis."}
 
 
-def _allow_units(form: Any) -> None:
-    if isinstance(form, dict) and form.get("type") == "number":
-        form |= {"type": ["number", "string"], "pattern": r"^[-+]?[0-9.]+([eE][-+]?[0-9]+)? *(1?/|[a-zA-Z])"}
-    for part in form.values() if isinstance(form, dict) else form if isinstance(form, list) else ():
-        _allow_units(part)
+def _defined(model: type[BaseModel], definitions: dict[str, Any]) -> dict[str, Any]:
+    """A reference to the model, which is added to the definitions."""
+    schema = _schema_of(model)
+    definitions |= schema.pop("$defs", {}) | definitions | {model.__name__: schema}
+    return {"$ref": f"#/$defs/{model.__name__}"}
+
+
+def _allow_units(form: Any, has_unit: bool = False) -> None:
+    if isinstance(form, dict):
+        has_unit = has_unit or "x-unit" in form
+        if has_unit and form.get("type") == "number":
+            form |= {"type": ["number", "string"], "pattern": _NUMBER_WITH_UNIT}
+        form = list(form.values())
+    if isinstance(form, list):
+        for part in form:
+            _allow_units(part, has_unit)
 
 
 def _schema_of(model: type[BaseModel]) -> dict[str, Any]:
     text = json.dumps(model.model_json_schema())
     for ours, standard in _KEYWORDS.items():
         text = text.replace(f'"{ours}":', f'"{standard}":')
-    return json.loads(text)
+    _allow_units(schema := json.loads(text))
+    return schema
 
 
 def _or_axis(value: dict[str, Any]) -> dict[str, Any]:
     notes = {key: value.pop(key) for key in ("description", "default") if key in value}
     value.pop("title", None)
+    for form in value.get("anyOf", [value]):
+        if isinstance(form.get("additionalProperties"), dict):  # items with names of the user's choice
+            form["additionalProperties"] = _or_axis(form["additionalProperties"])
     forms = [value, {"type": "array", "items": value, "minItems": 1}]
     if any(
         form.get("type") in ("number", "integer", ["number", "string"])

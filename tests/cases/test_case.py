@@ -7,6 +7,7 @@ from support import case, riemann, sine
 
 from kinetic_traffic import InputError, solve
 from kinetic_traffic.cases.case import Case
+from kinetic_traffic.runs.identity import run_id
 
 
 def test_a_run_has_the_documented_layout_and_its_provenance():
@@ -54,7 +55,7 @@ def test_the_forms_of_a_riemann_side_agree():
 
 def test_spelling_does_not_change_a_runs_name_but_meaning_does():
     names = [
-        Case(**keys).run_id
+        run_id(Case(**keys))
         for keys in (
             case(),
             case(

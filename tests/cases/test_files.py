@@ -17,6 +17,7 @@ from kinetic_traffic.cases.loading import load_case
 from kinetic_traffic.reading.netcdf import FORMAT_VERSION
 from kinetic_traffic.reading.yaml_file import read_yaml
 from kinetic_traffic.runs.datasets import load_dataset, write_netcdf
+from kinetic_traffic.runs.identity import run_id
 from kinetic_traffic.studies.summary import load_with_cases
 
 YAML = """# Straße
@@ -40,7 +41,7 @@ def from_file(path, **changes):
 @pytest.mark.parametrize("encoding", ENCODINGS)
 def test_yaml_in_any_encoding(tmp_path, encoding, newline):
     (tmp_path / "case.yaml").write_text(YAML.replace("0.01", "1e-2"), encoding=encoding, newline=newline)
-    assert load_case(tmp_path / "case.yaml").run_id == Case(**case()).run_id
+    assert run_id(load_case(tmp_path / "case.yaml")) == run_id(Case(**case()))
 
 
 def test_text_that_depends_on_a_code_page_is_refused(tmp_path):
@@ -116,7 +117,7 @@ def test_a_data_file_is_found_beside_its_yaml_and_counts_by_its_numbers(tmp_path
     names = []
     for text in (CSV, "A title\n" + CSV.replace("0.25", "0.250"), CSV.replace("0.75", "0.7")):
         (tmp_path / "d.csv").write_text(text)
-        names.append(load_case(tmp_path / "case.yaml").run_id)
+        names.append(run_id(load_case(tmp_path / "case.yaml")))
     assert names[0] == names[1] != names[2]
 
 

@@ -9,6 +9,7 @@ from support import case, sine
 from kinetic_traffic import InputError, solve, sweep
 from kinetic_traffic.cases.case import Case
 from kinetic_traffic.runs.datasets import write_netcdf
+from kinetic_traffic.runs.identity import run_id
 
 ROAD = {"top_speed": "108 km/h", "jam_density": "150 veh/km"}
 # A scaled length of 1 is 600 m, and a scaled time of 1 is 20 s.
@@ -44,7 +45,7 @@ def test_other_units_and_fractions_are_the_same_case():
     miles = {"top_speed": f"{108 / 1.609344} mph", "jam_density": f"{150 * 1.609344} veh/mi"}
     other = METRIC | {"road": miles, "domain": [0, f"{600 / 0.3048} ft"], "initial": sine(0.7, 0.1)}
     assert_allclose(solve(other).rho, solve(METRIC).rho, rtol=1e-12)
-    assert Case(**METRIC | {"t_end": "6s", "domain": ["0 km", "600 m"]}).run_id == Case(**METRIC).run_id
+    assert run_id(Case(**METRIC | {"t_end": "6s", "domain": ["0 km", "600 m"]})) == run_id(Case(**METRIC))
 
 
 def test_axes_and_summaries_have_units():

@@ -46,7 +46,7 @@ def test_a_map_puts_outcomes_boundaries_and_ticks_in_their_places(summary):
     marked = summary.assign(
         outcome=summary.outcome.where(False, "persists").where(mean > 0.42, "decays"),
         regime=summary.regime.where(False, "travelling").where(mean < 0.62, "gridlock"),
-        resolved=mean > 0,
+        resolved=(mean != 0.4) | (summary.epsilon != 0.1),
         failure=summary.failure.where(mean < 0.69, "collapsed"),
     )
     row = {"place": {"epsilon": 0.1}, "value": 0.375, "error": 0.01, "converged": True}
@@ -54,7 +54,7 @@ def test_a_map_puts_outcomes_boundaries_and_ticks_in_their_places(summary):
     ax = figure.axes[0]
     expected = ["stable"] * 3 + ["travelling metastable"] * 2 + ["travelling"] * 2 + ["gridlock", "failed"]
     assert looks(ax)[0] == expected
-    assert looks(ax)[-1] == [*expected[:2], "unresolved", *expected[3:]]  # finer cells say otherwise
+    assert looks(ax)[-1] == [*expected[:2], "unresolved", *expected[3:]]
     ticks = {label.get_text(): label.get_position()[0] for label in ax.get_xticklabels()}
     assert lines(ax)[0][:, 0] == pytest.approx(ticks["0.5"], abs=1e-4)
     heights = {label.get_text(): label.get_position()[1] for label in ax.get_yticklabels()}

@@ -12,11 +12,12 @@ from support import NOTHING, ROOT
 
 from kinetic_traffic import InputError, solve, sweep
 from kinetic_traffic.fingerprints import file_digest
-from kinetic_traffic.fits.keys import Data, Fit
+from kinetic_traffic.fits.keys import Fit
 from kinetic_traffic.fits.periods import split
 from kinetic_traffic.fits.predicting import predict
 from kinetic_traffic.fits.search import Search
 from kinetic_traffic.measured.field import read_field
+from kinetic_traffic.measured.keys import Data
 from kinetic_traffic.reading.validation import validated
 from kinetic_traffic.reading.yaml_file import read_yaml
 

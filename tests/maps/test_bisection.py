@@ -5,8 +5,9 @@ from support import WAVES, case, sine
 from kinetic_traffic.maps.bisection import Change, Tracer, changes
 from kinetic_traffic.maps.keys import Trace
 from kinetic_traffic.maps.tracing import trace_line
+from kinetic_traffic.outcomes.stop_rule import OUTCOME_AT_STOP
 from kinetic_traffic.runs.run_files import solve_case
-from kinetic_traffic.studies.grid import Axis
+from kinetic_traffic.studies.axes import Axis
 
 LADDER = [50 * 2**i for i in range(12)]
 
@@ -58,11 +59,10 @@ def test_the_independent_boundaries_lie_within_the_error(reference):
     trace = Trace(along="mean", tolerance=1e-3)
     (found,) = trace_line(
         keys,
-        Axis("mean", ("initial", "mean"), [], []),
-        [0.4, 0.6],
+        Axis("mean", ("initial", "mean"), [0.4, 0.6], [0.4, 0.6]),
         ["decays", "persists"],
         trace,
-        lambda each, _: solve_case(each).verdict,
+        lambda each, _: solve_case(each).attrs[OUTCOME_AT_STOP],
     )
     assert found["converged"]
     assert found["error"] <= 1e-3

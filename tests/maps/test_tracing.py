@@ -2,7 +2,7 @@
 
 import csv
 
-from support import NOTHING, WAVES, case, sine
+from support import NOTHING, WAVES, case, sine, summary_of
 
 KEYS = case(
     closure="blend_E2", initial=sine([0.5, 0.54, 0.58, 0.7], 0.1), scheme="muscl", cells=144, stop="decided"
@@ -35,3 +35,18 @@ def test_a_higher_cap_solves_only_the_undecided_and_a_trace_keeps_its_runs(study
     assert table.read_text() == right
     assert dict(traced.items() - study.run_files().items()).keys() == {lost}
     assert NOTHING in study.run("results/mine/boundaries.csv")
+
+
+def test_a_run_that_finer_cells_overrule_is_too_coarse_in_every_count(study):
+    boundary = WAVES["boundaries"][1]["mean"]
+    keys = case(closure="cubic", N=1, initial=sine([0.45, 0.459, 0.47], 0.095), scheme="muscl", cells=288)
+    keys |= {"t_end": 1000, "stop": "outcome", "plots": False}
+    study.configure(mine=keys | {"trace": {"along": "mean", "tolerance": 2e-3}})
+    closing, summary = study.run(), study.summary()
+    is_wrong = (summary.outcome == "persists") != (summary["mean"] > boundary)
+    assert is_wrong.any()
+    assert summary_of(keys).resolved.all()
+    assert (summary.resolved == ~is_wrong).all()
+    rows = csv.DictReader((study.results / "mine" / "summary.csv").read_text().splitlines())
+    assert sum(row["resolved"] == "False" for row in rows) == is_wrong.sum()
+    assert f"warning: {is_wrong.sum().item()} on cells too coarse" in closing

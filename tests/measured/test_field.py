@@ -12,9 +12,9 @@ import openpyxl
 import pytest
 from numpy.testing import assert_allclose
 
-from kinetic_traffic.fits.keys import Data
 from kinetic_traffic.fits.periods import split
 from kinetic_traffic.measured.field import read_field
+from kinetic_traffic.measured.keys import Data
 from kinetic_traffic.reading.validation import validated
 
 T, X = np.arange(40) * 30.0, np.array([0, 150, 400.0])

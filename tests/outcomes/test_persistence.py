@@ -4,7 +4,7 @@ from support import case, sine
 
 from kinetic_traffic import solve
 from kinetic_traffic.outcomes.persistence import judge, late_rate
-from kinetic_traffic.pipeline.study import OutcomeRule
+from kinetic_traffic.outcomes.thresholds import OutcomeRule
 
 RULE = OutcomeRule().model_dump()
 T = np.linspace(0, 20, 201)

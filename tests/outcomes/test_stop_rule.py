@@ -1,4 +1,4 @@
-"""Early verdicts, regimes and resolution."""
+"""Early outcomes, regimes and resolution."""
 
 import numpy as np
 import pytest
@@ -10,8 +10,8 @@ from kinetic_traffic.cases.case import Case
 from kinetic_traffic.outcomes.assessment import assess
 from kinetic_traffic.outcomes.regimes import regime_of_waves
 from kinetic_traffic.outcomes.ring import ring_of
-from kinetic_traffic.pipeline.study import OutcomeRule
-from kinetic_traffic.studies.summary import as_run
+from kinetic_traffic.outcomes.thresholds import OutcomeRule
+from kinetic_traffic.runs.datasets import as_run
 
 
 def ring(**changes):
@@ -70,7 +70,7 @@ def test_the_rings_growth_rate_is_the_largest_of_all_modes(closure, epsilon):
 
 
 @pytest.mark.parametrize("seed", range(20_000, 20_006))
-def test_an_early_verdict_is_that_of_a_long_run(seed):
+def test_an_early_outcome_is_that_of_a_long_run(seed):
     keys = random_case(seed) | {"cells": 96}
     early = solve(keys | {"stop": "decided"})
     assert early.time[-1] < 1000
@@ -96,7 +96,7 @@ def test_a_decided_run_has_measured_the_exact_wave():
 
 @pytest.mark.parametrize("stop", ["t_end", "decided"])
 @pytest.mark.parametrize(
-    ("closure", "verdict"),
+    ("closure", "outcome"),
     [
         ("greenshields", ("decays", "uniform")),
         ("cubic", ("persists", "gridlock")),
@@ -104,9 +104,9 @@ def test_a_decided_run_has_measured_the_exact_wave():
         ({"F": "min(rho, 0.2*(1-rho))"}, ("persists", "neutral")),
     ],
 )
-def test_regimes(closure, verdict, stop):
+def test_regimes(closure, outcome, stop):
     run = solve(ring(closure=closure, stop=stop, t_end=60))
-    assert (run.outcome, run.regime) == verdict
+    assert (run.outcome, run.regime) == outcome
 
 
 def test_beats_are_irregular_and_a_trend_is_not_yet_anything():

@@ -6,9 +6,13 @@ import yaml
 from support import ROOT, case, riemann, sine
 
 from kinetic_traffic import InputError
+from kinetic_traffic.features import FEATURES
+from kinetic_traffic.maps.steps import maps_of_outcomes
 from kinetic_traffic.pipeline.config_parts import Part
+from kinetic_traffic.pipeline.steps import SUMMARISE, make_plan
 from kinetic_traffic.pipeline.study import load_study
 from kinetic_traffic.runs.csv_tables import as_csv
+from kinetic_traffic.runs.identity import run_id
 
 
 @pytest.fixture
@@ -16,7 +20,9 @@ def load(tmp_path):
     def load(top=None, **changes):
         content = {"experiments": {"mine": case(**changes)}} | (top or {})
         (tmp_path / "mine.yaml").write_text(yaml.safe_dump(content))
-        return load_study([Part.read(tmp_path / "mine.yaml")])
+        study = load_study([Part.read(tmp_path / "mine.yaml")], FEATURES)
+        make_plan(study)  # which checks the features' keys
+        return study
 
     return load
 
@@ -47,10 +53,10 @@ def load(tmp_path):
 def test_axes_and_their_labels(load, changes, coordinates):
     experiment = load(**changes).experiments["mine"]
     assert dict(experiment.coordinates) == coordinates
-    assert len({case.run_id for case in experiment.cases}) == len(experiment.cases)
+    assert len({run_id(case) for case in experiment.cases}) == len(experiment.cases)
     # The config that a summary and the report record gives the same runs again.
     again = load({"experiments": {"mine": experiment.canonical}}).experiments["mine"]
-    assert [case.run_id for case in again.cases] == [case.run_id for case in experiment.cases]
+    assert [run_id(case) for case in again.cases] == [run_id(case) for case in experiment.cases]
 
 
 def test_the_last_axis_runs_fastest(load):
@@ -60,8 +66,8 @@ def test_the_last_axis_runs_fastest(load):
 
 def test_batches_hold_each_run_once_and_cost_about_the_same(load):
     study = load({"batch_seconds": 1}, cells=[50, 500], initial=sine({"linspace": [0.2, 0.8, 200]}), t_end=20)
-    batches = study.batches["mine"]
-    assert [case for batch in batches for case in batch.cases] == study.experiments["mine"].cases
+    batches = make_plan(study).step(SUMMARISE, "mine").after
+    assert [case for batch in batches for case in batch.runs] == study.experiments["mine"].cases
     assert all(0.8 < batch.seconds < 1.2 for batch in batches)
 
 
@@ -103,9 +109,10 @@ def test_refusals_name_the_file_the_key_and_the_cause(load, top, changes, messag
 
 
 def test_the_default_maps_have_1500_runs():
-    study = load_study([Part.read(ROOT / "config" / "config.yaml")])
+    study = load_study([Part.read(ROOT / "config" / "config.yaml")], FEATURES)
     assert (
-        len({case.run_id for name in study.stability_maps for case in study.experiments[name].cases}) >= 1500
+        len({run_id(case) for name in maps_of_outcomes(study) for case in study.experiments[name].cases})
+        >= 1500
     )
 
 

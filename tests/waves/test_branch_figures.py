@@ -12,7 +12,7 @@ from kinetic_traffic.waves.branch_figures import (
     draw_wave_diagram,
     draw_wave_region,
 )
-from kinetic_traffic.waves.families import family_dataset, joined
+from kinetic_traffic.waves.families import family_dataset
 from kinetic_traffic.waves.keys import Family
 from kinetic_traffic.waves.lookup import stretches
 
@@ -35,7 +35,7 @@ def test_panels_without_waves_say_so_and_keep_their_size(closures, N, units, is_
     families = [
         Family({"closure": name}, request | {"closure": name}, True, units.get("road")) for name in closures
     ]
-    waves = joined([family_dataset(family) for family in families])
+    waves = xr.concat([family_dataset(family) for family in families], "point")
     for draw in (draw_bifurcation, draw_wave_region, draw_wave_diagram):
         with styled():
             figure = draw(summary, waves, "mine")

@@ -4,7 +4,6 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -20,21 +19,21 @@ from pydantic import (
     model_validator,
 )
 
-from ..fingerprints import code_hash, digest
 from ..model import Array
 from ..model.closures import Closure
 from ..model.velocities import check_velocities, equidistant
+from ..reading.declarations import AxisOrder, Unit, declaration_of
 from ..reading.text import to_number
 from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked
 from . import limits
 from .closure_spec import ClosureSpec, Constant, build_closure
 from .detectors import Detectors
 from .ends import Ends, EndSpec, EndTable, read_series
-from .initial_files import read_initial_data
-from .initial_spec import ExactWave, File, Initial, Sine
+from .initial_spec import ExactWave, Initial, Sine
 from .initial_state import Start, check_initial, side_state
 from .mesh import Mesh, round_times
 from .road import Place, Road, scale_of, with_units, without_units
+from .sizes import check_sizes
 
 DEFAULT_CFL = {"godunov": 0.9, "muscl": 0.8}
 
@@ -62,16 +61,18 @@ Boundary = Annotated[
 ]
 
 
-class Model(Strict):
+class ModelKeys(Strict):
     """The keys that define the equations."""
 
-    closure: ClosureSpec
+    closure: Annotated[ClosureSpec, AxisOrder(1)]
     """The equilibrium distribution: a built-in name, or formulas."""
-    N: Annotated[Count, Field(ge=1, le=limits.N)] | None = None
+    N: Annotated[Count, Field(ge=1, le=limits.N), AxisOrder(2)] | None = None
     """The velocities are i/N for i = 0..N. Give this or `velocities`."""
-    velocities: Annotated[tuple[Number, ...], Field(max_length=limits.N + 1)] | None = None
+    velocities: (
+        Annotated[tuple[Number, ...], Field(max_length=limits.N + 1), Unit("speed"), AxisOrder(3)] | None
+    ) = None
     """Increasing from 0 to 1."""
-    epsilon: Epsilon
+    epsilon: Annotated[Epsilon, Unit("time"), AxisOrder(4)]
     """The relaxation time, or inf for no relaxation."""
 
     @model_validator(mode="after")
@@ -92,10 +93,10 @@ class Model(Strict):
         return build_closure(self.closure, self.v)
 
 
-class Case(Model):
+class Case(ModelKeys):
     """One run."""
 
-    initial: Initial
+    initial: Annotated[Initial, AxisOrder(5)]
     """The state at t = 0."""
     allow_unphysical: bool = False
     """Accept a Riemann state with a negative f_i."""
@@ -105,11 +106,11 @@ class Case(Model):
     """A ring road, open ends with zero gradient, or {left, right}."""
     detectors: Detectors | None = None
     """Record flow, density and speed at some positions."""
-    domain: tuple[Constant, Constant] = (0.0, 1.0)
+    domain: Annotated[tuple[Constant, Constant], Unit("length")] = (0.0, 1.0)
     """The ends of the road."""
     cells: Annotated[Count, Field(ge=2, le=limits.CELLS)] = 2000
     """The number of finite volumes."""
-    t_end: Annotated[Number, Field(gt=0)]
+    t_end: Annotated[Number, Field(gt=0), Unit("time")]
     """The final time."""
     stop: Literal["t_end", "decided", "outcome"] = "t_end"
     """Stop at t_end, or before it: once the outcome is certain and, for decided, the waves have settled."""
@@ -139,15 +140,8 @@ class Case(Model):
 
     @model_validator(mode="after")
     def _runnable(self, info: ValidationInfo) -> Self:
-        with at_key("cells"):
-            limits.require_at_most(limits.STATE_VALUES, self.cells * len(self.v), "cells * (N + 1)")
-        with at_key("samples"):
-            limits.require_at_most(
-                limits.STORED_VALUES, self.stored_values, "cells * samples with keep: full"
-            )
-        with at_key("t_end"):
-            limits.require_at_most(limits.STEPS, self.steps, "the number of steps, t_end / (cfl * dx),")
-        if self.stops_early and self.boundary != "periodic":
+        check_sizes(self)
+        if self.stops_early and not self.is_ring:
             raise KeyedError(["stop"], "only a ring has an outcome; use boundary: periodic or stop: t_end")
         if self.allow_unphysical and self.scheme == "muscl":
             raise KeyedError(["allow_unphysical"], "needs scheme: godunov, as muscl enforces the simplex")
@@ -179,7 +173,7 @@ class Case(Model):
             road = None if data.get("road") is None else checked(Road, data["road"])
         if road and "domain" not in data:
             raise KeyedError(["domain"], "is missing; a road needs its ends, such as [0 m, 500 m]")
-        plain, quantities = without_units(data, road)
+        plain, quantities = without_units(data, declaration_of(cls), road)
         case = handler(plain)
         case._quantities = quantities
         return case
@@ -189,14 +183,12 @@ class Case(Model):
             raise KeyedError(["detectors"], "need stop: t_end")
         if not self.domain[0] <= min(detectors.at) <= max(detectors.at) <= self.domain[1]:
             raise KeyedError(["detectors", "at"], f"must lie in the domain {list(self.domain)}")
-        with at_key("detectors", "every"):
-            if detectors.every > self.t_end:
-                raise ValueError("is longer than t_end")
-            limits.require_at_most(limits.SAMPLES, self.readings, "detectors * t_end / every")
+        if detectors.every > self.t_end:
+            raise KeyedError(["detectors", "every"], "is longer than t_end")
 
     @property
-    def readings(self) -> int:
-        return int(len(self.detectors.at) * self.t_end / self.detectors.every) if self.detectors else 0
+    def is_ring(self) -> bool:
+        return self.boundary == "periodic"
 
     @property
     def ends(self) -> dict[str, EndSpec]:
@@ -205,7 +197,7 @@ class Case(Model):
 
     @property
     def mesh(self) -> Mesh:
-        return Mesh(*self.domain, self.cells, self.boundary == "periodic", scale_of(self.road, "length"))
+        return Mesh(*self.domain, self.cells, self.is_ring, scale_of(self.road, "length"))
 
     @property
     def start(self) -> Start:
@@ -221,72 +213,12 @@ class Case(Model):
     def stops_early(self) -> bool:
         return self.stop != "t_end"
 
-    @property
-    def most_samples(self) -> int:
-        """A run that stops early needs enough samples for its verdict, in a multiple of 16 intervals."""
-        return max(192, (self.samples - 1) // 16 * 16) + 1 if self.stops_early else self.samples
-
-    @property
-    def steps(self) -> float:
-        """The number of steps if no wave is faster than the fastest car."""
-        return max(self.t_end / self.cfl / self.mesh.dx, self.samples - 1)
-
-    @property
-    def stored_values(self) -> int:
-        return (
-            self.cells
-            * self.most_samples
-            * {"summary": 0, "full": 1, "distribution": 1 + len(self.v) // 2}[self.keep]
-        )
-
     @cached_property
     def canonical(self) -> dict[str, Any]:
         """The case with defaults filled in, a named closure written out, and one spelling for everything."""
         plain = self.model_dump(mode="json", exclude_none=True)
         plain = with_units(plain, self._quantities) if self._quantities else plain
         return plain | {"epsilon": "inf"} if math.isinf(self.epsilon) else plain
-
-    @cached_property
-    def initial_data_hash(self) -> str | None:
-        return read_initial_data(self.initial).fingerprint if isinstance(self.initial, File) else None
-
-    @cached_property
-    def data_files(self) -> dict[Path, str]:
-        """The files that the case reads, and a hash of the numbers in each."""
-        hashes = [
-            (end.path, end.read().fingerprint) for end in self.ends.values() if isinstance(end, EndTable)
-        ]
-        if isinstance(self.initial, File) and self.initial_data_hash:
-            hashes.append((self.initial.path, self.initial_data_hash))
-        return dict(hashes)
-
-    def with_paths(self, names: Mapping[Path, str]) -> dict[str, Any]:
-        """The canonical keys, with these names for the data files."""
-
-        def renamed(keys: Any) -> Any:
-            if not isinstance(keys, dict):
-                return keys
-            return {
-                key: names[Path(item)] if key == "path" and isinstance(item, str) else renamed(item)
-                for key, item in keys.items()
-            }
-
-        return renamed(self.canonical) if names else self.canonical
-
-    @property
-    def solver_hash(self) -> str:
-        """Of all the code that can change a number in the run."""
-        return code_hash("runs.early_stop" if self.stops_early else "runs.recording", f"solver.{self.scheme}")
-
-    @cached_property
-    def run_id(self) -> str:
-        """Equal for two cases if and only if they must give the same run. A file counts by its content."""
-        return digest(to_json(self.with_paths(self.data_files)) + self.solver_hash)
-
-    @cached_property
-    def decided_id(self) -> str:
-        """The name of a run that stopped before t_end, and so is the same under any higher cap."""
-        return digest(to_json(self.with_paths(self.data_files) | {"t_end": None}) + self.solver_hash)
 
 
 def to_json(value: Any) -> str:

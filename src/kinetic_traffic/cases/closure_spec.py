@@ -12,6 +12,7 @@ from ..model.closures import Closure, per_velocity, standing_in_jam, three_momen
 from ..model.formulas import Formula, Join, canonical, check_names, evaluate, names_in
 from ..model.named import NAMED_CLOSURES
 from ..model.realizability import check_per_velocity, check_three_moment
+from ..reading.declarations import AxisOrder
 from ..reading.text import shown
 from ..reading.validation import KeyedError, Label, Number, Strict, at_key, unknown
 
@@ -72,17 +73,17 @@ class ClosureSpec(Strict):
     """The equilibrium distribution: either F with optional E and weights, or one formula per velocity."""
 
     name: Label = None
-    F: FormulaSpec | None = None
+    F: Annotated[FormulaSpec | None, AxisOrder(1)] = None
     """The fundamental diagram, a formula in rho."""
     V: FormulaText | None = None
     """The speed, a formula in rho, in place of F = rho*V."""
-    E: FormulaSpec | None = None
+    E: Annotated[FormulaSpec | None, AxisOrder(2)] = None
     """The second moment, a formula in rho and F. Default: F."""
     weights: tuple[Number, ...] | None = None
     """alpha_1 .. alpha_{N-1}, scaled to sum to 1. Default: proportional to v_i."""
     equilibrium: tuple[FormulaSpec, ...] | None = None
     """f_0^e .. f_N^e, as formulas in rho that add up to rho."""
-    parameters: dict[str, Number] = Field(default_factory=dict)
+    parameters: Annotated[dict[str, Number], AxisOrder(3)] = Field(default_factory=dict)
     """Named constants for the formulas."""
 
     @classmethod
@@ -97,8 +98,10 @@ class ClosureSpec(Strict):
             named, given = NAMED_CLOSURES[data["name"]], data.get("parameters") or {}
             data = {**named, **data}
             if "parameters" in named and isinstance(given, Mapping):
-                for name in given.keys() - named["parameters"].keys() if data.get("E") is None else ():
-                    raise KeyedError(["parameters", name], unknown("parameter", name, named["parameters"]))
+                extra = [name for name in given if name not in named["parameters"]]
+                if extra and data.get("E") is None:  # an E of the user's own may need more
+                    cause = unknown("parameter", extra[0], named["parameters"])
+                    raise KeyedError(["parameters", extra[0]], cause)
                 data["parameters"] = named["parameters"] | dict(given)
         return {**data, "E": "F"} if data.keys() & {"F", "V"} and data.get("E") is None else data
 

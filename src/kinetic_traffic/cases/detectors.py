@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator
 
 from ..model import Array
+from ..reading.declarations import Unit
 from ..reading.validation import Number, Strict
 from .mesh import round_times
 
@@ -12,9 +13,9 @@ from .mesh import round_times
 class Detectors(Strict):
     """Virtual detectors, which count the cars that pass."""
 
-    at: Annotated[tuple[Number, ...], Field(min_length=1, max_length=1000)]
+    at: Annotated[tuple[Number, ...], Field(min_length=1, max_length=1000), Unit("length")]
     """Their positions."""
-    every: Annotated[Number, Field(gt=0)]
+    every: Annotated[Number, Field(gt=0), Unit("time")]
     """The interval over which they average."""
 
     @field_validator("at", mode="before")

@@ -134,5 +134,6 @@ def _require_cover(times: Array, is_known: np.ndarray, t_end: float) -> None:
     is_long = (
         (skipped > GAP_ROWS) & (np.diff(known) > GAP_SHARE * t_end) & (known[:-1] < t_end) & (known[1:] > 0)
     )
-    for i in np.flatnonzero(is_long):
+    if is_long.any():
+        i = is_long.argmax()
         raise ValueError(f"has no values from t = {known[i]:g} to {known[i + 1]:g}, a gap too long to bridge")

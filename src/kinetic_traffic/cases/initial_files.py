@@ -63,7 +63,8 @@ def profiles(table: Traffic, road: Road | None, v: Array) -> tuple[Array, dict[s
     x, lines = values.pop("x"), table.lines
 
     def require(is_right: np.ndarray, cause: str, shown: Array) -> None:
-        for i in np.flatnonzero(~is_right):
+        if not is_right.all():
+            i = is_right.argmin()
             raise ValueError(f"line {lines[i]}: {cause.format(shown[i])}")
 
     if given := sorted((name for name in values if name[0] == "f"), key=lambda name: int(name[1:])):

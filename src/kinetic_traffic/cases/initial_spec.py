@@ -1,7 +1,7 @@
 """The `initial` key."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -12,23 +12,26 @@ from pydantic import (
 )
 
 from ..model.formulas import check_names
+from ..reading.declarations import AxisIf, AxisOrder, Unit
 from ..reading.validation import Count, KeyedError, Label, Number, Strict, at_key, unknown
 from .closure_spec import FormulaText, check_parameters
 from .traffic_table import DataPath, TableKeys
+
+Density = Annotated[Number, Unit("density")]
 
 
 class _InitialSpec(Strict):
     name: Label = None
     distribution: Literal["equilibrium", "uniform"] = "equilibrium"
     """How a density is spread over the velocities: f^e(rho), or f_i = rho/(N+1)."""
-    ripple: Annotated[Number, Field(ge=0, le=0.5)] = 0
+    ripple: Annotated[Density, Field(ge=0, le=0.5)] = 0
     """The height of a fixed, broadband disturbance that is added to the density."""
 
 
 class _Disturbance(_InitialSpec):
-    mean: Number
+    mean: Annotated[Density, AxisOrder(2)]
     """The mean density."""
-    amplitude: Annotated[Number, Field(ge=0)]
+    amplitude: Annotated[Density, Field(ge=0)]
     """The largest deviation from the mean."""
 
     @model_validator(mode="after")
@@ -62,8 +65,11 @@ class Noise(_Disturbance):
 class ExactWave(_InitialSpec):
     """A travelling wave of the case's own model."""
 
+    # Loaded only for this type, so other runs do not depend on its code.
+    builder: ClassVar[str] = "waves.wave_start:wave_state"
+
     type: Literal["wave"]
-    mean: Annotated[Number, Field(gt=0, lt=1)]
+    mean: Annotated[Density, Field(gt=0, lt=1), AxisOrder(2)]
     """The mean density."""
     waves: Annotated[Count, Field(ge=1)] = 1
     """The number of waves on the road."""
@@ -74,9 +80,9 @@ class ExactWave(_InitialSpec):
 class Moments(Strict):
     """A density, spread by `distribution` or put on two speeds so that q = F(rho)."""
 
-    rho: Number
+    rho: Density
     """The density."""
-    speeds: tuple[Number, Number] | None = None
+    speeds: Annotated[tuple[Number, Number] | None, Unit("speed")] = None
     """Two of the velocities."""
 
 
@@ -86,11 +92,18 @@ def _side_form(value: Any) -> str:
     return "<f>" if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0 else "<rho>"
 
 
+def _is_axis_of_sides(values: list[Any]) -> bool:
+    """A list of plain numbers is f."""
+    return not values or any(isinstance(item, list | dict) or item == "free" for item in values)
+
+
 Side = Annotated[
     Annotated[Number, Tag("<rho>")]
     | Annotated[tuple[Number, ...], Tag("<f>")]
     | Annotated[Moments, Tag("<moments>")],
     Discriminator(_side_form),
+    Unit("density"),
+    AxisIf(_is_axis_of_sides),
     Field(description="A density, a list f_0 .. f_N, or {rho, speeds}."),
 ]
 
@@ -99,9 +112,9 @@ class Riemann(_InitialSpec):
     """Two constant states."""
 
     type: Literal["riemann"]
-    left: Side
+    left: Annotated[Side, AxisOrder(3)]
     right: Side
-    at: Number | None = None
+    at: Annotated[Number | None, Unit("length")] = None
     """Where they meet. Default: the middle of the road."""
 
 
@@ -111,7 +124,7 @@ class Profile(_InitialSpec):
     type: Literal["formula"]
     rho: FormulaText
     """The density, a formula in x."""
-    parameters: dict[str, Number] | None = None
+    parameters: Annotated[dict[str, Number] | None, AxisOrder(1)] = None
     """Named constants for the formula."""
 
     @model_validator(mode="after")

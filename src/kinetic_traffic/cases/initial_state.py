@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..fingerprints import function_named
 from ..model import Array
 from ..model.closures import Closure
 from ..model.formulas import evaluate
@@ -39,8 +40,7 @@ def initial_state(start: Start) -> Array:
         left, right, at = riemann_states(start)
         data = np.where(start.mesh.x <= at, left[:, None], right[:, None])
     elif isinstance(start.initial, ExactWave):
-        from ..waves.wave_start import wave_state  # loads SciPy, which planning does not need
-
+        wave_state = function_named(ExactWave.builder)
         data = wave_state(start.initial, start.closure, start.epsilon, start.mesh)
     else:
         data = _initial_values(start)

@@ -8,35 +8,19 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, PlainSerializer
 
+from ..reading.declarations import Declaration, Unit
 from ..reading.quantities import UNITS, spelled, split_quantity, to_quantity
 from ..reading.text import as_plain
 from ..reading.validation import Strict, at_key
 
 Place = tuple[str | int, ...]
 
-_LENGTHS_AND_TIMES = {
-    ("epsilon",): "time",
-    ("t_end",): "time",
-    ("domain",): "length",
-    ("initial", "at"): "length",
-    ("detectors", "at"): "length",
-    ("detectors", "every"): "time",
-}
-_SIDES = [(part, side) for part in ("initial", "boundary") for side in ("left", "right")]
-# The kind of quantity at each key. A density or a speed without a unit is a fraction of its largest value.
-KINDS: dict[tuple[str, ...], str] = {
-    **_LENGTHS_AND_TIMES,
-    ("velocities",): "speed",
-    **{("initial", key): "density" for key in ("mean", "amplitude", "ripple")},
-    **{(*side, *below): "density" for side in _SIDES for below in ((), ("rho",))},
-    **{(*side, "speeds"): "speed" for side in _SIDES},
-}
-
 
 def quantity(kind: str) -> tuple[Any, ...]:
     """The annotations of a positive number that is written with its unit."""
     return (
         Field(gt=0, lt=1e100),
+        Unit(kind, needs_road=False),
         BeforeValidator(lambda value: to_quantity(value, kind), json_schema_input_type=str),
         PlainSerializer(lambda value: spelled(value, kind)),
     )
@@ -68,48 +52,58 @@ def scale_of(road: Road | None, kind: str) -> float:
     return road.scale(kind) if road else 1.0
 
 
-def without_units(keys: Mapping[str, Any], road: Road | None) -> tuple[dict[str, Any], dict[Place, str]]:
+def without_units(
+    keys: Mapping[str, Any], declared: Declaration, road: Road | None
+) -> tuple[dict[str, Any], dict[Place, str]]:
     """The keys with metres, seconds and fractions as plain numbers, and the quantities in one spelling."""
-    written: dict[Place, str] = {}
+    spellings: dict[Place, str] = {}
 
-    def walk(value: Any, place: Place) -> Any:
-        names = tuple(part for part in place if isinstance(part, str))
-        if isinstance(value, Mapping) and len(names) < 3 and names[:1] != ("closure",):
-            return {key: walk(item, (*place, key)) for key, item in value.items()}
-        if names not in KINDS:
+    def plain(value: Any, declared: Declaration, place: Place) -> Any:
+        if isinstance(value, Mapping):
+            return {
+                key: plain(item, declared.below(key, value), (*place, key)) for key, item in value.items()
+            }
+        if not (declared.unit and declared.unit.needs_road):
             return value
-        if isinstance(value := as_plain(value), list):
-            return [walk(item, (*place, i)) for i, item in enumerate(value)]
+        value, kind = as_plain(value), declared.unit.kind
+        if isinstance(value, list):
+            return [plain(item, declared, (*place, i)) for i, item in enumerate(value)]
         with at_key(*place):
-            return number(value, place, KINDS[names])
-
-    def number(value: Any, place: Place, kind: str) -> Any:
-        if road is None:
-            if split_quantity(value) and "pi" not in value:
-                raise ValueError(f"{value!r} has a unit, which needs `road: {{top_speed, jam_density}}`")
-        elif split_quantity(value) or (
-            kind in ("length", "time") and value not in (0, "inf", float("inf"), None)
-        ):
+            if road is None or not _must_have_unit(value, kind):
+                return _checked_as_bare(value, kind, road)
             amount = to_quantity(value, kind)
-            written[place] = spelled(amount, kind)
-            if kind in ("length", "time"):
-                return amount
-            if amount > road.scale(kind):
-                limit = "top_speed" if kind == "speed" else "jam_density"
-                raise ValueError(
-                    f"{written[place]} is above the road's {limit}, {spelled(road.scale(kind), kind)}"
-                )
-            return amount / road.scale(kind)
-        if kind == "density" and isinstance(value, int | float) and value >= 2:
-            hint = f"write {value:g} {UNITS[kind]}" + (
-                "" if road else " and give `road: {top_speed, jam_density}`"
-            )
-            raise ValueError(
-                f"{value:g} is outside the simplex: a bare density is a fraction of the jam; {hint}"
-            )
-        return value
+            spellings[place] = spelled(amount, kind)
+            return _in_terms_of_case(amount, kind, road)
 
-    return walk(keys, ()), written
+    return plain(keys, declared, ()), spellings
+
+
+def _must_have_unit(value: Any, kind: str) -> bool:
+    """On a road, a bare density or speed is a fraction of its largest value. A length or a time is not."""
+    is_same_in_any_unit = value in (0, "inf", float("inf"), None)
+    return bool(split_quantity(value)) or (kind in ("length", "time") and not is_same_in_any_unit)
+
+
+def _checked_as_bare(value: Any, kind: str, road: Road | None) -> Any:
+    if split_quantity(value) and "pi" not in value:
+        raise ValueError(f"{value!r} has a unit, which needs `road: {{top_speed, jam_density}}`")
+    if kind == "density" and isinstance(value, int | float) and value >= 2:
+        raise ValueError(
+            f"{value:g} is outside the simplex: a bare density is a fraction of the jam; "
+            f"write {value:g} {UNITS[kind]}" + ("" if road else " and give `road: {top_speed, jam_density}`")
+        )
+    return value
+
+
+def _in_terms_of_case(amount: float, kind: str, road: Road) -> float:
+    if kind in ("length", "time"):
+        return amount
+    if amount > road.scale(kind):
+        limit = "top_speed" if kind == "speed" else "jam_density"
+        raise ValueError(
+            f"{spelled(amount, kind)} is above the road's {limit}, {spelled(road.scale(kind), kind)}"
+        )
+    return amount / road.scale(kind)
 
 
 def with_units(keys: Any, written: Mapping[Place, str], place: Place = ()) -> Any:

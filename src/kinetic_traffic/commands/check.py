@@ -6,12 +6,15 @@ from pathlib import Path
 from ..cases.case import Case
 from ..cases.loading import load_case
 from ..errors import InputError
+from ..features import FEATURES
 from ..fits.keys import Fit
 from ..pipeline.config_parts import Part
-from ..pipeline.study import Config, load_study
+from ..pipeline.plan import Step
+from ..pipeline.steps import SUMMARISE, make_plan
+from ..pipeline.study import config_model, load_study
 from ..reading.text import UNREADABLE
 from ..reading.yaml_file import read_yaml
-from .estimates import duration, estimate, traced_runs, warning_of_coarse_cells
+from .estimates import duration, estimate, warning_of_coarse_cells
 from .waiting import compile_seconds, cores, solve_seconds, study_seconds
 
 _START = 2  # seconds, of Python and its libraries
@@ -19,39 +22,47 @@ _START = 2  # seconds, of Python and its libraries
 
 def check(file: Path) -> None:
     """check a config or a case, and estimate its time and disk"""
-    keys, traced, families = read_yaml(file).keys(), [], []
-    if keys.isdisjoint(Config.model_fields) and not keys.isdisjoint(Case.model_fields):
-        cases = [load_case(file)]
-        if warning := warning_of_coarse_cells(cases):
-            print(f"warning: {warning}")
-        wait = duration(_START + solve_seconds(cases) + compile_seconds(cases))
+    keys = read_yaml(file).keys()
+    if keys.isdisjoint(config_model(FEATURES).model_fields) and not keys.isdisjoint(Case.model_fields):
+        size, wait = _check_case(file)
     else:
-        study = load_study([Part.read(file)])
-        for name, experiment in study.experiments.items():
-            axes = " x ".join(f"{len(axis.labels)} {axis.name}" for axis in experiment.axes)
-            runs = traced_runs(experiment)
-            traced += runs
-            families += experiment.families
-            print(
-                f"  {name}: {estimate(experiment.cases, runs, experiment.families)}"
-                + (f" ({axes})" if axes else "")
-            )
-            if warning := warning_of_coarse_cells(experiment.cases):
-                print(f"    warning: {warning}")
-        for name, fit in study.fits.items():
-            try:
-                print(f"  {name}: {_field_of(fit)}")
-            except ValueError as error:
-                raise InputError(f"{file}: fits.{name}.data: {error}") from None
-        if not _is_utf8(file):
-            route = shlex.quote(f"file={file}")
-            print(f"note: --configfile reads only UTF-8; save the file so, or use snakemake --config {route}")
-        cases = list(
-            {case.run_id: case for each in study.experiments.values() for case in each.cases}.values()
-        )
-        wait = f"{duration(study_seconds(study))} on {cores()} core(s)"
-    print(f"{file} is valid" + (f": {estimate(cases, traced, families)}" if cases else ""))
+        size, wait = _check_config(file)
+    print(f"{file} is valid" + (f": {size}" if size else ""))
     print(f"The whole wait, with starting, compiling and drawing: about {wait}")
+
+
+def _check_case(file: Path) -> tuple[str, str]:
+    cases = [load_case(file)]
+    if warning := warning_of_coarse_cells(cases):
+        print(f"warning: {warning}")
+    return estimate([Step(runs=cases)]), duration(_START + solve_seconds(cases) + compile_seconds(cases))
+
+
+def _check_config(file: Path) -> tuple[str, str]:
+    study = load_study([Part.read(file)], FEATURES)
+    plan = make_plan(study)
+    solving = []
+    for name in study.config.experiments:
+        experiment = study.experiments[name]
+        # The steps that lead to its summary may be shared with another experiment.
+        parts = list(plan.step(SUMMARISE, name).after)
+        parts += [
+            step for step in plan.steps.values() if step.is_part and step.subject == name and not step.runs
+        ]
+        solving += parts
+        axes = " x ".join(f"{len(axis.labels)} {axis.name}" for axis in experiment.axes)
+        print(f"  {name}: {estimate(parts)}" + (f" ({axes})" if axes else ""))
+        if warning := warning_of_coarse_cells(experiment.cases):
+            print(f"    warning: {warning}")
+    for name, fit in study.items["fits"].items():
+        try:
+            print(f"  {name}: {_field_of(fit)}")
+        except ValueError as error:
+            raise InputError(f"{file}: fits.{name}.data: {error}") from None
+    if not _is_utf8(file):
+        route = shlex.quote(f"file={file}")
+        print(f"note: --configfile reads only UTF-8; save the file so, or use snakemake --config {route}")
+    return estimate(solving) if solving else "", f"{duration(study_seconds(plan))} on {cores()} core(s)"
 
 
 def _field_of(fit: Fit) -> str:

@@ -12,12 +12,13 @@ from pathlib import Path
 from tqdm import tqdm
 
 from .. import snakefile
-from ..cases.case import Case
 from ..errors import InputError
+from ..features import FEATURES
 from ..folders import DEFAULT_CONFIG
 from ..pipeline.config_parts import Part
 from ..pipeline.study import load_study
 from ..reading.yaml_file import parse_yaml
+from ..runs.identity import possible_ids, run_id
 from . import run_snakemake
 from .run_options import RunOptions, own_snakefile, read_options
 from .waiting import is_stored
@@ -26,7 +27,7 @@ from .waiting import is_stored
 def run(words: list[str]) -> int:
     """run the workflow on a config, with a progress bar; further arguments go to Snakemake"""
     options = read_options(words)
-    cases = _cases(options)
+    runs = _runs(options)
     with (
         tempfile.TemporaryFile("w+", errors="replace") as output,
         tempfile.TemporaryFile("w+", errors="replace") as log,
@@ -34,7 +35,7 @@ def run(words: list[str]) -> int:
     ):
         stdout, stderr = (None, None) if options.is_question else (output, log)
         with subprocess.Popen(_command(options), stdout=stdout, stderr=stderr) as process:
-            _wait(process, cases, signals, has_bar=not options.is_question)
+            _wait(process, runs, signals, has_bar=not options.is_question)
             if signals:
                 _stop(process)
         if signals:
@@ -49,8 +50,8 @@ def run(words: list[str]) -> int:
     return process.returncode
 
 
-def _cases(options: RunOptions) -> list[Case]:
-    """The runs for the bar to count. A config that stands alone is refused here, before Snakemake loads."""
+def _runs(options: RunOptions) -> list[list[str]]:
+    """The possible names of each run, for the bar. A config that stands alone is refused here, at once."""
     files = [*map(Path, options.configfiles), *filter(None, [options.config])]
     settings = [entry.partition("=") for entry in options.settings]
     files += [Path(text) for key, _, text in settings if key == "file"]
@@ -59,12 +60,12 @@ def _cases(options: RunOptions) -> list[Case]:
     try:
         parts = [Part.read(path) for path in files or [DEFAULT_CONFIG]]
         parts += [Part("", {key: parse_yaml(text)}) for key, _, text in settings if key == "experiments"]
-        experiments = load_study(parts).experiments.values()
+        experiments = load_study(parts, FEATURES).experiments.values()
     except (InputError, ValueError):
         if options.configfiles or options.settings:
             return []  # the workflow has the last word on how these merge
         raise
-    return list({case.run_id: case for each in experiments for case in each.cases}.values())
+    return list({run_id(case): possible_ids(case) for each in experiments for case in each.cases}.values())
 
 
 def _command(options: RunOptions) -> list[str]:
@@ -92,14 +93,16 @@ def _caught_signals() -> Iterator[list[int]]:
             signal.signal(each, handler)
 
 
-def _wait(process: "subprocess.Popen[bytes]", missing: list[Case], signals: list[int], has_bar: bool) -> None:
+def _wait(
+    process: "subprocess.Popen[bytes]", missing: list[list[str]], signals: list[int], has_bar: bool
+) -> None:
     """Until Snakemake ends or a signal comes."""
     is_hidden = not (has_bar and sys.stderr.isatty())
     total = len(missing)
     with tqdm(total=total, unit="run", desc="solving", leave=False, disable=is_hidden) as bar:
         while process.poll() is None and not signals:
             if total and not is_hidden:
-                missing = [case for case in missing if not is_stored(case)]
+                missing = [names for names in missing if not is_stored(names)]
                 bar.update(total - len(missing) - bar.n)
                 bar.set_description("solving" if missing else "analysing and drawing")
             with suppress(subprocess.TimeoutExpired):

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+from ..cases.data_files import data_files
 from ..cases.loading import load_case
 from ..errors import InputError
 from ..runs.csv_tables import run_csv
@@ -22,7 +23,7 @@ _PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff", "
 def solve(file: Path, output: Path) -> None:
     """solve one case into a netCDF file, a CSV table or a picture"""
     case, suffix = load_case(file), output.suffix.lower()
-    _require_writable(output, [file, *case.data_files])
+    _require_writable(output, [file, *data_files(case)])
     if suffix in _PICTURES:
         from ..pictures import MOVIES, check_suffix, write_picture
 
@@ -31,7 +32,7 @@ def solve(file: Path, output: Path) -> None:
             raise InputError("an animation needs the density over time; solve with keep: full")
     from tqdm import tqdm
 
-    from ..runs.single_run import solve_and_judge, told
+    from ..runs.single_run import closing_line, solve_and_judge
 
     if (seconds := solve_seconds([case]) + compile_seconds([case])) > LONG:
         print(f"This takes about {duration(seconds)}.", file=sys.stderr, flush=True)
@@ -45,7 +46,7 @@ def solve(file: Path, output: Path) -> None:
     else:
         write_netcdf(run, output)
     kind = " (netCDF)" if suffix not in (*_PICTURES, ".csv", ".nc") else ""
-    print(f"Wrote {output}{kind}. {told(case, run)}")
+    print(f"Wrote {output}{kind}. {closing_line(case, run)}")
 
 
 def plot(file: Path, output: Path | None, lwr: bool, trajectories: bool) -> None:

@@ -1,18 +1,19 @@
 """How long this machine will take. The constants are rough, in seconds."""
 
 import os
+from collections import defaultdict
 from collections.abc import Sequence
 
 from ..cases.case import Case
 from ..folders import run_file
-from ..pipeline.study import Study
+from ..pipeline.plan import Plan, Step
+from ..runs.identity import possible_ids
 from ..studies import costs
-from .estimates import traced_runs
 
 _COMPILE = {"godunov": 6, "muscl": 11}
 # Without AVX-512 the kernels take this many times as long as `costs` says.
 _NARROW_VECTORS = 2
-_SNAKEMAKE, _START_OF_JOB, _FIGURE = 3, 1.7, 1.5
+_SNAKEMAKE, _START_OF_JOB = 3, 1.7
 
 
 def cores() -> int:
@@ -31,36 +32,23 @@ def compile_seconds(cases: Sequence[Case]) -> float:
     return sum(_COMPILE[scheme] for scheme in {case.scheme for case in cases} if not is_compiled(scheme))
 
 
-def is_stored(case: Case) -> bool:
-    return run_file(case.run_id).exists() or (case.stops_early and run_file(case.decided_id).exists())
+def is_stored(run_ids: Sequence[str]) -> bool:
+    """Whether a run has a file under one of its possible names."""
+    return any(run_file(name).exists() for name in run_ids)
 
 
-def study_seconds(study: Study) -> float:
+def study_seconds(plan: Plan) -> float:
     """Each stage waits for the one before, and its jobs share the cores."""
-    experiments = study.experiments.values()
-    missing = [
-        [case for case in batch.cases if not is_stored(case)]
-        for each in study.batches.values()
-        for batch in each
-    ]
-    traced = [solve_seconds(traced_runs(each)) for each in experiments if each.trace]
-    stages = [
-        [solve_seconds(cases) for cases in missing]
-        + [costs.family_seconds(family) for each in experiments for family in each.families]
-        + [costs.FIT_SECONDS for fit in study.fits.values() for _ in range(fit.starts)],
-        [costs.summary_seconds(each.cases) for each in experiments] + [_FIGURE] * len(study.fits),
-        [
-            share
-            for seconds in traced
-            for share in [min(seconds, study.config.batch_seconds)]
-            * (1 + int(seconds / study.config.batch_seconds))
-        ],
-        [count * _FIGURE for each in experiments if each.plots for count in (2, 1, 0)]
-        + [4 * _FIGURE] * (len(study.config.figures) + len(study.fits)),
-    ]
-    waits = [
-        max(sum(jobs) / cores(), max(jobs))
-        for stage in stages
-        if (jobs := [job + _START_OF_JOB for job in stage])
-    ]
-    return _SNAKEMAKE + compile_seconds([case for cases in missing for case in cases]) + sum(waits)
+    stage_of: dict[Step, int] = {}
+    stages: dict[int, list[float]] = defaultdict(list)
+    to_solve: list[Case] = []
+    for step in plan.steps.values():
+        stage_of[step] = 1 + max((stage_of.get(earlier, 0) for earlier in step.after), default=0)
+        if step.runs:
+            missing = [case for case in step.runs if step.after or not is_stored(possible_ids(case))]
+            to_solve += missing
+            stages[stage_of[step]].append(_START_OF_JOB + solve_seconds(missing))
+        elif step.is_product or step.is_part:
+            stages[stage_of[step]].append(_START_OF_JOB + step.seconds)
+    waits = [max(sum(jobs) / cores(), max(jobs)) for jobs in stages.values()]
+    return _SNAKEMAKE + compile_seconds(to_solve) + sum(waits)

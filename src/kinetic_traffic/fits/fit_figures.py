@@ -7,10 +7,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..cases.case import Model
+from ..cases.case import ModelKeys
 from ..cases.road import Road
 from ..drawing import style
 from ..model.stability import diffusion
+from ..runs.datasets import load_dataset
 
 _LINES: dict[str, dict[str, Any]] = {
     "kinetic": {"color": style.VERMILION, "linestyle": "-", "zorder": 4},
@@ -71,7 +72,7 @@ def draw_diagram(prediction: xr.Dataset, name: str) -> Figure:
         line = _LINES[model]
         keys = json.loads(prediction.fitted)[model]
         road = Road.model_validate(keys.pop("road"))
-        closure = Model.model_validate(keys | {"epsilon": 1}).built_closure()
+        closure = ModelKeys.model_validate(keys | {"epsilon": 1}).built_closure()
         cloud.plot(rho * road.jam_density, closure.F(rho) * road.scale("flow"), label=f"$F$, {model}", **line)
         if model == "kinetic":
             below.plot(rho * road.jam_density, diffusion(closure, rho), **line)
@@ -90,3 +91,11 @@ def _credited(figure: Figure, prediction: xr.Dataset, name: str) -> Figure:
     credit = f"\n{style.plain('Data: ' + prediction.credit, 110)}" if prediction.credit else ""
     figure.suptitle(style.plain(name, 90) + credit)
     return figure
+
+
+@style.styled()
+def save_fit(name: str, prediction: str, figures: dict[str, str]) -> None:
+    dataset = load_dataset(prediction)
+    style.save(draw_speeds(dataset, name), figures["fit_speed"])
+    style.save(draw_detector(dataset, name), figures["fit_detector"])
+    style.save(draw_diagram(dataset, name), figures["fit_diagram"])

@@ -5,18 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..cases.closure_spec import ClosureSpec, build_closure
-from ..cases.ends import states_over_time
 from ..cases.mesh import Mesh
 from ..model import Array
-from ..model.closures import Closure
-from ..model.speed_states import admissible, state_with_speed
-from ..solver.end_cells import End
-from ..solver.macroscopic import CFL, diagram_of, solve_macroscopic
-from ..solver.simulation import Problem, Simulation
+from ..runs.models import MODELS, Stretch
 from .keys import Fit
 from .periods import Period
 
-MODELS = ("kinetic", "LWR", "ARZ")
 Values = Mapping[str, float]  # of the parameters, in the units of the results
 
 
@@ -27,7 +21,7 @@ def cells_of(fit: Fit, period: Period) -> int:
 def closure_of(model: str, fit: Fit, values: Values) -> tuple[ClosureSpec, tuple[float, ...]]:
     """With its velocities. The baselines take its F alone."""
     spec = fit.closure_at(values)
-    if model == "kinetic" or spec.equilibrium:
+    if MODELS[model].has_velocities or spec.equilibrium:
         return spec, fit.v
     return spec.model_copy(update={"E": "F", "weights": None}), (0.0, 1.0)
 
@@ -40,26 +34,11 @@ def predict(model: str, fit: Fit, values: Values, period: Period) -> Array:
     """Shaped like `period.measured`. Raises ValueError for a closure that is not realizable."""
     closure = build_closure(*closure_of(model, fit, values))
     mesh = Mesh(period.x[0], period.x[-1], cells_of(fit, period), False, values["top_speed"] / 3.6)
-    start, ends = (
-        np.array(admissible(*scaled(each, values))) if model == "kinetic" else scaled(each, values).clip(0, 1)
-        for each in (period.start, period.ends)
+    start, ends = (MODELS[model].admissible(scaled(each, values)) for each in (period.start, period.ends))
+    start = np.array([np.interp(mesh.x, period.x, each) for each in start])
+    fields = MODELS[model].solve(
+        closure, values["epsilon"], Stretch(start, ends, period.t - period.t[0], mesh.dx)
     )
-    start, times = np.array([np.interp(mesh.x, period.x, each) for each in start]), period.t - period.t[0]
-    if model == "kinetic":
-        fields = _kinetic(closure, start, ends, times, mesh.dx, values["epsilon"])
-    else:
-        fields = solve_macroscopic(
-            diagram_of(closure), start, ends, times, mesh.dx, values["epsilon"] if model == "ARZ" else None
-        )
     weights = np.array([np.interp(period.x, mesh.x, unit) for unit in np.eye(mesh.cells)])
     rho, q = fields @ weights
     return np.array([rho * values["jam_density"], q / np.maximum(rho, 1e-9) * values["top_speed"]])
-
-
-def _kinetic(closure: Closure, start: Array, ends: Array, times: Array, dx: float, epsilon: float) -> Array:
-    left, right = (
-        End(*states_over_time(closure, times, {"rho": rho, "u": u})) for rho, u in np.moveaxis(ends, -1, 0)
-    )
-    initial = state_with_speed(closure, *admissible(*start))
-    simulation = Simulation(Problem(closure, initial, epsilon, dx, False, CFL, "godunov", (left, right)))
-    return np.concatenate(list(simulation.sample(times)), axis=1)

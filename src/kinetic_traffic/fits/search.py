@@ -3,8 +3,10 @@
 The loss is the mean absolute error of the density plus that of the speed, each over its mean.
 """
 
+import json
 from collections.abc import Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +14,12 @@ from scipy.optimize import least_squares
 
 from ..errors import InputError
 from ..model import Array
+from ..reading.validation import validated
+from ..runs.datasets import load_dataset
+from ..runs.models import MODELS
+from ..writing import write_text
 from .keys import PHYSICAL, Fit
-from .periods import Period
+from .periods import Period, split
 from .predicting import Values, closure_of, predict
 
 # The absolute value is rounded off below this relative error, for the optimiser.
@@ -45,9 +51,9 @@ class Search:
         bounds = _default_bounds(period) | fit.bounds
         self._middle = {name: sum(ends) / 2 for name, ends in bounds.items()}
         used = closure_of(model, fit, self._middle)[0].names_in_use | {*PHYSICAL} - self.fixed.keys()
-        self.bounds = {
-            name: bounds[name] for name in bounds if name in used and (model, name) != ("LWR", "epsilon")
-        }
+        if not MODELS[model].has_epsilon:
+            used -= {"epsilon"}
+        self.bounds = {name: bounds[name] for name in bounds if name in used}
         self._cause = ""
 
     def values(self, point: Array) -> Values:
@@ -95,7 +101,7 @@ class Search:
         """From the best of several searches."""
         best = min(searches, key=lambda each: each["loss"])
         point = np.array(best["point"])
-        rivals = np.array(
+        equally_good = np.array(
             [each["point"] for each in searches if each["loss"] <= (1 + SAME_LOSS) * best["loss"]]
         )
         errors, values, rows = self._standard_errors(point), self.values(point), []
@@ -104,7 +110,7 @@ class Search:
             remarks = {
                 "on its lower bound": point[i] < 1.01,
                 "on its upper bound": point[i] > 1.99,
-                "not determined": not errors[i] < 0.125 or np.ptp(rivals[:, i]) > 0.25,
+                "not determined": not errors[i] < 0.125 or np.ptp(equally_good[:, i]) > 0.25,
             }
             status = ", ".join(remark for remark, holds in remarks.items() if holds) or "determined"
             rows.append(Estimate(name, values[name], float(errors[i] * slope), least, most, status))
@@ -124,8 +130,8 @@ class Search:
         jacobian, size = np.array(slopes).T, np.hypot(r, ROUNDING)
         curvature = jacobian.T @ (jacobian * (ROUNDING**2 / size**3)[:, None])
         block = np.nonzero(self._is_measured)[1] * BLOCKS // self._is_measured.shape[1]
-        pulls = np.array([(r / size)[block == each] @ jacobian[block == each] for each in range(BLOCKS)])
-        shifts = np.linalg.solve(curvature + 1e-9 * np.eye(len(point)), pulls.T)
+        gradients = np.array([(r / size)[block == each] @ jacobian[block == each] for each in range(BLOCKS)])
+        shifts = np.linalg.solve(curvature + 1e-9 * np.eye(len(point)), gradients.T)
         errors = np.sqrt((shifts**2).sum(axis=1) * BLOCKS / (BLOCKS - 1))
         # A change across the whole range that moves no prediction by a thousandth says nothing.
         return np.where(np.abs(jacobian).mean(axis=0) < 1e-3, np.inf, errors)
@@ -145,3 +151,12 @@ def _default_bounds(period: Period) -> dict[str, tuple[float, float]]:
         "top_speed": (speed, max(160, 1.5 * speed)),
         "jam_density": (density, max(5 * density, 1000)),
     }
+
+
+def search_fit(keys: dict[str, Any], field: str, start: int, files: dict[str, str]) -> None:
+    """Each model's parameters, from one start."""
+    fit = validated(Fit, keys)
+    train, _ = split(load_dataset(field), fit.train)
+    found = {model: Search(model, fit, train).run(start) for model in MODELS}
+    print(found)
+    write_text(json.dumps(found), Path(files["record"]))

@@ -1,52 +1,83 @@
-"""The steps of a fit: read the field, search from each start, judge the best, and draw."""
+"""The jobs of a fit: read the field, search from each start, judge the best, and draw."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 from ..fingerprints import digest, file_digest
-from ..folders import BATCHES, PLANS, figure_files
-from ..pipeline.plan import Plan, Step
+from ..pipeline.feature import Feature
+from ..pipeline.job import Job, in_own_folder, own_figures, part_file
+from ..pipeline.plan import Plan, caption
+from ..pipeline.study import Study
 from ..studies import costs
 from .keys import Fit
 
-JUDGED = (
-    "scores.csv",
-    "parameters.csv",
-    "prediction.nc",
-    "fitted.yaml",
-    "initial.csv",
-    "left.csv",
-    "right.csv",
+# One start of a fit, with its baselines, on a field like US-101's.
+SEARCH_SECONDS = 15
+
+# Data are read where Snakemake runs, since nodes often have no network.
+READ = Job("read_field", "fits.field_job:write_field", files=in_own_folder(netcdf="field.nc"), is_local=True)
+SEARCH = Job("search_fit", "fits.search:search_fit", files=part_file("fit.json"), slack=20)
+JUDGE = Job(
+    "judge_fit",
+    "fits.judging:judge_fit",
+    tables=in_own_folder(scores="scores.csv", parameters="parameters.csv"),
+    files=in_own_folder(
+        prediction="prediction.nc",
+        case="fitted.yaml",
+        initial="initial.csv",
+        left="left.csv",
+        right="right.csv",
+    ),
+    category="Fits",
+    slack=200,
+)
+DRAW = Job(
+    "draw_fit",
+    "fits.fit_figures:save_fit",
+    own_figures("fit_speed", "fit_detector", "fit_diagram"),
+    category="Fits",
+    slack=20,
 )
 
 
-def add_fit(plan: Plan, name: str, fit: Fit) -> list[Step]:
-    """Returns the steps whose outputs a user reads."""
-    keys, names = fit.model_dump(mode="json", exclude_none=True), {}
+def add_steps(plan: Plan, study: Study) -> None:
+    for name, fit in study.items["fits"].items():
+        _add_fit(plan, name, fit)
+
+
+def _add_fit(plan: Plan, name: str, fit: Fit) -> None:
+    keys, users_names = fit.model_dump(mode="json", exclude_none=True), {}
 
     def frozen(source: Any) -> Any:
         if isinstance(source, dict) and "path" in source:
-            copy = str(PLANS / f"{digest(str(file_digest(source['path'])))}.data")
-            plan.data[copy], names[copy] = Path(source["path"]), Path(source["path"]).name
+            path = Path(source["path"])
+            copy = plan.copy_of(path, digest(str(file_digest(path))))
+            users_names[copy] = path.name
             return source | {"path": copy}
         return source
 
     keys["data"] = {key: frozen(value) for key, value in frozen(keys["data"]).items()}
-    field = f"results/{name}/field.nc"
-    read = plan.add("read_field", name, {"keys": keys, "names": names, "netcdf": field}, outputs=[field])
-    needs: dict[str, Any] = {"seconds": 20 * costs.FIT_SECONDS, "memory_mb": 2 * costs.BASE_MEMORY}
-    searches = []
-    for start in range(fit.starts):
-        part = digest(f"{name} {start}")
-        record = str(BATCHES / f"{part}.fit.json")
-        arguments: dict[str, Any] = {"keys": keys, "field": field, "start": start, "record": record}
-        searches.append(plan.add("search_fit", part, arguments, [read], outputs=[record], **needs))
-    shown = {key: value for key, value in keys.items() if key != "data"}
-    lines = [f"  {key}: {json.dumps(value)}".replace("<", r"\u003c") for key, value in shown.items()]
-    needs["caption"] = "\n".join(["Parameters::", "", *lines])
-    arguments = {"keys": keys, "folder": f"results/{name}", "records": [step.outputs[0] for step in searches]}
-    outputs = [f"results/{name}/{file}" for file in JUDGED]
-    judged = plan.add("judge_fit", name, arguments, [read, *searches], outputs=outputs, **needs)
-    outputs = figure_files(*(f"fit_{kind}_{name}" for kind in ("speed", "detector", "diagram")))
-    return [read, judged, plan.add("draw_fit", name, {"name": name}, [judged], outputs=outputs, **needs)]
+    read = plan.add(READ, name, {"name": name, "keys": keys, "users_names": users_names})
+    shared = {"keys": keys, "field": read.files["netcdf"]}
+    details = {
+        "subject": name,
+        "memory_mb": 2 * costs.BASE_MEMORY,
+        "caption": caption({name: {key: value for key, value in keys.items() if key != "data"}}),
+    }
+    searches = [
+        plan.add(
+            SEARCH,
+            digest(f"{name} {start}"),
+            shared | {"start": start},
+            [read],
+            seconds=SEARCH_SECONDS,
+            **details,
+        )
+        for start in range(fit.starts)
+    ]
+    arguments = shared | {"name": name, "records": [step.files["record"] for step in searches]}
+    judged = plan.add(JUDGE, name, arguments, [read, *searches], seconds=1.5, **details)
+    plan.add(DRAW, name, {"name": name, "prediction": judged.files["prediction"]}, [judged], **details)
+
+
+FEATURE = Feature([READ, SEARCH, JUDGE, DRAW], add_steps, config_keys={"fits": Fit})

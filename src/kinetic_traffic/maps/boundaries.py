@@ -3,39 +3,50 @@
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import xarray as xr
+
+from ..pipeline.job import JobResult, Paths
+from ..runs.csv_tables import as_csv
+from ..writing import write_text
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 class Traces(NamedTuple):
     along: str | None = None
     rows: Sequence[dict[str, Any]] = ()
 
-    def on(self, line: xr.Dataset) -> list[dict[str, Any]]:
+    def on(self, line: "xr.Dataset") -> list[dict[str, Any]]:
         """Those found on one line of the grid."""
         rows = (row for row in self.rows if np.isfinite(row["error"]))
         return [row for row in rows if all(line[name].item() == at for name, at in row["place"].items())]
 
-    def overrule(self, summary: xr.Dataset) -> xr.Dataset:
-        """With `resolved` false for runs that finer cells put on the other side of a boundary."""
-        for row in self.rows:
-            if row["converged"]:
-                at, least, most = (
-                    summary[self.along],
-                    row["value"] - row["error"],
-                    row["value"] + row["error"],
-                )
-                is_wrong = ((at > most) & (at <= row["low"])) | ((at < least) & (at >= row["high"]))
-                for name, label in row["place"].items():
-                    is_wrong = is_wrong & (summary[name] == label)
-                summary = summary.assign(resolved=summary.resolved & ~is_wrong)
-        return summary
-
 
 NO_TRACES = Traces()
+_COLUMNS = ("error", "converged", "below", "above", "cells", "note")
 
 
 def read_traces(along: str | None, records: Sequence[str]) -> Traces:
-    return Traces(along, [row for path in records for row in json.loads(Path(path).read_bytes())])
+    return Traces(
+        along, [row for path in records for row in json.loads(Path(path).read_bytes())["boundaries"]]
+    )
+
+
+def collect_boundaries(records: list[str], others: list[str], along: str, files: Paths) -> JobResult:
+    rows = read_traces(along, records).rows
+    axes = [f"{name}_axis" if name in _COLUMNS else name for name in [*others, along]]
+    cells = [
+        [
+            *(row["place"][name] for name in others),
+            *(float(f"{row[name]:.12g}") for name in ("value", "error")),
+            *(row[name] for name in _COLUMNS[1:]),
+        ]
+        for row in rows
+    ]
+    write_text(as_csv([*axes, *_COLUMNS], cells), Path(files["csv"]))
+    count = sum(not row["converged"] for row in rows)
+    warning = f"  warning: {count} of its boundaries did not converge; {files['csv']} says why"
+    return JobResult(lines=[warning] if count else [])

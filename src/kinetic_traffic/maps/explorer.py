@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..runs.datasets import load_dataset
 from ..studies.stored_grid import Grid, in_order, ranked_axes
+from ..writing import write_text
 from .looks import LOOKS, looks_of
 
 # Curves are thinned so that all of one kind hold about this many values, but never below the second.
@@ -92,3 +94,7 @@ def _plotly() -> str:
     assert package
     assert package.origin
     return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+
+
+def write_explorer(name: str, summary: str, files: dict[str, str]) -> None:
+    write_text(explorer(load_dataset(summary), name), Path(files["page"]))

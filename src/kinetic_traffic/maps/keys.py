@@ -1,8 +1,7 @@
 """The `trace` key: the lines of an experiment's grid along which changes of outcome are located."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -11,9 +10,11 @@ from ..cases import limits
 from ..cases.case import Case
 from ..cases.initial_files import StoredState, read_initial_data
 from ..cases.initial_spec import File, Noise
+from ..reading.declarations import Unit
 from ..reading.quantities import to_quantity
-from ..reading.validation import Count, KeyedError, Number, Strict, at_key, unknown
-from ..studies.grid import Axis
+from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked, unknown
+from ..studies.axes import Axis
+from ..studies.experiment import Experiment
 
 # By default a trace refines up to this many times the experiment's cells.
 MOST_REFINEMENT = 16
@@ -24,7 +25,7 @@ class Trace(Strict):
 
     along: str
     """The name of a numeric axis."""
-    tolerance: Annotated[Number, Field(gt=0)] = 1e-3
+    tolerance: Annotated[Number, Field(gt=0), Unit("that of the axis")] = 1e-3
     """The error to reach, in the axis's own terms or with a unit, from bisection and cells together."""
     max_cells: Annotated[Count, Field(ge=2, le=limits.CELLS)] | None = None
     """Give up at this many cells. Default: 16 times `cells`."""
@@ -35,13 +36,34 @@ class Trace(Strict):
         return [cells // 2, *(cells * 2**i for i in range((most // cells).bit_length()))]
 
 
-@dataclass(frozen=True)
-class Line:
-    place: dict[str, int]  # on the other axes
-    case: Case  # at the first value of the traced axis
+class Line(NamedTuple):
+    place: dict[str, Any]  # its labels on the other axes
+    runs: list[int]  # their numbers in the grid
 
 
-def with_plain_tolerance(keys: Any, axes: Sequence[Axis]) -> Any:
+def trace_of(experiment: Experiment) -> Trace | None:
+    if (keys := experiment.feature_keys.get("trace")) is None:
+        return None
+    with experiment.blaming("trace"):
+        trace = checked(Trace, _with_plain_tolerance(keys, experiment.axes))
+        _check(trace, experiment.axes, experiment.cases)
+    return trace
+
+
+def lines_of(experiment: Experiment, along: Axis) -> list[Line]:
+    numbers = np.arange(len(experiment.cases)).reshape([len(axis.values) for axis in experiment.axes])
+    numbers = np.moveaxis(numbers, experiment.axes.index(along), -1)
+    others = [axis for axis in experiment.axes if axis is not along]
+    return [
+        Line(
+            {axis.name: axis.labels[i] for axis, i in zip(others, index, strict=True)},
+            numbers[index].tolist(),
+        )
+        for index in np.ndindex(numbers.shape[:-1])
+    ]
+
+
+def _with_plain_tolerance(keys: Any, axes: Sequence[Axis]) -> Any:
     """Along an axis with units, the tolerance needs one too."""
     if isinstance(keys, dict) and (kind := next((a.kind for a in axes if a.name == keys.get("along")), "")):
         with at_key("tolerance"):
@@ -49,7 +71,7 @@ def with_plain_tolerance(keys: Any, axes: Sequence[Axis]) -> Any:
     return keys
 
 
-def check_trace(trace: Trace, axes: Sequence[Axis], cases: Sequence[Case]) -> None:
+def _check(trace: Trace, axes: Sequence[Axis], cases: Sequence[Case]) -> None:
     by_name = {axis.name: axis for axis in axes}
     if trace.along not in by_name:
         cause = unknown("axis", trace.along, by_name) if axes else "this experiment has no axis"
@@ -65,21 +87,13 @@ def check_trace(trace: Trace, axes: Sequence[Axis], cases: Sequence[Case]) -> No
         cause = f"must be from {1e-8 * largest:.2g} to below the span of the axis {trace.along}, {span:g}"
         raise KeyedError(["tolerance"], cause)
     for case in cases:
-        if case.boundary != "periodic":
-            raise KeyedError([], "only a ring has an outcome; use boundary: periodic")
+        if not case.is_ring:
+            raise ValueError("only a ring has an outcome; use boundary: periodic")
         if isinstance(case.initial, Noise) or (isinstance(case.initial, File) and _is_run(case.initial)):
-            raise KeyedError([], "refines the cells, which changes noise and a continued run; use a ripple")
+            raise ValueError("refines the cells, which changes noise and a continued run; use a ripple")
         if trace.max_cells and trace.max_cells < case.cells:
             raise KeyedError(["max_cells"], f"must be at least the experiment's cells, {case.cells}")
 
 
 def _is_run(initial: File) -> bool:
     return isinstance(read_initial_data(initial), StoredState)
-
-
-def lines(trace: Trace, axes: Sequence[Axis], cases: Sequence[Case]) -> list[Line]:
-    names = [axis.name for axis in axes]
-    places = (dict(zip(names, index, strict=True)) for index in np.ndindex(*(len(a.values) for a in axes)))
-    return [
-        Line(place, case) for place, case in zip(places, cases, strict=True) if place.pop(trace.along) == 0
-    ]

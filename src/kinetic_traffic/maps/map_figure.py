@@ -12,10 +12,11 @@ from matplotlib.patches import Patch
 
 from ..drawing import layout, style
 from ..model.stability import ZERO
+from ..runs.datasets import load_dataset
 from ..studies import figure_layout
 from ..studies.stored_grid import in_order, ranked_axes
 from ..studies.theory import Theory
-from .boundaries import NO_TRACES, Traces
+from .boundaries import NO_TRACES, Traces, read_traces
 from .looks import LOOKS, looks_of
 from .map_lines import draw_folds, draw_theory, draw_traces
 
@@ -26,7 +27,7 @@ def draw_map(
     summary: xr.Dataset, name: str, traces: Traces = NO_TRACES, waves: xr.Dataset | None = None
 ) -> Figure:
     """Outcomes under the boundaries of theory and tracing or, with no periodic run, the final I."""
-    theory, summary = Theory(summary), in_order(traces.overrule(summary))
+    theory, summary = Theory(summary), in_order(summary)
     x, y, *others = ranked_axes(summary, first=traces.along)
     panels = layout.thinned(figure_layout.places(summary, others), MOST_PANELS)
     height = 3.6 if len(panels) <= 2 else 2.3
@@ -77,3 +78,11 @@ def _outcomes(ax: Axes, looks: np.ndarray) -> set[str]:
             y, x = np.nonzero(looks == key)
             ax.plot(x, y, **look.marks)
     return set(looks.flat)
+
+
+@style.styled()
+def save_map(
+    name: str, summary: str, along: str | None, traces: list[str], figures: dict[str, str], waves: str = ""
+) -> None:
+    exact_waves = load_dataset(waves) if waves else None
+    style.save(draw_map(load_dataset(summary), name, read_traces(along, traces), exact_waves), figures["map"])

@@ -56,7 +56,7 @@ def periodic_runs(summary: xr.Dataset) -> xr.Dataset:
 
 
 def score(runs: xr.Dataset) -> dict[str, Any]:
-    """How many runs each class has, the share of true verdicts that theory predicts, and where D fails."""
+    """How many runs each class has, the share of trusted outcomes that theory predicts, and where D fails."""
     classes = classify(runs).values
     counts = {name: int((classes == name).sum()) for name in CLASSES}
     trusted = runs.isel(run=np.isin(classes, [STABLE, UNSTABLE, METASTABLE, DAMPED]))

@@ -1,12 +1,17 @@
 """The final size of the disturbance against D."""
 
+from pathlib import Path
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
 from ..drawing import style
+from ..runs.csv_tables import as_csv
+from ..runs.datasets import load_dataset
+from ..writing import write_text
 from .looks import LOOKS, looks_of
-from .prediction import FAILED, UNRESOLVED
+from .prediction import FAILED, UNRESOLVED, periodic_runs, score
 from .run_marks import mark_runs
 
 
@@ -21,3 +26,13 @@ def draw_prediction(runs: xr.Dataset) -> Figure:
     ax.set(xlabel="Chapman–Enskog term $D$ at the mean density", ylabel="final $I$, or 0 if it decays")
     style.legend_below(figure, legend, 3)
     return figure
+
+
+@style.styled()
+def save_prediction(summaries: dict[str, str], figures: dict[str, str], tables: dict[str, str]) -> None:
+    runs = {name: periodic_runs(load_dataset(path)) for name, path in summaries.items()}
+    runs["(all)"] = xr.concat(list(runs.values()), "run", join="exact")
+    scores = {name: score(some) for name, some in runs.items()}
+    rows = [[name, *values.values()] for name, values in scores.items()]
+    write_text(as_csv(["experiment", *scores["(all)"]], rows), Path(tables["prediction"]))
+    style.save(draw_prediction(runs["(all)"]), figures["prediction"])

@@ -7,10 +7,11 @@ from matplotlib.figure import Figure
 
 from ..drawing import style
 from ..drawing.scales import Scale
+from ..runs.datasets import load_dataset
 from ..studies import figure_layout
 from ..studies.stored_grid import in_order, ranked_axes
 from ..studies.theory import Theory
-from .boundaries import NO_TRACES, Traces
+from .boundaries import NO_TRACES, Traces, read_traces
 from .looks import BAND, LINE, LOOKS, looks_of
 from .run_marks import mark_runs
 
@@ -19,7 +20,7 @@ _OUTCOMES = ("decays", "undecided", "persists", "")
 
 def draw_sweep(summary: xr.Dataset, name: str, traces: Traces = NO_TRACES) -> Figure:
     """With no periodic run, the final I alone."""
-    theory, summary = Theory(summary), in_order(traces.overrule(summary))
+    theory, summary = Theory(summary), in_order(summary)
     (axis,) = ranked_axes(summary)
     at = np.arange(summary.sizes[axis])
     if "outcome" in summary:
@@ -72,3 +73,10 @@ def _boundaries(ax: Axes, scale: Scale, traces: Traces) -> style.Legend:
             legend["boundary, not converged"] = ax.axvspan(low, high, **BAND | {"alpha": 0.2})
         ax.axvline(float(middle), **LINE)
     return legend
+
+
+@style.styled()
+def save_sweep(
+    name: str, summary: str, along: str | None, traces: list[str], figures: dict[str, str]
+) -> None:
+    style.save(draw_sweep(load_dataset(summary), name, read_traces(along, traces)), figures["sweep"])

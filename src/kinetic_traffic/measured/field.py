@@ -8,17 +8,24 @@ import xarray as xr
 
 from ..cases import limits
 from ..cases.traffic_table import NAMES, Column, Traffic, about, density_and_speed, read_traffic
-from ..fits.keys import Data, Source
 from ..folders import DOWNLOADS
 from ..model import Array
 from ..reading.quantities import UNITS
 from ..reading.table import read_matrix
 from ..runs.datasets import described
+from ..runs.variables import Variable
+from .keys import Data, Source
 
 # In the units of the results. A value above the last is no measurement, and a median must lie between
 # the first two.
 PLAUSIBLE = {"rho": (1, 1500, 5000), "u": (3, 180, 250), "q": (30, 25_000, 50_000)}
 _KINDS = {"rho": "density", "u": "speed", "q": "flow"}
+
+FIELD_VARIABLES = {
+    "x": Variable("position", long_name="position"),
+    "density": Variable("density", long_name="density"),
+    "speed": Variable("speed", long_name="speed"),
+}
 
 Grids = tuple[Array, Array, dict[str, Array]]  # t, x, and each quantity as [t, x]
 
@@ -39,12 +46,12 @@ def read_field(data: Data) -> xr.Dataset:
     _require_plausible("rho", rho)
     _require_plausible("u", u)
     variables = {
-        "density": (("time", "x"), rho, {"units": UNITS["density"], "long_name": "density"}),
-        "speed": (("time", "x"), u, {"long_name": "speed"}),
+        "density": (("time", "x"), rho),
+        "speed": (("time", "x"), u),
     }
-    coordinates = {"time": (t - t[0]).round(6), "x": ("x", x.round(6), {"long_name": "position"})}
+    coordinates = {"time": (t - t[0]).round(6), "x": x.round(6)}
     attributes = {"repairs": json.dumps(counts), "credit": data.credit}
-    return described(xr.Dataset(variables, coordinates, attributes), physical=True)
+    return described(xr.Dataset(variables, coordinates, attributes), physical=True, own=FIELD_VARIABLES)
 
 
 def local_file(source: Source) -> Path:

@@ -13,6 +13,7 @@ from ..model.stability import diffusion, growth_rates, ring_growth_rate
 from .persistence import judge, late_rate
 from .regimes import has_spurious_flow, is_too_coarse, regime_of_waves
 from .ring import Ring, ring_of
+from .stop_rule import OUTCOME_AT_STOP
 from .wave_measures import measure_waves
 
 # Waves on the road for which the summary gives the linear growth rate.
@@ -34,7 +35,7 @@ def outcome_and_regime(case: Case, run: Run, rule: Mapping[str, float]) -> dict[
     if np.isfinite(case.epsilon) and _is_neutral(ring, mean, mean) and ring.is_neutral(rho.min(), rho.max()):
         return {"outcome": "decays" if has_vanished else "persists", "regime": "neutral"}
 
-    outcome = run.get("verdict") or judge(run["time"], I, case.epsilon, **rule)
+    outcome = run.get(OUTCOME_AT_STOP) or judge(run["time"], I, case.epsilon, **rule)
     if not case.stops_early:
         # A steady fall says nothing about a mode that is still too small to see.
         if outcome == "decays" and not has_vanished and ring.surely_grows(mean, run["initial_symmetry"]):

@@ -1,4 +1,4 @@
-"""What kind of motion a ring ends in, and whether its cells can support the verdict."""
+"""What kind of motion a ring ends in, and whether its cells can support the outcome."""
 
 from functools import lru_cache
 
@@ -14,7 +14,7 @@ from .ring import Ring
 JAM = 0.98
 # Waves travel unchanged if the standard deviation of I is below this fraction of its mean.
 STEADY = 0.015
-# The least relaxation length, in cells, at which a verdict about unstable densities can be trusted.
+# The least relaxation length, in cells, at which an outcome at unstable densities can be trusted.
 LEAST_CELLS_PER_EPSILON = {"muscl": 1.25, "godunov": 5.0}
 # The most flow, as a share of F(mean), that the smeared fronts of a gridlock may add to it.
 MOST_SPURIOUS_FLOW = 0.3

@@ -10,6 +10,8 @@ from .persistence import INITIAL_LAYER, late_windows
 from .regimes import regime_of_waves
 from .ring import Ring
 
+# The attribute in which a run file keeps what the rule found. Stored files fix its name.
+OUTCOME_AT_STOP = "verdict"
 # An I per unit length below this is rounding error.
 FLOOR = 1e-12
 # The densities on the road are taken to reach this many times as far from their mean as they do.
@@ -29,7 +31,7 @@ PATIENCE = 192
 
 
 @dataclass
-class Fate:
+class StopRule:
     ring: Ring
     mean: float
     symmetry: int  # of the initial density

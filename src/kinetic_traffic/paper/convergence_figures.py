@@ -1,6 +1,7 @@
 """What refinement does: in cells, in N and in epsilon. Every function takes finished numbers."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
 from ..drawing import style
+from ..runs.csv_tables import tidy_csv
+from ..runs.datasets import load_dataset
+from ..studies.summary import load_with_cases
+from ..writing import write_text
+from . import refinement
 from .wave_figures import wave_title
 
 _SCHEMES: dict[str, dict[str, Any]] = {
@@ -126,3 +132,33 @@ def _finished(figure: Figure, axes: np.ndarray, handles: list[Any]) -> Figure:
     figure.legend(handles=entries, loc="outside upper center", ncols=3 if len(entries) > 4 else 4)
     style.letter(axes)
     return figure
+
+
+@style.styled()
+def save_convergence(
+    summaries: dict[str, str], timing: str, figures: dict[str, str], tables: dict[str, str]
+) -> None:
+    runs = {name: load_dataset(path) for name, path in summaries.items()}
+    seconds = load_dataset(timing)
+    tests = {name: refinement.final_waves(runs[name]) for name in ("refine_test3", "refine_test4")}
+    found = {
+        "order": refinement.order_in_cells(runs["refine_smooth"]),
+        "decay_rate": refinement.decay_rate(runs["refine_decay"], seconds),
+        "refined_tests": xr.concat(list(tests.values()), "closure", join="outer"),
+        "limit_N": refinement.limit_in_N(runs["limit_N"]),
+        "limit_epsilon": refinement.limit_in_epsilon(*load_with_cases(summaries["limit_epsilon"])),
+        "onset": refinement.onset_by_cells(runs["refine_map"]),
+    }
+    for name, table in found.items():
+        write_text(tidy_csv(table), Path(tables[name]))
+
+    style.save(draw_errors(found["order"].error, found["decay_rate"].error, seconds), figures["convergence"])
+    style.save(draw_refined_tests(tests), figures["refined_tests"])
+    most_N = runs["limit_N"].N.max().item()
+    style.save(
+        draw_limits(found["limit_N"].distance, most_N, found["limit_epsilon"].distance), figures["limits"]
+    )
+    summary, cases = load_with_cases(summaries["refine_map"])
+    means = np.sort(summary["mean"].values)
+    predicted = refinement.zero_of_D(cases[0], means[0], means[-1])
+    style.save(draw_onset(found["onset"].onset, np.diff(means).max(), predicted), figures["onset"])

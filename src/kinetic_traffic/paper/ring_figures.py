@@ -12,6 +12,8 @@ from ..cases.case import Case
 from ..drawing import style
 from ..model.realizability import lower_bounds
 from ..model.stability import diffusion
+from ..studies.summary import load_with_cases
+from .riemann_figure import draw_riemann
 
 _RHO = np.linspace(0, 1, 1001)
 _LABELS = {
@@ -87,3 +89,17 @@ def _finished(figure: Figure, axes: np.ndarray, legend_from: int = 0) -> Figure:
     style.legend_above(figure, axes[0, legend_from])
     style.letter(axes)
     return figure
+
+
+@style.styled()
+def save_paper(summaries: dict[str, str], figures: dict[str, str]) -> None:
+    contents = {
+        "figure_1": (draw_riemann, "test1"),
+        "figure_2": (draw_decay, "test2"),
+        "figure_3": (draw_closures, "test3"),
+        "figure_4": (draw_persistence, "test3"),
+        "figure_5": (draw_closures, "test4"),
+        "figure_6": (draw_persistence, "test4"),
+    }
+    for figure, (draw, test) in contents.items():
+        style.save(draw(*load_with_cases(summaries[test])), figures[figure])

@@ -1,6 +1,7 @@
 """Waves that persist: in space and time, in the flow-density plane, and against the mean density."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,13 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..drawing import style
+from ..folders import run_file
 from ..model.closures import Closure
+from ..runs.csv_tables import as_csv
+from ..runs.datasets import load_dataset
+from ..studies.summary import load_with_cases
+from ..writing import write_text
+from .beside_exact import COLUMNS, beside_exact
 from .ring_figures import closure_label
 
 _MARKERS = "os^Dv<>P"
@@ -105,3 +112,29 @@ def draw_exact(waves: Sequence[Wave], exact: Sequence[np.ndarray | None]) -> Fig
     style.legend_above(figure, axes[0, 0])
     style.letter(axes)
     return figure
+
+
+@style.styled()
+def save_waves(summaries: dict[str, str], figures: dict[str, str], tables: dict[str, str]) -> None:
+    tests = [_waves_of(name, summaries[name]) for name in ("test3", "test4")]
+    style.save(draw_space_time(tests), figures["space_time"])
+    style.save(draw_flow_density(tests), figures["flow_density"])
+    maps = {name: load_dataset(summaries[name]) for name in ("amplitude_test3", "amplitude_test4")}
+    style.save(draw_wave_measures(maps), figures["wave_measures"])
+
+    summary, cases = load_with_cases(summaries["test4"])
+    table, profiles = [], []
+    for closure, case, wave in zip(summary.closure.values, cases, tests[1], strict=True):
+        rows, profile = beside_exact(case, wave.run.rho[-1].values)
+        table += [[closure, *row] for row in rows]
+        profiles.append(profile)
+    style.save(draw_exact(tests[1], profiles), figures["exact_waves"])
+    write_text(as_csv(["closure", *COLUMNS], table), Path(tables["exact_waves"]))
+
+
+def _waves_of(test: str, path: str) -> list[Wave]:
+    summary, cases = load_with_cases(path)
+    return [
+        Wave(wave_title(test, closure), case.built_closure(), load_dataset(run_file(run_id)))
+        for closure, case, run_id in zip(summary.closure.values, cases, summary.run_id.values, strict=True)
+    ]

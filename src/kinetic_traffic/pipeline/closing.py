@@ -1,63 +1,36 @@
-"""The few lines with which a workflow ends, from its tables."""
+"""The last job of a target: it lists the runs that broke down, or else writes the closing lines."""
 
-import csv
-from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
-from ..folders import boundaries_file, summary_file
-
-_WARNINGS = {
-    ("resolved", "False"): "on cells too coarse to trust; raise `cells`",
-    ("by_symmetry", "True"): "decaying only by symmetry; add `initial.ripple`",
-    ("outcome", "undecided"): "undecided; raise `t_end`",
-}
+from ..errors import SolverError
+from ..folders import FIGURES, RESULTS
+from ..writing import write_text
+from .job import Paths
+from .receipts import read_receipt
 
 
-def read_rows(path: str) -> list[dict[str, str]]:
-    with Path(path).open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
+def check_runs(
+    steps: list[str], speaking: list[str], made: list[str], removes: list[str], files: Paths
+) -> None:
+    """`steps` and `speaking` are keys, and the others paths."""
+    for path in removes:
+        Path(path).unlink(missing_ok=True)
+    if failures := _from_receipts(steps, "failures"):
+        heading = f"{len(failures)} run(s) broke down. All others are solved, summarised and drawn."
+        raise SolverError("\n  ".join([heading, *failures]))
+    lines = [*_from_receipts(speaking, "lines"), *_where_to_look(made)]
+    write_text("".join(f"{line}\n" for line in lines), Path(files["stamp"]))
 
 
-def closing_lines(
-    experiments: Collection[str], fits: Collection[str], made: Collection[str]
-) -> Iterator[str]:
-    for name in experiments:
-        yield from _experiment(name, made)
-    for name in fits:
-        yield from _fit(name)
-    places = ["tables are in results"]
-    if any(path.startswith("results/figures/") for path in made):
-        places.insert(0, "figures are in results/figures")
-    yield "The " + ", and the ".join(places) + "."
-    if pages := [path for path in made if path.endswith("/explore.html")]:
+def _from_receipts(keys: list[str], part: str) -> list[str]:
+    return [line for key in keys for line in (read_receipt(key) or {})[part]]
+
+
+def _where_to_look(made: list[str]) -> Iterator[str]:
+    if any(Path(path).is_relative_to(FIGURES) for path in made):
+        yield f"The figures are in {FIGURES}, and the tables are in {RESULTS}."
+    else:
+        yield f"The tables are in {RESULTS}."
+    if pages := [path for path in made if path.endswith(".html")]:
         yield f"To click through the runs, open {pages[0]}" + (" and its like." if len(pages) > 1 else "")
-
-
-def _experiment(name: str, made: Collection[str]) -> Iterator[str]:
-    rows = read_rows(summary_file(name, "csv"))
-    kinds = Counter(
-        row["outcome"] + (f" ({row['regime']})" if row["regime"] not in ("uniform", "unknown") else "")
-        for row in rows
-        if row.get("outcome")
-    )
-    counts = "".join(f", {count:,} {kind}" for kind, count in sorted(kinds.items()))
-    yield f"{name}: {len(rows):,} run{'s' if len(rows) > 1 else ''}" + counts.replace(",", ":", 1)
-    for (column, value), warning in _WARNINGS.items():
-        if count := sum(row.get(column) == value for row in rows):
-            yield f"  warning: {count:,} {warning}"
-    if boundaries_file(name) in made and (
-        count := sum(row["converged"] == "False" for row in read_rows(boundaries_file(name)))
-    ):
-        yield f"  warning: {count} of its boundaries did not converge; {boundaries_file(name)} says why"
-
-
-def _fit(name: str) -> Iterator[str]:
-    yield f"{name}: errors in the test period"
-    for row in read_rows(f"results/{name}/scores.csv"):
-        if row["period"] == "test":
-            density, speed = float(row["density_error"]), float(row["speed_error"])
-            yield f"  {row['model']:14}{density:6.1f} veh/km{speed:7.2f} km/h"
-    for row in read_rows(f"results/{name}/parameters.csv"):
-        if row["status"] != "determined":
-            yield f"  warning: {row['parameter']} of the {row['model']} model is {row['status']}"

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from ..reading.validation import Key
+from ..reading.validation import KeyPath, Origin
 from ..reading.yaml_file import read_yaml
 
 
@@ -27,7 +27,7 @@ class Sources(NamedTuple):
     def content(self) -> dict[str, Any]:
         return merged(*(part.content for part in self.parts))
 
-    def blame(self, key: Key) -> str:
+    def blame(self, key: KeyPath) -> str:
         """The part that set the value at this key, or all parts that have a share in it."""
         for depth in range(len(key), -1, -1):
             values = [(part.name, _at(part.content, key[:depth])) for part in self.parts]
@@ -36,7 +36,10 @@ class Sources(NamedTuple):
                 return " and ".join(name for name, _ in (found if shared else found[-1:]))
         return ""
 
-    def folder(self, key: Key) -> Path:
+    def origin(self, key: KeyPath) -> Origin:
+        return Origin(self.blame, self._folder(key))
+
+    def _folder(self, key: KeyPath) -> Path:
         """That of the last file that names a data file below this key, or else that has the key."""
         files = [(part.folder, _at(part.content, key)) for part in self.parts if part.folder]
         folders = [folder for folder, value in files if _names_file(value)]
@@ -46,7 +49,7 @@ class Sources(NamedTuple):
 _ABSENT = object()
 
 
-def _at(value: Any, key: Key) -> Any:
+def _at(value: Any, key: KeyPath) -> Any:
     for name in key:
         if not isinstance(value, Mapping) or name not in value:
             return _ABSENT

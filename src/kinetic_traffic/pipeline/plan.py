@@ -1,30 +1,45 @@
 """A plan: the steps that a config asks for, frozen so that later edits cannot reach them.
 
-A step's key is a hash of all that its outputs depend on: its arguments, its job's code, and the keys of the
-steps before it. A finished step leaves a receipt under that key, with a hash of each output. So whether a
-file is current follows from the bytes in `results`, and from no file time or metadata of Snakemake's.
+A step is one call of a job. Its key is a hash of all that its outputs depend on: its arguments, its job's
+code, and the keys of the steps before it.
 """
 
 import json
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from ..errors import InputError
-from ..fingerprints import code_hash, digest, file_digest
-from ..folders import PLANS, run_file
-from ..writing import ensure_content, is_sealed, write_text
+from ..cases.case import Case
+from ..cases.data_files import data_files, with_paths
+from ..fingerprints import digest
+from ..folders import PLANS
+from ..writing import ensure_content
+from .job import Job, Paths
+from .receipts import job_hash, order_file
+
+_SECONDS_PER_FIGURE = 1.5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Step:
     key: str = ""
     inputs: Sequence[str] = ()
     outputs: Sequence[str] = ()
-    seconds: float = 0
+    seconds: float = 0  # usually
     memory_mb: int = 0
     caption: str = ""
+    # The rest serves planning, and is not frozen.
+    files: Paths = field(default_factory=dict)
+    after: Sequence["Step"] = ()
+    subject: str = ""  # the name in the config that it belongs to
+    runs: Sequence[Case] = ()  # those that it solves, or runs that cost as much
+    is_product: bool = False  # whether the target `all` asks for it
+    is_part: bool = False
+    removes: Sequence[str] = ()
+
+
+_FROZEN = ("key", "inputs", "outputs", "seconds", "memory_mb", "caption")
 
 
 @dataclass
@@ -35,14 +50,50 @@ class Plan:
     data: dict[str, Path] = field(default_factory=dict)  # each data file's frozen copy, and the user's file
 
     def add(
-        self, job: str, name: str, arguments: dict[str, Any], after: Sequence[Step] = (), **details: Any
+        self, job: Job, name: str, arguments: Mapping[str, Any], after: Sequence[Step] = (), **details: Any
     ) -> Step:
-        """Add a call of `jobs.<job>.run(**arguments)`, which reads the outputs of the steps `after`."""
-        order = {"job": job, "code": job_hash(job), "arguments": arguments, "outputs": details["outputs"]}
-        text = json.dumps(order | {"after": [step.key for step in after]}, sort_keys=True)
-        step = Step(digest(text), [path for step in after for path in step.outputs], **details)
-        self.steps[f"{job}/{name}"], self.orders[step.key] = step, text
+        """Add a call of the job, which reads the outputs of the steps `after`. `details` are a Step's."""
+
+        def named(paths: Paths) -> dict[str, str]:
+            return {word: path.format(name=name) for word, path in paths.items()}
+
+        written = {"figures": named(job.figures), "tables": named(job.tables), "files": named(job.files)}
+        outputs = [path.format(name=name) for path in job.outputs]
+        order = {
+            "function": job.function,
+            "code": job_hash(job.function),
+            "arguments": {**arguments, **{group: paths for group, paths in written.items() if paths}},
+            "outputs": outputs,
+            "after": [step.key for step in after],
+        }
+        text = json.dumps(order, sort_keys=True)
+        usual: dict[str, Any] = {
+            "subject": name,
+            "is_part": job.is_part,
+            "is_product": not job.is_part,
+            "seconds": _SECONDS_PER_FIGURE * len(job.figures),
+        }
+        inputs = [path for step in after for path in step.outputs]
+        step = Step(digest(text), inputs, outputs, files=written["files"], after=after, **usual | details)
+        self.steps[f"{job.name}/{name}"], self.orders[step.key] = step, text
         return step
+
+    def step(self, job: Job, name: str) -> Step:
+        return self.steps[f"{job.name}/{name}"]
+
+    def find(self, job: Job, name: str) -> Step | None:
+        return self.steps.get(f"{job.name}/{name}")
+
+    def copy_of(self, path: Path, checksum: str) -> str:
+        """Where jobs will find this data file."""
+        copy = str(PLANS / f"{checksum}.data")
+        self.data[copy] = path
+        return copy
+
+    def frozen_keys(self, case: Case) -> dict[str, Any]:
+        """The case with each data file replaced by the plan's copy of it."""
+        copies = {path: self.copy_of(path, checksum) for path, checksum in data_files(case).items()}
+        return with_paths(case.canonical, copies)
 
     def freeze(self) -> Path:
         """Write all that jobs will read, and return the file from which `thaw` restores the steps."""
@@ -50,7 +101,7 @@ class Plan:
             ensure_content(original.read_bytes(), Path(copy))
         for key, text in self.orders.items():
             ensure_content(text.encode(), order_file(key))
-        steps = {name: asdict(step) for name, step in self.steps.items()}
+        steps = {name: {each: getattr(step, each) for each in _FROZEN} for name, step in self.steps.items()}
         return frozen(json.dumps({"steps": steps, "forced": self.forced}).encode(), "plan.json")
 
     @classmethod
@@ -65,47 +116,9 @@ def frozen(content: bytes, suffix: str) -> Path:
     return path
 
 
-def job_hash(job: str) -> str:
-    return code_hash("jobs.__main__", f"jobs.{job}")
-
-
-def order_file(key: str) -> Path:
-    return PLANS / f"{key}.order.json"
-
-
-def receipt_file(key: str) -> Path:
-    return PLANS / f"{key}.receipt.json"
-
-
-def read_order(key: str) -> dict[str, Any]:
-    """Raises InputError if carrying out the order now would not give what its key stands for."""
-    text = order_file(key).read_bytes()
-    order = json.loads(text) if digest(text) == key else None
-    if order is None or order["code"] != job_hash(order["job"]):
-        raise InputError("the plan or the package was changed after the workflow started; start it again")
-    if not all(map(is_current, order["after"])):
-        raise InputError("a result that this job reads is missing or was changed; start the workflow again")
-    return order
-
-
-def write_receipt(key: str, outputs: Iterable[str], runs: Sequence[str]) -> None:
-    receipt = {"key": key, "outputs": {path: file_digest(path) for path in outputs}, "runs": runs}
-    write_text(json.dumps(receipt), receipt_file(key))
-
-
-def read_receipt(key: str) -> dict[str, Any] | None:
-    try:
-        receipt = json.loads(receipt_file(key).read_bytes())
-        return receipt if receipt["key"] == key else None
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
-
-
-def is_current(key: str) -> bool:
-    """Whether this very step has run, and its outputs and run files are as it left them."""
-    receipt = read_receipt(key)
-    return (
-        receipt is not None
-        and all(checksum and file_digest(path) == checksum for path, checksum in receipt["outputs"].items())
-        and all(is_sealed(run_file(run_id)) for run_id in receipt["runs"])
-    )
+def caption(keys_by_name: Mapping[str, Mapping[str, Any]]) -> str:
+    """Keys as a literal block for the report, escaped so that no text can break out."""
+    lines = ["Parameters::", ""]
+    for name, keys in keys_by_name.items():
+        lines += [f"  {name}:", *(f"    {key}: {json.dumps(value)}" for key, value in keys.items())]
+    return "\n".join(lines).replace("<", r"\u003c")

@@ -14,12 +14,14 @@ from snakemake.logging import logger
 from snakemake.settings.types import DeploymentMethod
 
 from ..errors import InputError
-from ..jobs import PLAN_VARIABLE
-from .figure_sets import FIGURE_SETS
-from .plan import Plan, Step, frozen, is_current
-from .planning import make_plan
+from ..folders import RUNS
+from .feature import Feature
+from .job import Job
+from .plan import Plan, Step, frozen
+from .receipts import PLAN_VARIABLE, is_current
 from .refusals import refuse_stale_results
 from .snakemake_config import config_parts
+from .steps import CHECK, all_jobs, make_plan
 from .study import load_study
 
 # Megabytes for the two Snakemake processes that stand above a job on a node.
@@ -27,13 +29,14 @@ _SNAKEMAKE_MEMORY = 300
 
 
 class Planner:
-    figure_sets = FIGURE_SETS
-
-    def __init__(self, workflow: Any, config: Callable[[], Mapping[str, Any]]) -> None:
-        self._workflow, self._config = workflow, config
+    def __init__(
+        self, workflow: Any, config: Callable[[], Mapping[str, Any]], features: tuple[Feature, ...]
+    ) -> None:
+        self._workflow, self._config, self._features = workflow, config, features
+        self.jobs = all_jobs(features)
         self._is_running = False
         self._closing: Step | None = None
-        if workflow.modifier.path_modifier.modify("results/runs", "output") != "results/runs":
+        if workflow.modifier.path_modifier.modify(str(RUNS), "output") != str(RUNS):
             _stop(
                 "kinetic-traffic writes to results/ in the working directory, so it takes no `prefix:`, "
                 "`replace_prefix:` or default storage; use `workdir:` or --directory"
@@ -49,8 +52,8 @@ class Planner:
         if not workflow.is_main_process:
             return Plan.thaw(Path(os.environ[PLAN_VARIABLE]))
         try:
-            parts = config_parts(workflow, self._config())
-            plan = make_plan(load_study(parts))
+            parts = config_parts(workflow, self._config(), self._features)
+            plan = make_plan(load_study(parts, self._features))
             if workflow.executor_plugin and not workflow.dryrun:
                 refuse_stale_results(workflow)
                 self._is_running = True
@@ -65,10 +68,11 @@ class Planner:
     def _freeze(self, plan: Plan) -> None:
         workflow, asked = self._workflow, self._workflow.dag_settings
         forced = {*asked.forcerun, *(asked.targets if asked.forcetargets else ())}
+        solving = {job.name for job in self.jobs if job.solves}
         for name, step in plan.steps.items():
             job = name.partition("/")[0]
             is_named = any(each.endswith(job) or each in step.outputs for each in map(str, forced))
-            if job in ("solve_batch", "trace_lines") and (asked.forceall or is_named):
+            if job in solving and (asked.forceall or is_named):
                 plan.forced.append(step.key)
         os.environ[PLAN_VARIABLE] = str(plan.freeze())
         workflow.register_envvars(PLAN_VARIABLE)
@@ -76,25 +80,36 @@ class Planner:
         settings = workflow.config_settings
         settings.configfiles = [frozen(path.read_bytes(), "yaml").absolute() for path in settings.configfiles]
 
-    def _step(self, job: str, wildcards: Any) -> Step:
+    def _step(self, job: Job, wildcards: Any) -> Step:
         """A step that is not in the plan needs a file that no rule makes, so a user's rule can take over."""
-        name = f"{job}/{''.join(wildcards)}"
+        name = f"{job.name}/{''.join(wildcards)}"
         return self.plan.steps.get(name) or Step(inputs=[f"({name} is not a step of this config)"])
 
-    def inputs(self, job: str) -> Callable[[Any], list[str]]:
+    def inputs(self, job: Job) -> Callable[[Any], list[str]]:
         """Also has Snakemake run the step if it is not current, whatever Snakemake's own signs say."""
 
         def inputs(wildcards: Any) -> list[str]:
             step = self._step(job, wildcards)
-            if self._workflow.is_main_process and not is_current(step.key):
+            if self._workflow.is_main_process and self._is_due(step):
                 self._workflow.dag.forcefiles.update(step.outputs)
             return list(step.inputs)
 
         return inputs
 
+    def _is_due(self, step: Step) -> bool:
+        if not is_current(step.key):
+            return True
+        found = {path for path in step.removes if Path(path).exists()}
+        for other in self.plan.steps.values() if found else ():
+            if found.intersection(other.outputs) and is_current(
+                other.key
+            ):  # a plot that was asked for by name
+                found -= set(other.outputs)
+        return bool(found)
+
     def products(self, target: str) -> Callable[[Any], list[str]]:
         def products(wildcards: Any) -> list[str]:
-            if not (check := self.plan.steps.get(f"check_runs/{target}")):
+            if not (check := self.plan.find(CHECK, target)):
                 _stop(f"this config does not list {target!r} under `figures`")
             if self._is_running and self._closing is None:
                 self._closing = check
@@ -104,24 +119,24 @@ class Planner:
 
         return products
 
-    def command(self, job: str) -> Callable[[Any], str]:
+    def command(self, job: Job) -> Callable[[Any], str]:
         """Jobs run in the Python that runs Snakemake, whether or not it is on PATH."""
         python = shlex.quote(sys.executable)
-        return lambda wildcards: f"{python} -P -m kinetic_traffic.jobs {self._step(job, wildcards).key}"
+        return lambda wildcards: f"{python} -P -m kinetic_traffic.pipeline {self._step(job, wildcards).key}"
 
-    def caption(self, job: str) -> Callable[[Any], str]:
+    def caption(self, job: Job) -> Callable[[Any], str]:
         return lambda wildcards: self._step(job, wildcards).caption
 
-    def memory(self, job: str) -> Callable[[Any, int], int]:
+    def memory(self, job: Job) -> Callable[[Any, int], int]:
         return lambda wildcards, attempt: attempt * (self._step(job, wildcards).memory_mb + _SNAKEMAKE_MEMORY)
 
-    def minutes(self, job: str) -> Callable[[Any, int], int]:
+    def minutes(self, job: Job) -> Callable[[Any, int], int]:
         """Five times the estimate, as nodes differ and fast waves shorten the step. A retry doubles it."""
         return lambda wildcards, attempt: (
-            (5 + int(self._step(job, wildcards).seconds / 12)) * 2 ** (attempt - 1)
+            (5 + int(self._step(job, wildcards).seconds * job.slack / 12)) * 2 ** (attempt - 1)
         )
 
-    def shown(self, job: str, category: str, caption: str, label: str) -> dict[str, Any]:
+    def reported(self, job: Job, caption: str, label: str) -> dict[str, Any]:
         """The arguments of `report`. Captions come from the config, so an outdated file stops the report."""
 
         def labels(wildcards: Any) -> dict[str, str]:
@@ -130,7 +145,7 @@ class Planner:
                 _stop(f"{step.outputs[0]} is not what this config gives; run the workflow before --report")
             return {"name": ": ".join([*wildcards, label])}
 
-        return {"caption": f"../report/{caption}.rst", "category": category, "labels": labels}
+        return {"caption": f"../report/{caption}.rst", "category": job.category, "labels": labels}
 
 
 def _lists_all_files(record: LogRecord, check: Step) -> bool:

@@ -14,48 +14,47 @@ from ..errors import InputError
 from ..folders import DEFAULT_CONFIG
 from ..reading.yaml_file import parse_yaml
 from .config_parts import Part, merged
-from .study import Config
+from .feature import Feature, config_keys
+from .study import config_model
 
 
-def config_parts(workflow: Any, config: Mapping[str, Any]) -> list[Part]:
+def config_parts(workflow: Any, config: Mapping[str, Any], features: tuple[Feature, ...]) -> list[Part]:
     """`config` is the variable of that name as our rules see it, once the whole Snakefile is read."""
-    settings = workflow.config_settings
+    settings, known = workflow.config_settings, list(config_model(features).model_fields)
     given = list(settings.configfiles)
     named = [Path(path) for path in workflow.configfiles[len(given) :]]  # by `configfile:`
     if settings.replace_workflow_config and settings.overwrite_config:
         named = []
     loaded = {path: load_configfile(path) for path in named}
 
-    ours = _ours(config)
-    if ours and ours != _ours(merged(*loaded.values(), settings.overwrite_config)):
+    ours = _ours(config, known)
+    if ours and ours != _ours(merged(*loaded.values(), settings.overwrite_config), known):
         # A module's `config:`, or Python in the Snakefile, has the last word.
         parts, given = [Part("the Snakefile's config", ours)], []
     else:
-        files = [Part.read(path) for path in named if _ours(loaded[path])]
-        parts = [part._replace(content=_ours(part.content)) for part in files]
+        files = [Part.read(path) for path in named if _ours(loaded[path], known)]
+        parts = [part._replace(content=_ours(part.content, known)) for part in files]
         overrides = _overrides(settings.config_args if settings.config else [])
         if "file" in overrides:  # for files that Snakemake's own reader refuses, or must not see
             given.append(Path(overrides.pop("file")).expanduser())
         parts += [Part.read(path) for path in given]
-        if overrides := {key: value for key, value in overrides.items() if not _is_theirs(key, loaded)}:
+        theirs = {key for content in loaded.values() for key in content.keys() - _ours(content, known).keys()}
+        if overrides := {key: value for key, value in overrides.items() if key not in theirs}:
             parts.append(Part("--config", overrides))
     if not given and not any(
-        {"experiments", "fits"} & part.content.keys() for part in parts if part.name != "--config"
+        {"experiments", *config_keys(features)} & part.content.keys()
+        for part in parts
+        if part.name != "--config"
     ):
         parts.insert(0, Part.read(DEFAULT_CONFIG))
     return parts
 
 
-def _ours(config: Mapping[str, Any]) -> dict[str, Any]:
+def _ours(config: Mapping[str, Any], known: list[str]) -> dict[str, Any]:
     """Without the keys of the user's own rules. A misspelling of one of ours stays, to be refused."""
     if {"closure", "initial"} <= config.keys():
         return merged(config)
-    known = list(Config.model_fields)
     return merged({k: v for k, v in config.items() if difflib.get_close_matches(str(k), known, cutoff=0.85)})
-
-
-def _is_theirs(key: str, loaded: Mapping[Path, Mapping[str, Any]]) -> bool:
-    return any(key in content.keys() - _ours(content).keys() for content in loaded.values())
 
 
 def _overrides(entries: list[str]) -> dict[str, Any]:

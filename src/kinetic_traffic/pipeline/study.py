@@ -1,34 +1,24 @@
-"""A config file: its experiments, checked in full, and their batches."""
+"""A config, with its experiments checked in full."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from functools import cache
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, create_model
 
 from ..cases import limits
-from ..errors import InputError
-from ..fits.keys import Fit
-from ..reading.validation import KeyedError, Number, Origin, Strict, located, validated
-from ..studies import costs, grid
+from ..folders import FIGURES, LOGS, RUNS, TABLES
+from ..outcomes.thresholds import OutcomeRule
+from ..reading.validation import KeyedError, Number, Origin, Strict, blaming, validated
+from ..studies.axes import size
 from ..studies.experiment import Experiment, expand, find_grid
 from .config_parts import Part, Sources
-from .figure_sets import check_figure_set
+from .feature import Feature, config_keys, experiment_keys
 
 _NAME = re.compile(r"\w([\w .+-]{0,78}\w)?")
-_RESERVED_NAMES = ("runs", "figures", "logs", "tables", "readme.md")
-
-
-class OutcomeRule(Strict):
-    """The thresholds of the rule that tells decay from persistence."""
-
-    floor: Annotated[Number, Field(gt=0)] = 1e-10
-    """An I per unit length below this has died out."""
-    drift: Annotated[Number, Field(gt=0, lt=1)] = 0.02
-    """I is level if it changes by less than this fraction over the late windows."""
-    fall: Annotated[Number, Field(gt=1)] = 3.0
-    """A trend counts only once it has changed I by this factor."""
+_RESERVED_NAMES = (RUNS.name, FIGURES.name, LOGS.name, TABLES.name, "readme.md")
 
 
 class Config(Strict):
@@ -36,9 +26,7 @@ class Config(Strict):
 
     experiments: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """Grids of cases, by name."""
-    fits: dict[str, dict[str, Any]] = Field(default_factory=dict)
-    """Models fitted to measured traffic, by name."""
-    figures: tuple[Literal["paper", "waves", "prediction", "convergence"], ...] = ()
+    figures: tuple[str, ...] = ()
     """Shipped sets of figures to draw, beside each experiment's own plots."""
     outcome: OutcomeRule = OutcomeRule()
     """The thresholds of the rule that tells decay from persistence."""
@@ -54,80 +42,80 @@ class Config(Strict):
             )
         return data
 
-    @model_validator(mode="after")
-    def _folder_names(self) -> Self:
-        if not (self.experiments or self.fits):
-            raise KeyedError(
-                ["experiments"], "is missing or empty; a config needs `experiments`, `fits` or both"
-            )
-        seen = set(_RESERVED_NAMES)
-        for key in [
-            *(("experiments", name) for name in self.experiments),
-            *(("fits", name) for name in self.fits),
-        ]:
-            if not _NAME.fullmatch(key[1]):
-                raise KeyedError(
-                    key,
-                    "a name becomes a folder, so it may hold up to 80 letters, digits and _, "
-                    "with spaces and . + - only inside",
-                )
-            if key[1].casefold() in seen:
-                raise KeyedError(key, "results/ already uses this name, or one that differs only in case")
-            seen.add(key[1].casefold())
-        return self
+
+@cache
+def config_model(features: tuple[Feature, ...]) -> type[Config]:
+    """With the keys and the sets of figures that these features add."""
+    set_name: Any = Literal[tuple(name for feature in features for name in feature.figure_sets)]
+    fields: dict[str, Any] = {
+        key: (dict[str, dict[str, Any]], Field(default_factory=dict, description=model.__doc__))
+        for key, model in config_keys(features).items()
+    }
+    fields["figures"] = tuple[set_name, ...], Config.model_fields["figures"]
+    return create_model("Config", __base__=Config, __doc__=Config.__doc__, **fields)
 
 
 @dataclass(frozen=True)
 class Study:
     config: Config
-    experiments: dict[str, Experiment]
-    batches: dict[str, list[costs.Batch]]  # by experiment
-    fits: dict[str, Fit]
+    experiments: dict[str, Experiment]  # in the order of their names, as are the items
+    items: dict[str, dict[str, Any]]  # under each key that a feature adds to a config
+    features: tuple[Feature, ...]
+    source: Origin
 
     @property
-    def stability_maps(self) -> list[str]:
-        """The experiments that get a map of outcomes."""
-        return [
-            name
-            for name, experiment in sorted(self.experiments.items())
-            if experiment.plots
-            and experiment.has_map
-            and any(c.boundary == "periodic" for c in experiment.cases)
-        ]
+    def names(self) -> list[str]:
+        """Each has a folder in the results."""
+        return [*self.experiments, *(name for items in self.items.values() for name in items)]
 
 
-def load_study(parts: Sequence[Part]) -> Study:
+def load_study(parts: Sequence[Part], features: tuple[Feature, ...]) -> Study:
     """Later parts are merged over earlier ones. Raises InputError."""
     whole = Sources(parts)
     source = Origin(whole.blame)
-    config = validated(Config, whole.content, source)
-    sources = {name: Origin(whole.blame, whole.folder(["experiments", name])) for name in config.experiments}
+    config = validated(config_model(features), whole.content, source)
+    with blaming(source, ()):
+        _check_names({key: getattr(config, key) for key in ("experiments", *config_keys(features))})
+    experiments = _experiments(config, whole, list(experiment_keys(features)))
+    items = {
+        key: {
+            name: validated(model, keys, whole.origin((key, name)), (key, name))
+            for name, keys in sorted(getattr(config, key).items())
+        }
+        for key, model in config_keys(features).items()
+    }
+    return Study(config, experiments, items, features, source)
 
+
+def _experiments(config: Config, whole: Sources, of_features: list[str]) -> dict[str, Experiment]:
     grids, runs = {}, 0
     for name, keys in config.experiments.items():
-        grids[name] = find_grid(("experiments", name), keys, sources[name])
-        runs += grid.size(grids[name])
-        if runs > limits.RUNS:
-            cause = f"the number of grid points in all experiments is above the limit of {limits.RUNS:,}"
-            raise InputError(located(sources[name], ["experiments", name], cause))
-    experiments = {
-        name: expand(("experiments", name), keys, grids[name], sources[name])
-        for name, keys in config.experiments.items()
+        place = ("experiments", name)
+        grids[place] = find_grid(place, keys, whole.origin(place), of_features)
+        runs += size(grids[place])
+        with blaming(whole.origin(place), place):
+            limits.require_at_most(limits.RUNS, runs, "the number of grid points in all experiments")
+    return {
+        place[1]: expand(place, config.experiments[place[1]], grids[place], whole.origin(place), of_features)
+        for place in sorted(grids)
     }
-    batches = {
-        name: list(costs.split(e.cases, config.batch_seconds, costs.USUAL_CORES // len(experiments)))
-        for name, e in experiments.items()
-    }
-    fits = {
-        name: validated(Fit, keys, Origin(whole.blame, whole.folder(["fits", name])), ["fits", name])
-        for name, keys in config.fits.items()
-    }
-    study = Study(config, experiments, batches, fits)
-    for figure_set in config.figures:
-        try:
-            check_figure_set(figure_set, experiments)
-        except ValueError as error:
-            raise InputError(located(source, ["figures"], str(error))) from None
-    if "prediction" in config.figures and not study.stability_maps:
-        raise InputError(located(source, ["figures"], "'prediction' needs a periodic experiment with a map"))
-    return study
+
+
+def _check_names(named: dict[str, dict[str, Any]]) -> None:
+    if not any(named.values()):
+        keys = " or ".join(f"`{key}`" for key in named)
+        raise KeyedError(["experiments"], f"is missing or empty; a config needs {keys}")
+    seen = set(_RESERVED_NAMES)
+    for key, items in named.items():
+        for name in items:
+            if not _NAME.fullmatch(name):
+                raise KeyedError(
+                    [key, name],
+                    "a name becomes a folder, so it may hold up to 80 letters, digits and _, "
+                    "with spaces and . + - only inside",
+                )
+            if name.casefold() in seen:
+                raise KeyedError(
+                    [key, name], "results/ already uses this name, or one that differs only in case"
+                )
+            seen.add(name.casefold())

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..folders import BATCHES, PLANS, RUNS, run_file
-from .plan import order_file, read_receipt, receipt_file
-from .planning import make_plan
+from ..runs.identity import possible_ids
+from .receipts import order_file, read_receipt, receipt_file
+from .steps import make_plan
 from .study import Study
 
 
@@ -15,7 +16,7 @@ def unused_files(studies: Sequence[Study]) -> list[Path]:
         plan = make_plan(study)
         used |= {*map(Path, plan.data), *plan.data.values()}  # a run file can be another run's initial data
         cases = [case for each in study.experiments.values() for case in each.cases]
-        used |= {run_file(name) for case in cases for name in (case.run_id, case.decided_id)}
+        used |= {run_file(name) for case in cases for name in possible_ids(case)}
         for step in plan.steps.values():
             used |= {order_file(step.key), receipt_file(step.key), *map(Path, step.outputs)}
             used |= set(map(run_file, (read_receipt(step.key) or {}).get("runs", [])))

@@ -18,7 +18,8 @@ def seconds(cells: Sequence[str], lines: Sequence[int]) -> np.ndarray:
     distinct, first, index = np.unique(cells, return_index=True, return_inverse=True)
     texts = distinct.tolist()
     values = _of_day(texts) if _CLOCK.fullmatch(cells[0]) else _of_dates(texts)
-    for i in np.flatnonzero(np.isnan(values)):
+    if np.isnan(values).any():
+        i = np.isnan(values).argmax()
         raise ValueError(f"line {lines[first[i]]}: cannot read the time {texts[i]!r}")
     return (values - values.min()).round(6)[index]
 

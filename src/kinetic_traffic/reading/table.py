@@ -131,7 +131,8 @@ def _table(
         cells = [row[place] if place < len(row) else "" for _, row in data]
         columns[name] = Column(titles[place], "" if unit in ("-", "1") else unit, cells)
     table = Table(columns, [line for line, _ in data], titles)
-    for key in given:
+    if given:
+        key = next(iter(given))
         raise ValueError(f"`units` names {key!r}, which is not one of the columns in use; {table.found}")
     return table
 

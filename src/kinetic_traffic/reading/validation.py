@@ -11,13 +11,13 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from ..errors import InputError
 from .text import shown, to_number
 
-Key = Sequence[str | int]
+KeyPath = Sequence[str | int]
 
 
 class KeyedError(ValueError):
     """An error at a key below the model that raises it."""
 
-    def __init__(self, key: Key, cause: str) -> None:
+    def __init__(self, key: KeyPath, cause: str) -> None:
         super().__init__(cause)
         self.key = tuple(key)
 
@@ -56,8 +56,8 @@ class Strict(BaseModel):
         data = cls.expand_shorthand(data)
         if not isinstance(data, Mapping):
             raise ValueError(f"must hold keys and values, not {shown(data)}")
-        for key in data.keys() - cls.model_fields.keys():
-            raise KeyedError([key], unknown("key", key, cls.model_fields))
+        if strange := [key for key in data if key not in cls.model_fields]:
+            raise KeyedError(strange[:1], unknown("key", strange[0], cls.model_fields))
         return dict(data)
 
     @classmethod
@@ -71,7 +71,7 @@ Checked = TypeVar("Checked", bound=BaseModel)
 class Origin(NamedTuple):
     """Where keys come from: what to call the source of each, and the folder against which paths count."""
 
-    blame: Callable[[Key], str] = lambda key: ""
+    blame: Callable[[KeyPath], str] = lambda key: ""
     folder: Path = Path()
 
     @classmethod
@@ -79,7 +79,7 @@ class Origin(NamedTuple):
         return cls(lambda key: str(path), path.parent)
 
 
-def validated(model: type[Checked], data: Any, source: Origin | None = None, key: Key = ()) -> Checked:
+def validated(model: type[Checked], data: Any, source: Origin | None = None, key: KeyPath = ()) -> Checked:
     """The model for data found at `key` in `source`, or an InputError that says where and why."""
     source = source or Origin()
     try:
@@ -98,12 +98,21 @@ def checked(model: type[Checked], data: Any) -> Checked:
         raise KeyedError(_place(error.errors()[0]), _cause(error.errors()[0])) from None
 
 
-def located(source: Origin, key: Key, cause: str) -> str:
+@contextmanager
+def blaming(source: Origin, key: KeyPath) -> Iterator[None]:
+    """Turn a ValueError into an InputError that names the file and the key."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(located(source, (*key, *getattr(error, "key", ())), str(error))) from None
+
+
+def located(source: Origin, key: KeyPath, cause: str) -> str:
     dotted = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).lstrip(".")
     return ": ".join(part for part in (source.blame(key), dotted, cause) if part)
 
 
-def _place(problem: Any) -> Key:
+def _place(problem: Any) -> KeyPath:
     # The tags of unions, written <like this>, are in pydantic's location but not in the user's file.
     below = getattr(problem.get("ctx", {}).get("error"), "key", ())
     return [*(part for part in problem["loc"] if not str(part).startswith("<")), *below]

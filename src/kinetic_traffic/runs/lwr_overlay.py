@@ -31,9 +31,7 @@ def lwr_beside(run: xr.Dataset) -> xr.DataArray:
     ends = np.array(
         [np.interp(times, end.times, 1 - end.N[0]) if end else 0 * times for end in (left, right)]
     ).T
-    copied = (
-        (case.cells, 1) if case.boundary == "periodic" else (0 if left else 1, 0 if right else case.cells)
-    )
+    copied = (case.cells, 1) if case.is_ring else (0 if left else 1, 0 if right else case.cells)
     found = solve_macroscopic(
         diagram_of(closure), np.array([start] * 2), np.array([ends] * 2), times, case.mesh.dx, None, copied
     )

@@ -10,7 +10,10 @@ import xarray as xr
 
 from ..cases.case import Case, to_json
 from ..cases.ends import EndSpec, EndTable, read_series, states_over_time
+from ..cases.initial_files import read_initial_data
+from ..cases.initial_spec import File
 from ..cases.initial_state import initial_state, side_state
+from ..cases.sizes import most_samples
 from ..errors import SolverError
 from ..model import Array
 from ..model.transforms import f_from_N
@@ -19,14 +22,14 @@ from ..solver.end_cells import End
 from ..solver.simulation import Problem, Simulation
 from .datasets import described
 from .detector_log import DetectorLog
+from .identity import run_id, solver_hash
 from .variables import to_physical
 
 
 def as_problem(case: Case) -> Problem:
-    periodic = case.boundary == "periodic"
     closure, initial = case.built_closure(), initial_state(case.start)
     return Problem(
-        closure, initial, case.epsilon, case.mesh.dx, periodic, case.cfl, case.scheme, as_ends(case)
+        closure, initial, case.epsilon, case.mesh.dx, case.is_ring, case.cfl, case.scheme, as_ends(case)
     )
 
 
@@ -71,7 +74,7 @@ class Recorder:
         self.simulation = Simulation(problem, progress, self._log.probes if self._log else ())
         self._notes: list[dict[str, Array]] = []  # of the samples in the present block
         self.initial_density = self.density = 1 - problem.initial[0]
-        self._series = {"time": np.empty(case.most_samples)}
+        self._series = {"time": np.empty(most_samples(case))}
 
     def __getitem__(self, name: str) -> Array:
         return self._series[name][: self.count]
@@ -84,7 +87,7 @@ class Recorder:
             self._notes.clear()
             for name, values in (series(rho, q, self.case.mesh.dx) | fields).items():
                 if name not in self._series:
-                    self._series[name] = np.empty((self.case.most_samples, *values.shape[1:]), values.dtype)
+                    self._series[name] = np.empty((most_samples(self.case), *values.shape[1:]), values.dtype)
                 self._series[name][self.count : self.count + len(values)] = values
             self.count += len(rho)
             self.density = rho[-1]
@@ -96,7 +99,7 @@ class Recorder:
         else:
             simulation.advance(until)
         note = {}
-        if case.boundary != "periodic":
+        if not case.is_ring:
             note["cars_in"], note["cars_out"] = simulation.crossed
         if case.keep == "distribution":
             note["distribution"] = f_from_N(simulation.N)
@@ -125,8 +128,8 @@ class Recorder:
         }
         attributes = {
             "case": to_json(case.canonical),
-            "run_id": case.run_id,
-            "solver_hash": case.solver_hash,
+            "run_id": run_id(case),
+            "solver_hash": solver_hash(case),
             "library_versions": _library_versions(),
             "steps": self.simulation.clock["steps"],
             "steps_redone": self.simulation.clock["redone"],
@@ -134,8 +137,8 @@ class Recorder:
             "initial_most": start.max(),
             "initial_symmetry": symmetry(start),
         }
-        if case.initial_data_hash:
-            attributes["initial_data_hash"] = case.initial_data_hash
+        if isinstance(case.initial, File):
+            attributes["initial_data_hash"] = read_initial_data(case.initial).fingerprint
         if case.road:
             attributes |= {"top_speed": case.road.top_speed, "jam_density": case.road.jam_density}
         if repairs := _repairs(case):

@@ -37,7 +37,7 @@ def draw_run(run: xr.Dataset, lwr: xr.DataArray | None = None, trajectories: boo
     axes["history"].set(
         xlabel=_time(run), ylabel=style.with_unit("disturbance $I$", run.I), xlim=run.time[[0, -1]]
     )
-    if case.boundary == "periodic":
+    if case.is_ring:
         layout.scale_disturbance(axes["history"], run.I.values)
     _profiles(axes["profiles"], run, lwr)
     _plane(axes["plane"], run, case)

@@ -11,6 +11,7 @@ from ..reading.quantities import spelled
 from ..writing import is_sealed
 from .datasets import write_netcdf
 from .early_stop import run_until_decided
+from .identity import decided_id, run_id
 from .recording import Progress, run_case
 
 
@@ -20,11 +21,11 @@ def solve_case(case: Case, progress: Progress = lambda time: None) -> xr.Dataset
 
 def stored_run(case: Case) -> str | None:
     """The name of a whole file that holds this run, if there is one."""
-    if case.stops_early and is_sealed(run_file(case.decided_id)):
-        with open_netcdf(run_file(case.decided_id)) as run:
+    if case.stops_early and is_sealed(run_file(decided_id(case))):
+        with open_netcdf(run_file(decided_id(case))) as run:
             if run["time"][-1] <= case.t_end:
-                return case.decided_id
-    return case.run_id if is_sealed(run_file(case.run_id)) else None
+                return decided_id(case)
+    return run_id(case) if is_sealed(run_file(run_id(case))) else None
 
 
 def store_run(case: Case, keys: dict[str, Any]) -> str:
@@ -33,7 +34,7 @@ def store_run(case: Case, keys: dict[str, Any]) -> str:
     The file records `keys`, which name data files relative to the study, so it is the same in any folder.
     """
     run = solve_case(case)
-    if run.run_id != case.run_id:  # and under any cap
+    if run.run_id != run_id(case):  # and under any cap
         t_stop = run.time.values[-1].item()
         keys = keys | {"t_end": spelled(t_stop, "time") if case.road else t_stop}
     if "repairs" in run.attrs:

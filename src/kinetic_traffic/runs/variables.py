@@ -1,37 +1,115 @@
-"""Results in physical units, and back."""
+"""The variables of runs and summaries: what each is called, its unit, and where it appears."""
 
+import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from ..cases.road import Road
 from ..reading.quantities import UNITS
 
-UNIT_OF_KIND = UNITS | {"rate": "1/s", "cars": "veh"}
-_VARIABLES = {
-    "length": "x detector wavelength",
-    "time": "time detector_time t_stop",
-    "rate": "growth_rate ring_growth_rate late_rate dispersion",
-    "speed": "v speed pattern_speed wave_speed detector_speed",
-    "density": "rho f distribution rho_final mean_density amplitude wave_amplitude detector_density",
-    "flow": "q flow q_final mean_flow wave_flow equilibrium_flow detector_flow",
-    "cars": "I I_end cars_in cars_out",
+UNIT_OF_KIND = UNITS | {"rate": "1/s", "cars": "veh", "position": UNITS["length"], "": "1"}
+
+
+class Variable(NamedTuple):
+    kind: str = ""  # of quantity, a key of UNIT_OF_KIND
+    summary_of: Literal["all", "rings", "detectors", ""] = ""  # the experiments whose summaries have it
+    along: tuple[str, ...] = ()  # its dimensions in a summary, beside the axes
+    missing: Any = math.nan  # its value where there is none, which also gives its type
+    long_name: str = ""
+
+    @property
+    def dtype(self) -> type:
+        return object if isinstance(self.missing, str) else type(self.missing)
+
+
+_READING = ("detector_time", "detector")
+# A summary has its variables in this order.
+VARIABLES = {
+    # Coordinates
+    "time": Variable("time", long_name="time"),
+    "x": Variable("position", long_name="position of the cell centre"),
+    "v": Variable("speed", long_name="velocity"),
+    "k": Variable(long_name="wavenumber"),
+    "mode": Variable(long_name="number of waves on the road"),
+    "detector": Variable("position", long_name="position of the detector"),
+    "detector_time": Variable("time", long_name="end of the detectors' interval"),
+    # Of a run
+    "rho": Variable("density", long_name="density"),
+    "q": Variable("flow", long_name="flow"),
+    "f": Variable("density", long_name="final density of cars at each velocity"),
+    "gap": Variable(long_name="final 1 - rho, at full relative precision"),
+    "distribution": Variable("density", long_name="density of cars at each velocity"),
+    "cars_in": Variable("cars", long_name="cars that have crossed the start of the road"),
+    "cars_out": Variable("cars", long_name="cars that have crossed the end of the road"),
+    "mean_flow": Variable("flow", long_name="mean flow"),
+    "amplitude": Variable("density", long_name="half the range of the density"),
+    "pattern_speed": Variable("speed", long_name="cov(q, rho) / var(rho), the speed of a travelling wave"),
+    "pattern_mode": Variable(long_name="number of waves in the strongest Fourier mode of the density"),
+    "pattern_phase": Variable(long_name="phase of the strongest Fourier mode of the density"),
+    # Of linear theory
+    "F": Variable(long_name="equilibrium flow"),
+    "E": Variable(long_name="second moment of the equilibrium distribution"),
+    "subcharacteristic": Variable(long_name="whether the sub-characteristic condition holds"),
+    # Of a summary
+    "I": Variable("cars", "all", ("time",), long_name="integral of |rho - mean density| over the road"),
+    "rho_final": Variable("density", "all", ("x",), long_name="final density"),
+    "q_final": Variable("flow", "all", ("x",), long_name="final flow"),
+    "I_end": Variable("cars", "all", long_name="I at the final time"),
+    "mean_density": Variable("density", "all", long_name="mean density"),
+    "D": Variable(
+        "", "rings", long_name="Chapman-Enskog diffusion coefficient, over the square of the top speed"
+    ),
+    "growth_rate": Variable("rate", "rings", long_name="linear growth rate"),
+    "late_rate": Variable("rate", "rings", long_name="slope of log I late in the run"),
+    "equilibrium_flow": Variable("flow", "rings", long_name="F at the mean density"),
+    "wave_amplitude": Variable(
+        "density", "rings", long_name="half the range of the density in persistent waves"
+    ),
+    "wave_count": Variable("", "rings", long_name="number of persistent waves at the final time"),
+    "wave_speed": Variable("speed", "rings", long_name="speed of persistent waves"),
+    "wave_flow": Variable("flow", "rings", long_name="mean flow in persistent waves"),
+    "capacity_loss": Variable("", "rings", long_name="1 - wave_flow / equilibrium_flow"),
+    "dispersion": Variable("rate", "rings", ("mode",), long_name="linear growth rate of each mode"),
+    "run_id": Variable("", "all", missing="", long_name="name of the run file"),
+    "failure": Variable("", "all", missing="", long_name="why the run broke down, if it did"),
+    "outcome": Variable(
+        "", "rings", missing="", long_name="whether the disturbance decays, persists or is undecided"
+    ),
+    "regime": Variable("", "rings", missing="", long_name="kind of motion at the end"),
+    "resolved": Variable("", "rings", missing=True, long_name="whether the cells can support the outcome"),
+    "by_symmetry": Variable(
+        "",
+        "rings",
+        missing=False,
+        long_name="whether the run decays only because its symmetry excludes the modes that grow",
+    ),
+    "ring_growth_rate": Variable(
+        "rate", "rings", long_name="largest linear growth rate over all modes of the ring"
+    ),
+    "t_stop": Variable("time", "rings", long_name="time at which the run stopped"),
+    "detector_flow": Variable("flow", "detectors", _READING, long_name="cars counted per unit time"),
+    "detector_density": Variable(
+        "density", "detectors", _READING, long_name="density, averaged over the interval"
+    ),
+    "detector_speed": Variable("speed", "detectors", _READING, long_name="flow over density"),
 }
-KINDS = {name: kind for kind, names in _VARIABLES.items() for name in names.split()}
-# Positions never leave the terms of the domain, so that they stay the numbers that the user wrote.
-_POSITIONS = ("x", "detector")
+IN_SUMMARIES = {name: variable for name, variable in VARIABLES.items() if variable.summary_of}
 
 
 def to_physical(values: Mapping[str, Any], road: Road | None) -> dict[str, Any]:
-    return {
-        name: each * _scale(name, road) if _scale(name, road) != 1 else each for name, each in values.items()
-    }
+    scales = _scales(road)
+    return {name: each * scales[name] if name in scales else each for name, each in values.items()}
 
 
 def to_scaled(values: Mapping[str, Any], road: Road | None) -> dict[str, Any]:
+    scales = _scales(road)
+    return {name: each / scales[name] if name in scales else each for name, each in values.items()}
+
+
+def _scales(road: Road | None) -> dict[str, float]:
+    """Positions never leave the terms of the domain, so that they stay the numbers that the user wrote."""
+    if road is None:
+        return {}
     return {
-        name: each / _scale(name, road) if _scale(name, road) != 1 else each for name, each in values.items()
+        name: road.scale(each.kind) for name, each in VARIABLES.items() if each.kind not in ("", "position")
     }
-
-
-def _scale(name: str, road: Road | None) -> float:
-    return road.scale(KINDS[name]) if road and name in KINDS and name not in _POSITIONS else 1

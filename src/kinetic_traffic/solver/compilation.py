@@ -12,7 +12,7 @@ import llvmlite.binding as llvm
 import numba
 from numba.core.caching import FunctionCache
 
-from ..fingerprints import SCHEMES, code_hash, digest
+from ..fingerprints import SCHEMES, digest, numbers_hash
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -64,7 +64,7 @@ def _cache_folder() -> Path | None:
     """
     processor = llvm.get_host_cpu_name() + llvm.get_host_cpu_features().flatten()
     settings = [numba.__version__, numba.config.CPU_NAME, numba.config.CPU_FEATURES]
-    code = code_hash(*(f"solver.{scheme}" for scheme in SCHEMES))
+    code = numbers_hash(*(f"solver.{scheme}" for scheme in SCHEMES))
     name = "kernels-" + digest(f"{code} {processor} {settings}")
     for parent in _cache_parents():
         try:

@@ -117,7 +117,7 @@ def _transport(dv: Array, scratch: Scratch, new: Array, first: int, stop: int, n
 def _inspect(scratch: Scratch, new: Array, first: int, stop: int) -> int:
     """Mark the cells outside 0 <= N_0 <= ... <= N_N <= 1, and round the others into it, N_0 apart."""
     top, ring = new.shape[1] - 2, len(scratch.start) - 1
-    verdict = _GOOD
+    status = _GOOD
     for j in range(first, stop):
         gap = load(new, j, 0)
         floor, excess = minimum(gap, 1.0), gap - 1.0
@@ -135,8 +135,8 @@ def _inspect(scratch: Scratch, new: Array, first: int, stop: int) -> int:
                 return _TOO_LONG
             if any_lane(suspect & (troubled < 1.0)):
                 store(scratch.troubled, j, 0, where(suspect, splat(1.0), troubled))
-                verdict = _MARKED
-    return verdict
+                status = _MARKED
+    return status
 
 
 @inlined
@@ -149,7 +149,7 @@ def _sweep(
     """
     before, at_half_time, after = _kept(h)
     end, ring = len(old) - GHOSTS, len(scratch.start) - 1
-    verdict, fastest = _GOOD, splat(1.0)
+    status, fastest = _GOOD, splat(1.0)
     for first in range(GHOSTS, end, ring - 3):
         stop, lead = min(first + ring - 3, end), 1 if first == GHOSTS else -1
         _fetch(old, scratch, first - 2 * lead, stop + 2)
@@ -158,9 +158,9 @@ def _sweep(
         _predict(eq.dv, scratch, first - lead, stop + 1, nu)
         relax(eq, scratch.middle, ring, first - lead, stop + 1, at_half_time)
         _transport(eq.dv, scratch, new, first - max(lead, 0), stop, nu, wary)
-        verdict = max(verdict, _inspect(scratch, new, first, stop))
+        status = max(status, _inspect(scratch, new, first, stop))
         fastest = maximum(fastest, relax(eq, new, WHOLE, first, stop, after))
-    return verdict, largest_lane(fastest)
+    return status, largest_lane(fastest)
 
 
 @inlined
@@ -170,15 +170,15 @@ def _step(
     fill_ghosts(old, ghosts, GHOSTS)
     wary = False
     while True:
-        verdict, speed = _sweep(eq, scratch, old, new, nu, h, wary)
-        if verdict != _MARKED:
+        status, speed = _sweep(eq, scratch, old, new, nu, h, wary)
+        if status != _MARKED:
             break
         fill_ghosts(scratch.troubled, ghosts, 1)
         wary = True
-    if wary or verdict == _TOO_LONG:
+    if wary or status == _TOO_LONG:
         for j in range(len(old)):
             store(scratch.troubled, j, 0, splat(0.0))
-    return speed if verdict == _GOOD else REJECTED
+    return speed if status == _GOOD else REJECTED
 
 
 _march = marcher(_step)

@@ -11,9 +11,9 @@ from typing import TypeVar
 import numpy as np
 
 from ..cases.case import Case
+from ..cases.sizes import most_samples, reading_count, step_count, stored_values
 from ..fingerprints import digest
-from ..maps.keys import Trace
-from ..waves.keys import Family
+from ..runs.identity import run_id
 
 Item = TypeVar("Item")
 
@@ -28,15 +28,13 @@ _PER_RUN = 0.02
 # Small studies are split for this many cores whatever they run on, so that the plan is the same everywhere,
 # but into no batch much shorter than the start of its job.
 USUAL_CORES, SHORTEST_BATCH = 8, 1.2
-# One start of a fit, with its baselines, on a field like US-101's.
-FIT_SECONDS = 15
 # Megabytes for Python, the libraries and the compiler.
 BASE_MEMORY = 600
 
 
 def seconds(case: Case) -> float:
-    closure, samples = case.built_closure(), case.most_samples
-    steps = min(case.steps, _USUAL_DURATION[case.stop] * case.cells / case.cfl)
+    closure, samples = case.built_closure(), most_samples(case)
+    steps = min(step_count(case), _USUAL_DURATION[case.stop] * case.cells / case.cfl)
     velocities = (
         np.count_nonzero(closure.weight) + 1 if case.initial.distribution == "equilibrium" else len(case.v)
     )
@@ -45,42 +43,24 @@ def seconds(case: Case) -> float:
     return _PER_RUN + updates * _PER_UPDATE[case.scheme] + sampling
 
 
-def trace_runs(case: Case, trace: Trace) -> list[Case]:
-    """Runs that cost what one boundary usually does: a few on each of four numbers of cells."""
-    count = 4 + max(0, round(math.log2(2e-3 / trace.tolerance)))
-    ladder = trace.ladder(case.cells)[:4]
-    return [
-        case.model_copy(update={"cells": n, "stop": "outcome", "keep": "summary"}) for n in ladder
-    ] * count
-
-
-def family_seconds(family: Family) -> float:
-    """Following the branches, and their eigenvalues."""
-    request = family.request
-    velocities = request["N"] + 1 if "N" in request else len(request["velocities"])
-    return (
-        0.4
-        * velocities**1.4
-        * (1 + request["wavelength"] / float(request["epsilon"]) / 100 + request["copies"] / 10)
-    )
-
-
 def disk_bytes(case: Case) -> int:
     """The run file and its part of the summary, before compression."""
-    values = 2 * case.stored_values + (len(case.v) + 4) * case.cells + 10 * case.most_samples
+    values = 2 * stored_values(case) + (len(case.v) + 4) * case.cells + 10 * most_samples(case)
     return 20_000 + 8 * values
 
 
 def memory_mb(case: Case) -> int:
-    values = 3 * case.stored_values + 14 * (len(case.v) + 1) * case.cells + 10 * case.most_samples
+    values = 3 * stored_values(case) + 14 * (len(case.v) + 1) * case.cells + 10 * most_samples(case)
     return BASE_MEMORY + 8 * values // 10**6
 
 
 def summary_values(cases: Sequence[Case]) -> int:
     """Runs times the union of their cells and times. Runs that stop early thin their samples a few times."""
     positions = sum(mesh.cells for mesh in {case.mesh._replace(periodic=True, unit=1) for case in cases})
-    times = {(case.most_samples * (4 if case.stops_early else 1), case.t_end) for case in cases}
-    readings = sum({(case.detectors, case.t_end): case.readings for case in cases if case.detectors}.values())
+    times = {(most_samples(case) * (4 if case.stops_early else 1), case.t_end) for case in cases}
+    readings = sum(
+        {(case.detectors, case.t_end): reading_count(case) for case in cases if case.detectors}.values()
+    )
     return len(cases) * (positions + sum(count for count, _ in times) + 3 * readings)
 
 
@@ -98,8 +78,12 @@ class Batch:
     cases: Sequence[Case]
 
     @cached_property
+    def run_ids(self) -> list[str]:
+        return [run_id(case) for case in self.cases]
+
+    @property
     def id(self) -> str:
-        return digest(" ".join(case.run_id for case in self.cases))
+        return digest(" ".join(self.run_ids))
 
     @property
     def seconds(self) -> float:

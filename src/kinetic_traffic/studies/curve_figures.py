@@ -6,6 +6,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from ..drawing import layout, style
+from ..runs.datasets import load_dataset
 from . import figure_layout
 from .stored_grid import Grid, in_order, ranked_axes
 
@@ -95,3 +96,10 @@ def _resampled(even: np.ndarray, x: np.ndarray, rho: np.ndarray) -> np.ndarray:
     if not own.any():
         return np.full_like(even, np.nan)
     return np.interp(even, x[own], rho[own], left=np.nan, right=np.nan)
+
+
+@style.styled()
+def save_curves(name: str, summary: str, figures: dict[str, str]) -> None:
+    dataset = load_dataset(summary)
+    style.save(draw_history(dataset, name), figures["history"])
+    style.save(draw_profiles(dataset, name), figures["profiles"])

@@ -1,71 +1,69 @@
 """An experiment: a grid of checked cases."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import chain
 from operator import getitem
-from typing import Any
-
-from pydantic import field_validator
+from typing import Any, TypedDict
 
 from ..cases import limits
 from ..cases.case import Case
 from ..errors import InputError
-from ..maps.keys import Line, Trace, check_trace, lines, with_plain_tolerance
-from ..reading.quantities import in_one_unit, spelled
-from ..reading.validation import Key, Origin, Strict, located, validated
-from ..waves.keys import Family, TravellingWaves, families
-from . import costs, grid
+from ..outcomes.thresholds import OutcomeRule
+from ..reading.validation import KeyedError, KeyPath, Origin, Strict, blaming, validated
+from . import costs
+from .axes import Axis, find_axes, points, replaced, size
 from .labels import labels_of
 
 
 class Options(Strict):
-    """The keys that an experiment has beside those of a case."""
+    """The keys that every experiment has beside those of a case. Features add theirs."""
 
     plots: bool = True
     """Draw I(t), the final profiles, a sweep or a map, and explore.html."""
-    trace: Trace | None = None
-    """Locate each change between decays and persists along one axis."""
-    travelling_waves: TravellingWaves | None = None
-    """Compute the exact waves of the experiment's models: true, or {counts}."""
 
-    @field_validator("travelling_waves", mode="before", json_schema_input_type=bool | TravellingWaves | None)
-    @classmethod
-    def _switch(cls, value: Any) -> Any:
-        return {} if value is True else None if value is False else value
+
+class Header(TypedDict):
+    """What a summary records of its experiment."""
+
+    coordinates: list[tuple[str, list[Any]]]
+    experiment: dict[str, Any]
+    labels: dict[str, Any]
+    thresholds: dict[str, float]
 
 
 @dataclass(frozen=True)
 class Experiment:
-    axes: list[grid.Axis]
+    axes: list[Axis]
     cases: list[Case]  # the last axis runs fastest
     plots: bool
-    trace: Trace | None
-    families: list[Family]
+    feature_keys: dict[str, Any]  # those that are switched on, as written; each feature checks its own
+    source: Origin
+    place: KeyPath  # in the config
 
-    @property
-    def has_map(self) -> bool:
-        return len(self.axes) >= 2
-
-    @property
-    def lines(self) -> list[Line]:
-        """Those that are traced."""
-        return lines(self.trace, self.axes, self.cases) if self.trace else []
-
-    @property
-    def labels(self) -> dict[str, Any]:
-        return labels_of(self.axes, self.cases)
+    @contextmanager
+    def blaming(self, *key: str) -> Iterator[None]:
+        with blaming(self.source, (*self.place, *key)):
+            yield
 
     @property
     def coordinates(self) -> list[tuple[str, list[Any]]]:
         return [(axis.name, axis.labels) for axis in self.axes]
 
+    def header(self, thresholds: OutcomeRule) -> Header:
+        return {
+            "coordinates": self.coordinates,
+            "experiment": self.canonical,
+            "labels": labels_of(self.axes, self.cases),
+            "thresholds": thresholds.model_dump(),
+        }
+
     @cached_property
     def canonical(self) -> dict[str, Any]:
         """The experiment's keys as `Case.canonical` spells them, with each axis as a list."""
-        strides = [grid.size(self.axes[i + 1 :]) for i in range(len(self.axes))]
+        strides = [size(self.axes[i + 1 :]) for i in range(len(self.axes))]
         lines = [
             [case.canonical for case in self.cases[: stride * len(axis.values) : stride]]
             for axis, stride in zip(self.axes, strides, strict=True)
@@ -83,7 +81,7 @@ class Experiment:
                 keys["closure"] = {
                     key: item for key, item in keys["closure"].items() if key not in ("F", "V")
                 }
-            keys = grid.replaced(keys, axis.keys, values)
+            keys = replaced(keys, axis.keys, values)
         return keys
 
 
@@ -97,63 +95,44 @@ def _shared(a: dict[str, Any], b: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def find_grid(here: Key, keys: dict[str, Any], source: Origin) -> list[grid.Axis]:
+def find_grid(
+    place: KeyPath, keys: dict[str, Any], source: Origin, of_features: Collection[str]
+) -> list[Axis]:
     """The axes alone, so that a grid's size can be refused before its cases are built."""
-    found = {
-        at: _range(value, source, (*here, *at)) if grid.is_range(value) else value
-        for at, value in grid.find_axes(_case_keys(keys))
-    }
-    with _blaming(source, here):
-        return grid.make_axes(found)
+    with blaming(source, place):
+        return find_axes(_case_keys(keys, of_features))
 
 
-def _range(keys: dict[str, Any], source: Origin, here: Key) -> list[Any]:
-    kind, plain = "", dict(keys)
-    for name, given in keys.items():
-        if isinstance(given, list):
-            with _blaming(source, (*here, name)):
-                ends, kind = in_one_unit(given[:2])
-            plain[name] = ends + given[2:]
-    values = validated(grid.Range, plain, source, here).values()
-    return [spelled(value, kind) for value in values] if kind else values
-
-
-def expand(here: Key, keys: dict[str, Any], axes: list[grid.Axis], source: Origin) -> Experiment:
-    given = {key: keys[key] for key in Options.model_fields if key in keys}
-    with _blaming(source, (*here, "trace")):
-        given |= {"trace": with_plain_tolerance(given["trace"], axes)} if "trace" in given else {}
-    options = validated(Options, given, source, here)
+def expand(
+    place: KeyPath, keys: dict[str, Any], axes: list[Axis], source: Origin, of_features: Collection[str]
+) -> Experiment:
+    options = validated(
+        Options, {key: keys[key] for key in Options.model_fields if key in keys}, source, place
+    )
     cases = []
-    for index, point in grid.points({"keep": "summary"} | _case_keys(keys), axes):
+    for index, point in points({"keep": "summary"} | _case_keys(keys, of_features), axes):
         try:
-            cases.append(validated(Case, point, source, here))
+            cases.append(validated(Case, point, source, place))
         except InputError as error:
-            place = ", ".join(f"{axis.name} = {axis.labels[i]}" for axis, i in zip(axes, index, strict=True))
-            raise InputError(f"{error}\n  (at the grid point {place})" if axes else str(error)) from None
+            labels = ", ".join(f"{axis.name} = {axis.labels[i]}" for axis, i in zip(axes, index, strict=True))
+            raise InputError(f"{error}\n  (at the grid point {labels})" if axes else str(error)) from None
+    with blaming(source, place):
+        _check_together(cases)
+    switched_on = {
+        key: keys[key] for key in of_features if keys.get(key) is not None and keys[key] is not False
+    }
+    return Experiment(axes, cases, options.plots, switched_on, source, place)
+
+
+def _check_together(cases: list[Case]) -> None:
     try:
         what = "the summary's size, runs * (cells + samples),"
         limits.require_at_most(limits.STORED_VALUES, costs.summary_values(cases), what)
     except ValueError as error:
-        raise InputError(located(source, here, f"{error}; split the experiment")) from None
+        raise ValueError(f"{error}; split the experiment") from None
     if len({case.road is None for case in cases}) > 1:
-        raise InputError(
-            located(source, (*here, "road"), "must be given for all runs of an experiment, or for none")
-        )
-    if options.trace:
-        with _blaming(source, (*here, "trace")):
-            check_trace(options.trace, axes, cases)
-    with _blaming(source, (*here, "travelling_waves")):
-        waves = families(options.travelling_waves, axes, cases) if options.travelling_waves else []
-    return Experiment(axes, cases, options.plots, options.trace, waves)
+        raise KeyedError(["road"], "must be given for all runs of an experiment, or for none")
 
 
-@contextmanager
-def _blaming(source: Origin, here: Key) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise InputError(located(source, (*here, *getattr(error, "key", ())), str(error))) from None
-
-
-def _case_keys(keys: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in keys.items() if key not in Options.model_fields}
+def _case_keys(keys: dict[str, Any], of_features: Collection[str]) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if key not in [*Options.model_fields, *of_features]}

@@ -7,7 +7,7 @@ from typing import Any
 from ..cases.case import Case
 from ..cases.initial_files import StoredState, read_initial_data
 from ..cases.initial_spec import File
-from .grid import Axis, size
+from .axes import Axis, size
 
 
 def labels_of(axes: Sequence[Axis], cases: Sequence[Case]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from ..errors import InputError
 from ..runs.datasets import axes_of
-from .grid import replaced, stored_axes
+from .axes import replaced, stored_axes
 
 
 class Grid:

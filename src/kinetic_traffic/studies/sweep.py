@@ -9,24 +9,27 @@ from tqdm.auto import tqdm
 
 from ..cases.case import Case
 from ..errors import SolverError
+from ..outcomes.thresholds import OutcomeRule
 from ..reading.validation import validated
+from ..runs.datasets import as_run
+from ..runs.identity import run_id
 from ..runs.run_files import solve_case
 from . import costs
 from .experiment import Experiment
-from .summary import Row, as_run, reduce_run, summarise
+from .summary import Row, reduce_run, summarise
 
 # Seconds of solving below which starting other processes does not pay.
 WORTH_SHARING = 3
 
 
-def sweep(experiment: Experiment, rule: Mapping[str, float], cores: int | None) -> xr.Dataset:
-    cases = experiment.cases
+def sweep(experiment: Experiment, cores: int | None) -> xr.Dataset:
+    cases, header = experiment.cases, experiment.header(OutcomeRule())
     if cores is None and sum(map(costs.seconds, cases)) < WORTH_SHARING:
         cores = 1
-    jobs = (delayed(_row)(case.canonical, rule) for case in cases)
+    jobs = (delayed(_row)(case.canonical, header["thresholds"]) for case in cases)
     rows = Parallel(cores or -1, return_as="generator")(jobs)
     done = list(tqdm(rows, total=len(cases), unit="run", leave=False, delay=0.5))
-    return summarise(cases, done, experiment.coordinates, experiment.canonical, experiment.labels, rule)
+    return summarise(cases, done, header)
 
 
 def _row(keys: dict[str, Any], rule: Mapping[str, float]) -> Row:
@@ -34,4 +37,4 @@ def _row(keys: dict[str, Any], rule: Mapping[str, float]) -> Row:
     try:
         return reduce_run(case, as_run(solve_case(case)), rule)
     except SolverError as error:
-        return {"run_id": case.run_id, "failure": str(error).splitlines()[0]}
+        return {"run_id": run_id(case), "failure": str(error).splitlines()[0]}

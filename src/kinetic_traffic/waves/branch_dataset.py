@@ -11,24 +11,31 @@ from ..model.closures import Closure
 from ..model.stability import ring_growth_rate
 from ..model.transforms import f_from_N
 from ..runs.datasets import described
+from ..runs.variables import VARIABLES, Variable
 from .branches import Point, at_mean, find_branches
 from .equations import Equations
 from .spectrum import NEUTRAL, growth_rates
 
-# Each scalar's type and long name.
-SCALARS: dict[str, tuple[type, str]] = {
-    "branch": (int, "number of the branch"),
-    "mean_density": (float, "mean density"),
-    "speed": (float, "speed of the wave"),
-    "amplitude": (float, "half the range of the density"),
-    "I": (float, "mean of |rho - mean density|"),
-    "flow": (float, "mean flow"),
-    "stable": (bool, "whether the wave is stable on a ring of one wavelength"),
-    "kind": (object, "onset, fold or empty"),
-    "growth_rate": (float, "largest growth rate of disturbances on a ring of one wavelength"),
-    "stable_on_ring": (bool, "whether no disturbance grows on a ring of several wavelengths"),
-    "ring_growth_rate": (float, "largest growth rate of disturbances on a ring of several wavelengths"),
-    "error": (float, "largest change in the profile or a measure when the elements are halved"),
+# One value for each wave.
+SCALARS = {
+    "branch": Variable(missing=-1, long_name="number of the branch"),
+    "mean_density": VARIABLES["mean_density"],
+    "speed": Variable("speed", long_name="speed of the wave"),
+    "amplitude": VARIABLES["amplitude"],
+    "I": Variable("density", long_name="mean of |rho - mean density|"),
+    "flow": VARIABLES["mean_flow"],
+    "stable": Variable(missing=False, long_name="whether the wave is stable on a ring of one wavelength"),
+    "kind": Variable(missing="", long_name="onset, fold or empty"),
+    "growth_rate": Variable(
+        "rate", long_name="largest growth rate of disturbances on a ring of one wavelength"
+    ),
+    "stable_on_ring": Variable(
+        missing=False, long_name="whether no disturbance grows on a ring of several wavelengths"
+    ),
+    "ring_growth_rate": Variable(
+        "rate", long_name="largest growth rate of disturbances on a ring of several wavelengths"
+    ),
+    "error": Variable(long_name="largest change in the profile or a measure when the elements are halved"),
 }
 
 
@@ -47,18 +54,19 @@ def waves_dataset(
         note = f"no wave has the mean density {mean:g}: {note}"
     rows = [{"branch": number} | _row(equations, point, wavelength, copies) for number, point in points]
     variables: dict[str, Any] = {
-        name: ("point", np.array([row[name] for row in rows], kind), {"long_name": long_name})
-        for name, (kind, long_name) in SCALARS.items()
+        name: ("point", np.array([row[name] for row in rows], variable.dtype))
+        for name, variable in SCALARS.items()
     }
     phase = (np.arange(samples) + 0.5) / samples
     f = _distributions(equations, [point for _, point in points], phase)
     variables |= {
         "rho": (("point", "x"), f.sum(axis=1)),
         "q": (("point", "x"), closure.v @ f),
-        "f": (("point", "v", "x"), f, {"long_name": "density of cars at each velocity"}),
+        "f": (("point", "v", "x"), f),
     }
     attributes = {"note": note, "epsilon": epsilon, "wavelength": wavelength, "copies": copies}
-    return described(xr.Dataset(variables, {"x": wavelength * phase, "v": closure.v}, attributes))
+    dataset = xr.Dataset(variables, {"x": wavelength * phase, "v": closure.v}, attributes)
+    return described(dataset, own=SCALARS | {"f": VARIABLES["distribution"]})
 
 
 def _row(equations: Equations, point: Point, wavelength: float, copies: int) -> dict[str, Any]:

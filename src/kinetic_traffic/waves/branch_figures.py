@@ -15,6 +15,7 @@ from ..cases.case import Case
 from ..cases.road import scale_of
 from ..drawing import layout, style
 from ..model.stability import ZERO, diffusion
+from ..runs.datasets import load_dataset
 from ..studies import figure_layout
 from ..studies.theory import Theory
 from .lookup import each_branch, stretches, wave_axes, waves_of
@@ -194,3 +195,11 @@ def _finished(figure: Figure, panels: list[Panel], legend: style.Legend) -> Figu
         legend = legend | dict(zip(labels, handles, strict=True))
     style.legend_below(figure, legend, 5)
     return figure
+
+
+@style.styled()
+def save_branches(name: str, summary: str, waves: str, figures: dict[str, str]) -> None:
+    arguments = load_dataset(summary), load_dataset(waves), name
+    style.save(draw_bifurcation(*arguments), figures["bifurcation"])
+    style.save(draw_wave_region(*arguments), figures["wave_region"])
+    style.save(draw_wave_diagram(*arguments), figures["wave_diagram"])

@@ -7,21 +7,26 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ..cases import limits
-from ..cases.case import Case, Model, to_json
-from ..reading.validation import Count, KeyedError, Number, Strict, at_key
-from ..studies.grid import Axis
+from ..cases.case import Case, ModelKeys, to_json
+from ..reading.validation import Count, Number, Strict, at_key, checked
+from ..studies.axes import Axis
+from ..studies.experiment import Experiment
 
 Copies = Annotated[Count, Field(ge=1, le=limits.COPIES)]
 
 
 class TravellingWaves(Strict):
-    """Compute the exact waves of the experiment's models."""
+    """Compute the exact waves of the experiment's models: true, or {counts}."""
 
     counts: tuple[Copies, ...] = ()
     """Further numbers of waves on the ring, beside that of the initial data."""
 
+    @classmethod
+    def expand_shorthand(cls, data: Any) -> Any:
+        return {} if data is True else data
 
-class WaveRequest(Model):
+
+class WaveRequest(ModelKeys):
     wavelength: Annotated[Number, Field(gt=0)]
     mean: Annotated[Number, Field(gt=0, lt=1)] | None = None
     copies: Copies
@@ -44,31 +49,39 @@ def own_count(case: Case) -> int:
     return getattr(case.initial, "waves", 1)
 
 
-def families(asked: TravellingWaves, axes: Sequence[Axis], cases: Sequence[Case]) -> list[Family]:
-    """Raises KeyedError."""
-    if any(case.boundary != "periodic" for case in cases):
-        raise KeyedError([], "needs a ring; use boundary: periodic")
+def families_of(experiment: Experiment) -> list[Family]:
+    if "travelling_waves" not in experiment.feature_keys:
+        return []
+    with experiment.blaming("travelling_waves"):
+        asked = checked(TravellingWaves, experiment.feature_keys["travelling_waves"])
+        return _families(asked, experiment.axes, experiment.cases)
+
+
+def _families(asked: TravellingWaves, axes: Sequence[Axis], cases: Sequence[Case]) -> list[Family]:
+    if any(not case.is_ring for case in cases):
+        raise ValueError("needs a ring; use boundary: periodic")
     rings = [
         to_json([_model(case), case.mesh.length, own_count(case), case.canonical.get("road")])
         for case in cases
     ]
     grid = np.unique(rings, return_inverse=True)[1].reshape([len(axis.values) for axis in axes])
-    matter = [i for i in range(len(axes)) if np.diff(grid, axis=i).any()]
+    changes_ring = [np.diff(grid, axis=i).any() for i in range(len(axes))]
     found = []
     for index, case in zip(np.ndindex(grid.shape), cases, strict=True):
-        if not any(index[i] for i in range(len(axes)) if i not in matter):
-            labels = {axes[i].name: axes[i].labels[index[i]] for i in matter}
-            for count in sorted({own_count(case), *asked.counts}):
-                length = case.mesh.length / count
-                with at_key():
-                    limits.require_at_most(limits.WAVELENGTH, length / case.epsilon, "wavelength / epsilon")
-                    limits.require_at_most(limits.COPIES, count, "the number of waves")
-                request = _model(case) | {"wavelength": length, "copies": count}
-                found.append(Family(labels, request, count == own_count(case), case.canonical.get("road")))
+        place = list(zip(axes, index, changes_ring, strict=True))
+        if any(i > 0 and not matters for _, i, matters in place):  # the same ring as an earlier point
+            continue
+        labels = {axis.name: axis.labels[i] for axis, i, matters in place if matters}
+        for count in sorted({own_count(case), *asked.counts}):
+            length = case.mesh.length / count
+            limits.require_at_most(limits.WAVELENGTH, length / case.epsilon, "wavelength / epsilon")
+            limits.require_at_most(limits.COPIES, count, "the number of waves")
+            request = _model(case) | {"wavelength": length, "copies": count}
+            found.append(Family(labels, request, count == own_count(case), case.canonical.get("road")))
     return found
 
 
 def _model(case: Case) -> dict[str, Any]:
     """Scaled."""
-    keys = case.model_dump(mode="json", exclude_none=True, include=set(Model.model_fields))
+    keys = case.model_dump(mode="json", exclude_none=True, include=set(ModelKeys.model_fields))
     return keys | {"epsilon": case.epsilon if np.isfinite(case.epsilon) else "inf"}

@@ -1,0 +1,64 @@
+"""Write an experiment's summary, and say in a few lines what it holds."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import product
+from pathlib import Path
+
+from ..cases.loading import stored_case
+from ..folders import run_file
+from ..runs.csv_tables import summary_csv
+from ..runs.datasets import read_run, write_netcdf
+from ..studies.experiment import Header
+from ..studies.summary import Row, reduce_run, summarise
+from ..writing import write_text
+from .batch_records import recorded_runs
+from .job import JobResult, Paths
+
+_WARNINGS = {
+    ("resolved", False): "on cells too coarse to trust; raise `cells`",
+    ("by_symmetry", True): "decaying only by symmetry; add `initial.ripple`",
+    ("outcome", "undecided"): "undecided; raise `t_end`",
+}
+
+
+def write_summary(
+    name: str, batches: list[str], refinements: list[str], header: Header, files: Paths
+) -> JobResult:
+    runs = recorded_runs(batches)
+    cases = [stored_case(run.keys) for run in runs]
+    rows = [
+        {"run_id": run.run_id, "failure": run.failure}
+        if run.failure
+        else reduce_run(case, read_run(run_file(run.run_id)), header["thresholds"])
+        for case, run in zip(cases, runs, strict=True)
+    ]
+    for path in refinements:
+        for number in json.loads(Path(path).read_bytes())["overruled"]:
+            rows[number]["resolved"] = False
+    summary = summarise(cases, rows, header)
+    write_netcdf(summary, Path(files["netcdf"]))
+    write_text(summary_csv(summary), Path(files["csv"]))
+    return JobResult(lines=list(_closing_lines(name, rows)), failures=list(_failures(name, rows, header)))
+
+
+def _closing_lines(name: str, rows: Sequence[Row]) -> Iterator[str]:
+    kinds = Counter(
+        row["outcome"] + (f" ({row['regime']})" if row["regime"] not in ("uniform", "unknown") else "")
+        for row in rows
+        if "outcome" in row
+    )
+    heading = f"{name}: {len(rows):,} run{'s' if len(rows) > 1 else ''}"
+    counts = ", ".join(f"{count:,} {kind}" for kind, count in sorted(kinds.items()))
+    yield f"{heading}: {counts}" if counts else heading
+    for (column, value), warning in _WARNINGS.items():
+        if count := sum(row.get(column) == value for row in rows):
+            yield f"  warning: {count:,} {warning}"
+
+
+def _failures(name: str, rows: Sequence[Row], header: Header) -> Iterator[str]:
+    places = product(*([f"{axis} = {label}" for label in labels] for axis, labels in header["coordinates"]))
+    for place, row in zip(places, rows, strict=True):
+        if "failure" in row:
+            yield f"{', '.join([name, *place])}: {row['failure']}"

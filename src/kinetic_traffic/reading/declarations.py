@@ -1,0 +1,102 @@
+"""What a key's declaration says about it: its unit, and how it behaves in a grid.
+
+A key is a field of a model, as in
+
+    t_end: Annotated[Number, Unit("time")]
+
+A key whose type is a tuple is a list by nature, so only a list of lists makes it an axis.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Annotated, Any, get_args, get_origin, get_type_hints
+
+from pydantic import BaseModel
+
+
+@dataclass(frozen=True)
+class Unit:
+    """The key may be written with a unit of this kind, such as "length"."""
+
+    kind: str
+    needs_road: bool = True  # false if the field reads its own unit, and holds a physical value
+
+    def __get_pydantic_json_schema__(self, core_schema: Any, handler: Any) -> dict[str, Any]:
+        return handler(core_schema) | {"x-unit": self.kind}
+
+
+@dataclass(frozen=True)
+class AxisOrder:
+    """Axes with a lower number come first. Those with none follow, by name."""
+
+    number: int
+
+
+@dataclass(frozen=True)
+class AxisIf:
+    """For a key whose type does not settle whether a list is its value or an axis."""
+
+    test: Callable[[list[Any]], bool]
+
+
+@dataclass(eq=False)
+class Declaration:
+    """Of one key, over all the forms that it can take."""
+
+    parts: list[Any]  # its types and their annotations
+    _below: dict[tuple[str, str | None], "Declaration"] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.unit: Unit | None = self._find(Unit)
+        self.order: AxisOrder | None = self._find(AxisOrder)
+        self.is_count = int in self.parts
+
+    def is_axis(self, values: list[Any]) -> bool:
+        if rule := self._find(AxisIf):
+            return rule.test(values)
+        if tuple in self.parts:
+            return bool(values) and all(isinstance(item, list) for item in values)
+        return True
+
+    def below(self, key: str, siblings: Mapping[str, Any]) -> "Declaration":
+        """Of a key inside this one. A `type` among its siblings picks one of the forms."""
+        chosen = siblings["type"] if isinstance(siblings.get("type"), str) else None
+        if (key, chosen) not in self._below:
+            found = [part for annotation in self._inner(key, chosen) for part in _parts(annotation)]
+            self._below[key, chosen] = Declaration(found)
+        return self._below[key, chosen]
+
+    def _inner(self, key: str, chosen: str | None) -> Iterator[Any]:
+        for part in self.parts:
+            if get_origin(part) is dict:  # items with names of the user's choice
+                yield get_args(part)[1]
+            elif isinstance(part, type) and issubclass(part, BaseModel) and key in part.model_fields:
+                fields = _annotations(part)
+                if chosen is None or "type" not in fields or chosen in get_args(fields["type"]):
+                    yield fields[key]
+
+    def _find(self, marker: type) -> Any:
+        return next((part for part in self.parts if isinstance(part, marker)), None)
+
+
+@cache
+def declaration_of(model: type[BaseModel]) -> Declaration:
+    return Declaration([model])
+
+
+@cache
+def _annotations(model: type[BaseModel]) -> dict[str, Any]:
+    return get_type_hints(model, include_extras=True)
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    """Unions, tuples and annotations taken apart. Models and mappings stay whole."""
+    origin = get_origin(annotation)
+    if origin in (None, dict):
+        yield annotation
+        return
+    if origin is not Annotated:
+        yield origin
+    for argument in get_args(annotation):
+        yield from _parts(argument)

@@ -1,0 +1,190 @@
+"""An experiment's keys as a grid: which of them are axes, and the case at each point."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..cases import limits
+from ..cases.case import Case
+from ..reading.declarations import Declaration, Unit, declaration_of
+from ..reading.quantities import in_one_unit, spelled
+from ..reading.text import to_number
+from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked
+from ..runs.variables import IN_SUMMARIES
+
+Keys = tuple[str, ...]
+
+# An axis takes its key's name unless the summary needs that name for something else.
+_TAKEN = {name for key, variable in IN_SUMMARIES.items() for name in (key, *variable.along)}
+_End = Annotated[Number, Unit("that of the axis")]
+
+
+class Range(Strict):
+    """An axis of n values from a to b, both included."""
+
+    linspace: tuple[_End, _End, Annotated[Count, Field(ge=1, le=limits.RUNS)]] | None = None
+    """[a, b, n], evenly spaced."""
+    geomspace: tuple[_End, _End, Annotated[Count, Field(ge=1, le=limits.RUNS)]] | None = None
+    """[a, b, n], evenly spaced in the logarithm."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.linspace is None) == (self.geomspace is None):
+            raise ValueError("give either linspace or geomspace, as [a, b, n]")
+        if self.geomspace and min(self.geomspace) <= 0:
+            raise KeyedError(["geomspace"], "its ends must be positive")
+        return self
+
+    def values(self) -> list[float]:
+        """Rounded to 12 digits, so that .sel(mean=0.35) works and a finer axis meets the old points."""
+        if self.linspace:
+            spaced = np.linspace(*self.linspace)
+            spaced[np.abs(spaced) < 1e-14 * np.abs(spaced).max()] = 0
+        else:
+            assert self.geomspace
+            spaced = np.geomspace(*self.geomspace)
+        return [float(f"{value:.12g}") for value in spaced]
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    keys: Keys
+    values: list[Any]
+    labels: list[Any]
+    kind: str = ""  # of quantity, if the values have units
+
+    def value(self, label: float) -> float | str:
+        """What a case is given for a number between the labels."""
+        return spelled(float(label), self.kind) if self.kind else label
+
+
+def is_range(value: Any) -> bool:
+    return isinstance(value, dict) and not value.keys().isdisjoint(Range.model_fields)
+
+
+def find_axes(keys: dict[str, Any], may_repeat: bool = False) -> list[Axis]:
+    """Of the keys of a case. Raises KeyedError."""
+    found = list(_lists_in(keys, declaration_of(Case)))
+    names = _names([place for place, _, _ in found])
+    axes = []
+    for name, (place, declared, given) in zip(names, found, strict=True):
+        with at_key(*place):
+            values = _values_of_range(given) if is_range(given) else given
+            _check_values(place[-1], declared, values)
+            numbers, kind = in_one_unit(values) if declared.unit else (values, "")
+            labels = _labels(declared, numbers)
+            repeated = [a for a, b in itertools.pairwise(sorted(labels)) if a == b]
+            if repeated and not may_repeat:
+                raise ValueError(f"the axis has {repeated[0]!r} twice")
+        axes.append(Axis(name, place, values, labels, kind))
+    limits.require_at_most(limits.RUNS, size(axes), "the number of grid points")
+    return axes
+
+
+def stored_axes(canonical: dict[str, Any]) -> list[Axis]:
+    """Of an experiment that a summary records. Values that differed only in their names are now equal."""
+    return find_axes(canonical, may_repeat=True)
+
+
+def size(axes: Sequence[Axis]) -> int:
+    return math.prod(len(axis.values) for axis in axes)
+
+
+def points(base: dict[str, Any], axes: Sequence[Axis]) -> Iterator[tuple[tuple[int, ...], dict[str, Any]]]:
+    """Each point's indices and keys, with the last axis running fastest."""
+    for index in itertools.product(*(range(len(axis.values)) for axis in axes)):
+        point = base
+        for axis, i in zip(axes, index, strict=True):
+            point = replaced(point, axis.keys, axis.values[i])
+        yield index, point
+
+
+def replaced(mapping: dict[str, Any], keys: Keys, value: Any) -> dict[str, Any]:
+    return mapping | {keys[0]: replaced(mapping[keys[0]], keys[1:], value) if keys[1:] else value}
+
+
+def _lists_in(
+    mapping: dict[str, Any], declared: Declaration, above: Keys = ()
+) -> Iterator[tuple[Keys, Declaration, Any]]:
+    """The lists and ranges that are axes, each with its place and its key's declaration."""
+    for key in _in_order(mapping, declared):
+        place, below, value = (*above, key), declared.below(key, mapping), mapping[key]
+        if is_range(value) or (isinstance(value, list) and below.is_axis(value)):
+            yield place, below, value
+        elif isinstance(value, dict):
+            yield from _lists_in(value, below, place)
+
+
+def _in_order(mapping: dict[str, Any], declared: Declaration) -> list[str]:
+    """The order of dimensions and of the parts of a label. It must not depend on the order in the file."""
+
+    def rank(key: str) -> tuple[bool, float, str]:
+        order = declared.below(key, mapping).order
+        return key != "type", order.number if order else math.inf, key
+
+    return sorted(mapping, key=rank)
+
+
+def _names(places: list[Keys]) -> list[str]:
+    """Each axis is named after its key, with as many of the keys above it as tell it from the others."""
+
+    def name(place: Keys) -> str:
+        depth = 2 if place[-1] in _TAKEN else 1
+        while depth < len(place) and sum(other[-depth:] == place[-depth:] for other in places) > 1:
+            depth += 1
+        return "_".join(place[-depth:])
+
+    return [name(place) for place in places]
+
+
+def _values_of_range(keys: dict[str, Any]) -> list[Any]:
+    kind, plain = "", dict(keys)
+    for name, given in keys.items():
+        if isinstance(given, list):
+            with at_key(name):
+                ends, kind = in_one_unit(given[:2])
+            plain[name] = ends + given[2:]
+    values = checked(Range, plain).values()
+    return [spelled(value, kind) for value in values] if kind else values
+
+
+def _check_values(key: str, declared: Declaration, values: list[Any]) -> None:
+    if not values:
+        raise ValueError("the axis is empty")
+    for i, value in enumerate(values):
+        if isinstance(value, dict) and (inner := next(_lists_in(value, declared), None)):
+            raise KeyedError(
+                (i, *inner[0]),
+                f"an axis cannot stand inside one value of the axis {key}; "
+                "write the values out, or make two experiments",
+            )
+
+
+def _labels(declared: Declaration, values: list[Any]) -> list[Any]:
+    try:
+        numbers = [to_number(value) for value in values]
+    except ValueError:
+        return [_text(declared, value) for value in values]
+    return (
+        [int(n) for n in numbers] if declared.is_count and all(n.is_integer() for n in numbers) else numbers
+    )
+
+
+def _text(declared: Declaration, value: Any) -> str:
+    if isinstance(value, list):
+        return "[" + ", ".join(_text(declared, item) for item in value) + "]"
+    if not isinstance(value, dict):
+        return f"{value:.12g}" if isinstance(value, float) else str(value)
+    if value.get("name") is not None:
+        return str(value["name"])
+    parts = []
+    for key in _in_order(value, declared):
+        text = _text(declared.below(key, value), value[key])
+        parts.append(f"{key}=({text})" if isinstance(value[key], dict) else f"{key}={text}")
+    return ", ".join(parts)
