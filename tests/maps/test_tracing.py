@@ -39,7 +39,7 @@ def test_a_higher_cap_solves_only_the_undecided_and_a_trace_keeps_its_runs(study
 
 def test_a_run_that_finer_cells_overrule_is_too_coarse_in_every_count(study):
     boundary = WAVES["boundaries"][1]["mean"]
-    keys = case(closure="cubic", N=1, initial=sine([0.45, 0.459, 0.47], 0.095), scheme="muscl", cells=288)
+    keys = case(closure="cubic", N=1, initial=sine([0.45, 0.46, 0.47], 0.095), scheme="muscl", cells=288)
     keys |= {"t_end": 1000, "stop": "outcome", "plots": False}
     study.configure(mine=keys | {"trace": {"along": "mean", "tolerance": 2e-3}})
     closing, summary = study.run(), study.summary()
