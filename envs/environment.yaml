@@ -68,7 +68,6 @@ dependencies:
       - playwright==1.66.1
       - plotly==7.2.0
       - pluggy==1.7.0
-      - pooch==1.9.0
       - psutil==7.2.2
       - PuLP==3.3.2
       - pydantic==2.14.4

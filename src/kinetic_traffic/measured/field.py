@@ -1,20 +1,19 @@
 """A measured field: density and speed over time and position, with NaN where nothing was measured."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from ..cases import limits
 from ..cases.traffic_table import NAMES, Column, Traffic, about, density_and_speed, read_traffic
-from ..folders import DOWNLOADS
 from ..model import Array
 from ..reading.quantities import UNITS
 from ..reading.table import read_matrix
 from ..runs.datasets import described
 from ..runs.variables import Variable
-from .keys import Data, Source
+from .keys import Data
+from .retrieval import retrieved
 
 # In the units of the results. A value above the last is no measurement, and a median must lie between
 # the first two.
@@ -54,27 +53,13 @@ def read_field(data: Data) -> xr.Dataset:
     return described(xr.Dataset(variables, coordinates, attributes), physical=True, own=FIELD_VARIABLES)
 
 
-def local_file(source: Source) -> Path:
-    if source.path:
-        return source.path
-    import pooch
-
-    assert source.url
-    assert source.sha256
-    pooch.get_logger().setLevel("WARNING")
-    try:
-        return Path(pooch.retrieve(source.url, source.sha256.lower(), source.sha256.lower(), DOWNLOADS))
-    except (OSError, ValueError) as error:
-        raise ValueError(f"{source.url} could not be retrieved: {error}") from None
-
-
 def _measured(table: Traffic, name: str, data: Data) -> Array:
     written = table.columns[name].values
     return np.where((written < 0) | np.isin(written, data.missing), np.nan, table.physical(name))
 
 
 def _from_table(data: Data) -> Grids:
-    with about(path := local_file(data)):
+    with retrieved(data) as path, about(path):
         table = read_traffic(path, data, "xt", gaps=True)
         names = [name for name in _KINDS if name in table.columns]
         if len(names) < 2:
@@ -102,7 +87,7 @@ def _from_matrices(data: Data) -> Grids:
             raise ValueError(
                 f"a matrix needs its unit, as in `units: {{{_KINDS[name]}: {UNITS[_KINDS[name]]}}}`"
             )
-        with about(path := local_file(source)):
+        with retrieved(source) as path, about(path):
             matrix = read_matrix(path)
             limits.require_at_most(limits.FIELD_VALUES, matrix.size, "positions * times")
             column = Column(matrix.T if data.rows == "position" else matrix, unit, _KINDS[name])
