@@ -48,3 +48,9 @@ def test_their_keys_take_units():
 def test_no_two_axes_share_a_name():
     keys = case(initial=riemann({"rho": [0.1, 0.2]}, 0.3), boundary={"left": {"rho": [0.1, 0.2]}})
     assert [axis.name for axis in axes.find_axes(keys)] == ["initial_left_rho", "boundary_left_rho"]
+
+
+def test_a_parameter_named_like_a_key_ranks_and_counts_like_it():
+    initial = {"type": "formula", "rho": "mean", "parameters": {"a": [1], "waves": [2.0], "mean": [0.5]}}
+    found = axes.find_axes(case(initial=initial))
+    assert repr([(axis.name, *axis.labels) for axis in found]) == "[('mean', 0.5), ('a', 1.0), ('waves', 2)]"

@@ -66,13 +66,13 @@ class ModelKeys(Strict):
 
     closure: Annotated[ClosureSpec, AxisOrder(1)]
     """The equilibrium distribution: a built-in name, or formulas."""
-    N: Annotated[Count, Field(ge=1, le=limits.N), AxisOrder(2)] | None = None
+    N: Annotated[Count, Field(ge=1, le=limits.N), AxisOrder(5)] | None = None
     """The velocities are i/N for i = 0..N. Give this or `velocities`."""
     velocities: (
-        Annotated[tuple[Number, ...], Field(max_length=limits.N + 1), Unit("speed"), AxisOrder(3)] | None
+        Annotated[tuple[Number, ...], Field(max_length=limits.N + 1), Unit("speed"), AxisOrder(6)] | None
     ) = None
     """Increasing from 0 to 1."""
-    epsilon: Annotated[Epsilon, Unit("time"), AxisOrder(4)]
+    epsilon: Annotated[Epsilon, Unit("time"), AxisOrder(7)]
     """The relaxation time, or inf for no relaxation."""
 
     @model_validator(mode="after")
@@ -96,7 +96,7 @@ class ModelKeys(Strict):
 class Case(ModelKeys):
     """One run."""
 
-    initial: Annotated[Initial, AxisOrder(5)]
+    initial: Annotated[Initial, AxisOrder(8)]
     """The state at t = 0."""
     allow_unphysical: bool = False
     """Accept a Riemann state with a negative f_i."""

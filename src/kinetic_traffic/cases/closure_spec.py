@@ -73,17 +73,17 @@ class ClosureSpec(Strict):
     """The equilibrium distribution: either F with optional E and weights, or one formula per velocity."""
 
     name: Label = None
-    F: Annotated[FormulaSpec | None, AxisOrder(1)] = None
+    F: Annotated[FormulaSpec | None, AxisOrder(2)] = None
     """The fundamental diagram, a formula in rho."""
     V: FormulaText | None = None
     """The speed, a formula in rho, in place of F = rho*V."""
-    E: Annotated[FormulaSpec | None, AxisOrder(2)] = None
+    E: Annotated[FormulaSpec | None, AxisOrder(3)] = None
     """The second moment, a formula in rho and F. Default: F."""
     weights: tuple[Number, ...] | None = None
     """alpha_1 .. alpha_{N-1}, scaled to sum to 1. Default: proportional to v_i."""
     equilibrium: tuple[FormulaSpec, ...] | None = None
     """f_0^e .. f_N^e, as formulas in rho that add up to rho."""
-    parameters: Annotated[dict[str, Number], AxisOrder(3)] = Field(default_factory=dict)
+    parameters: Annotated[dict[str, Number], AxisOrder(4)] = Field(default_factory=dict)
     """Named constants for the formulas."""
 
     @classmethod

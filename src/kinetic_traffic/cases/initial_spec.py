@@ -29,7 +29,7 @@ class _InitialSpec(Strict):
 
 
 class _Disturbance(_InitialSpec):
-    mean: Annotated[Density, AxisOrder(2)]
+    mean: Annotated[Density, AxisOrder(9)]
     """The mean density."""
     amplitude: Annotated[Density, Field(ge=0)]
     """The largest deviation from the mean."""
@@ -49,7 +49,7 @@ class _Disturbance(_InitialSpec):
 class Sine(_Disturbance):
     """A sine wave about the mean density."""
 
-    type: Literal["sine"]
+    type: Annotated[Literal["sine"], AxisOrder(0)]
     waves: Annotated[Count, Field(ge=1)] = 1
     """The number of waves on the road."""
 
@@ -69,7 +69,7 @@ class ExactWave(_InitialSpec):
     builder: ClassVar[str] = "waves.wave_start:wave_state"
 
     type: Literal["wave"]
-    mean: Annotated[Density, Field(gt=0, lt=1), AxisOrder(2)]
+    mean: Annotated[Density, Field(gt=0, lt=1)]
     """The mean density."""
     waves: Annotated[Count, Field(ge=1)] = 1
     """The number of waves on the road."""
@@ -112,7 +112,7 @@ class Riemann(_InitialSpec):
     """Two constant states."""
 
     type: Literal["riemann"]
-    left: Annotated[Side, AxisOrder(3)]
+    left: Annotated[Side, AxisOrder(10)]
     right: Side
     at: Annotated[Number | None, Unit("length")] = None
     """Where they meet. Default: the middle of the road."""
@@ -124,7 +124,7 @@ class Profile(_InitialSpec):
     type: Literal["formula"]
     rho: FormulaText
     """The density, a formula in x."""
-    parameters: Annotated[dict[str, Number] | None, AxisOrder(1)] = None
+    parameters: dict[str, Number] | None = None
     """Named constants for the formula."""
 
     @model_validator(mode="after")

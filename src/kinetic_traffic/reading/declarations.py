@@ -28,7 +28,7 @@ class Unit:
 
 @dataclass(frozen=True)
 class AxisOrder:
-    """Axes with a lower number come first. Those with none follow, by name."""
+    """Axes of this key's name come before those with a higher number or with none."""
 
     number: int
 
@@ -71,9 +71,9 @@ class Declaration:
         for part in self.parts:
             if get_origin(part) is dict:  # items with names of the user's choice
                 yield get_args(part)[1]
-            elif isinstance(part, type) and issubclass(part, BaseModel) and key in part.model_fields:
+            elif _is_model(part) and key in part.model_fields:
                 fields = _annotations(part)
-                if chosen is None or "type" not in fields or chosen in get_args(fields["type"]):
+                if chosen is None or "type" not in fields or chosen in _parts(fields["type"]):
                     yield fields[key]
 
     def _find(self, marker: type) -> Any:
@@ -83,6 +83,23 @@ class Declaration:
 @cache
 def declaration_of(model: type[BaseModel]) -> Declaration:
     return Declaration([model])
+
+
+@cache
+def declarations_by_name(model: type[BaseModel]) -> dict[str, Declaration]:
+    """Of the keys at any depth below a model. Keys that share a name share a declaration."""
+    parts: dict[str, list[Any]] = {}
+    models = [model]
+    for each in models:
+        for key in each.model_fields:
+            parts.setdefault(key, []).extend(_parts(_annotations(each)[key]))
+            inner = [get_args(part)[1] if get_origin(part) is dict else part for part in parts[key]]
+            models += [part for part in dict.fromkeys(filter(_is_model, inner)) if part not in models]
+    return {key: Declaration(each) for key, each in parts.items()}
+
+
+def _is_model(part: Any) -> bool:
+    return isinstance(part, type) and issubclass(part, BaseModel)
 
 
 @cache

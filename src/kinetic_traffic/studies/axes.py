@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from ..cases import limits
 from ..cases.case import Case
-from ..reading.declarations import Declaration, Unit, declaration_of
+from ..reading.declarations import Declaration, Unit, declaration_of, declarations_by_name
 from ..reading.quantities import in_one_unit, spelled
 from ..reading.text import to_number
 from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked
@@ -78,7 +78,7 @@ def find_axes(keys: dict[str, Any], may_repeat: bool = False) -> list[Axis]:
             values = _values_of_range(given) if is_range(given) else given
             _check_values(place[-1], declared, values)
             numbers, kind = in_one_unit(values) if declared.unit else (values, "")
-            labels = _labels(declared, numbers)
+            labels = _labels(place[-1], numbers)
             repeated = [a for a, b in itertools.pairwise(sorted(labels)) if a == b]
             if repeated and not may_repeat:
                 raise ValueError(f"the axis has {repeated[0]!r} twice")
@@ -113,7 +113,7 @@ def _lists_in(
     mapping: dict[str, Any], declared: Declaration, above: Keys = ()
 ) -> Iterator[tuple[Keys, Declaration, Any]]:
     """The lists and ranges that are axes, each with its place and its key's declaration."""
-    for key in _in_order(mapping, declared):
+    for key in sorted(mapping, key=_rank):
         place, below, value = (*above, key), declared.below(key, mapping), mapping[key]
         if is_range(value) or (isinstance(value, list) and below.is_axis(value)):
             yield place, below, value
@@ -121,14 +121,10 @@ def _lists_in(
             yield from _lists_in(value, below, place)
 
 
-def _in_order(mapping: dict[str, Any], declared: Declaration) -> list[str]:
+def _rank(key: str) -> tuple[float, str]:
     """The order of dimensions and of the parts of a label. It must not depend on the order in the file."""
-
-    def rank(key: str) -> tuple[bool, float, str]:
-        order = declared.below(key, mapping).order
-        return key != "type", order.number if order else math.inf, key
-
-    return sorted(mapping, key=rank)
+    declared = declarations_by_name(Case).get(key)
+    return declared.order.number if declared and declared.order else math.inf, key
 
 
 def _names(places: list[Keys]) -> list[str]:
@@ -166,25 +162,25 @@ def _check_values(key: str, declared: Declaration, values: list[Any]) -> None:
             )
 
 
-def _labels(declared: Declaration, values: list[Any]) -> list[Any]:
+def _labels(key: str, values: list[Any]) -> list[Any]:
     try:
         numbers = [to_number(value) for value in values]
     except ValueError:
-        return [_text(declared, value) for value in values]
-    return (
-        [int(n) for n in numbers] if declared.is_count and all(n.is_integer() for n in numbers) else numbers
-    )
+        return [_text(value) for value in values]
+    declared = declarations_by_name(Case).get(key)
+    is_whole = declared and declared.is_count and all(n.is_integer() for n in numbers)
+    return [int(n) for n in numbers] if is_whole else numbers
 
 
-def _text(declared: Declaration, value: Any) -> str:
+def _text(value: Any) -> str:
     if isinstance(value, list):
-        return "[" + ", ".join(_text(declared, item) for item in value) + "]"
+        return "[" + ", ".join(_text(item) for item in value) + "]"
     if not isinstance(value, dict):
         return f"{value:.12g}" if isinstance(value, float) else str(value)
     if value.get("name") is not None:
         return str(value["name"])
     parts = []
-    for key in _in_order(value, declared):
-        text = _text(declared.below(key, value), value[key])
+    for key in sorted(value, key=_rank):
+        text = _text(value[key])
         parts.append(f"{key}=({text})" if isinstance(value[key], dict) else f"{key}={text}")
     return ", ".join(parts)
