@@ -12,8 +12,8 @@ from pydantic import AfterValidator, ValidationInfo
 from ..fingerprints import digest
 from ..model import Array
 from ..reading import clock
+from ..reading.old_table import Table, read_table
 from ..reading.quantities import UNITS, factor
-from ..reading.table import Table, read_table
 from ..reading.validation import Strict
 from . import limits
 from .road import Road

@@ -88,7 +88,7 @@ def _from_matrices(data: Data) -> Grids:
                 f"a matrix needs its unit, as in `units: {{{_KINDS[name]}: {UNITS[_KINDS[name]]}}}`"
             )
         with retrieved(source) as path, about(path):
-            matrix = read_matrix(path)
+            matrix = read_matrix(path).values
             limits.require_at_most(limits.FIELD_VALUES, matrix.size, "positions * times")
             column = Column(matrix.T if data.rows == "position" else matrix, unit, _KINDS[name])
             grids[name] = _measured(Traffic({name: column}, np.zeros(0), ""), name, data)

@@ -14,7 +14,7 @@ NOT_UTF8 = "the file is not UTF-8, and this text depends on its code page; save 
 
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity|nan)", re.IGNORECASE | re.ASCII)
 _TYPED = str.maketrans({"−": "-", "–": "-", "∞": "inf"})
-_SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": "", "\ufeff": ""})
+_SPACES = {"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": "", "\ufeff": ""}
 
 
 def read_text(path: Path, max_bytes: int) -> str:
@@ -30,16 +30,26 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise ValueError(f"cannot be read: {error.strerror}") from None
     if len(data) > max_bytes:
         raise ValueError(f"the file is larger than the limit of {max_bytes // 2**20} MB")
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 0 in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8"
-    text = data.decode(encoding, errors="replace").translate(_SPACES).removesuffix("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return tidied(data.decode(encoding_of(data), errors="replace"))
+
+
+def encoding_of(start: bytes) -> str:
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if 0 in start[:2]:
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return "utf-8"
+
+
+def tidied(text: str) -> str:
+    """With one kind of space and one kind of line end."""
+    for odd, plain in _SPACES.items():
+        text = text.replace(odd, plain)
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.removesuffix("\x1a")
 
 
 def to_number(value: Any) -> float:

@@ -1,0 +1,66 @@
+"""What a cell's text looks like: a gap, a number, a comment or a unit."""
+
+import re
+from typing import NamedTuple
+
+_SPREADSHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv", "#wert!")
+GAPS = frozenset(
+    [
+        "",
+        "nan",
+        "-nan",
+        "na",
+        "n/a",
+        "n.a.",
+        "<na>",
+        "null",
+        "\\n",
+        "none",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        ".",
+        "?",
+    ]
+).union(_SPREADSHEET_ERRORS)
+UNSTORED = "=(a formula with no stored value)"
+
+_VALUE = re.compile(r"[-+−–]?[.,]?\d")
+_UNIT = re.compile(
+    r"[\[(].*[\])]|[-%]|k?m|mi|ft|s|h|(sec|second|min|minute|hour|hr|mile|(kilo)?met(er|re))s?|feet|veh"
+    r"|kmh|km?ph|mph|[mf]ps|vp(h|k|km|m)(pl)?|(hh?:)?mm(:ss)?|[\w. ]*(/| per )\d* ?(k?m|mi|ft|s|sec|min|h|hr|hour)\b.*",
+    re.IGNORECASE,
+)
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that its point is surely a decimal point."""
+
+
+def is_gap(cell: str) -> bool:
+    return cell.casefold() in GAPS
+
+
+def is_value(cell: str) -> bool:
+    """It begins as a number, a date or a clock time does."""
+    return (bool(_VALUE.match(cell)) and not cell.startswith("1/")) or bool(re.match(r"1/\d+/", cell))
+
+
+def is_unit(cell: str) -> bool:
+    """By its look alone, which is enough to find a row of units."""
+    return len(cell) < 60 and bool(_UNIT.fullmatch(cell))
+
+
+def is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith(("#", "%", "//")) and not is_gap(cells[0])
+
+
+def filled(cells: list[str]) -> list[str]:
+    return [cell for cell in cells if cell]
