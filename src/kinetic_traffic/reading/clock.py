@@ -1,10 +1,222 @@
-"""Clock times and dates in a table, as seconds from the first."""
+"""A table's columns of times and dates, as seconds. The work is done once for each distinct pair of cells."""
 
 import re
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from typing import Any, Literal
+from zoneinfo import ZoneInfo
 
 import numpy as np
+
+from .midnight import over_midnight
+from .period import Period, read_period
+from .stamps import DAY, HOUR
+from .summer_time import doubts_without_zone, in_utc, on_the_wall, zone_named
+from .time_formats import time_format
+from .written_times import Column, Written, read_written
+
+_STATE_ORDER = "`units` can say otherwise, as in {t: dd/mm/yyyy} or {t: mm/dd/yyyy}"
+
+
+@dataclass
+class Times:
+    seconds: np.ndarray
+    origin: Literal["number", "day", "epoch"]
+    """A number's own zero, the midnight before the first row, or 1970 in UTC."""
+    in_period: np.ndarray
+    has_unit: bool = True
+    """If not, `seconds` holds the numbers as they are written."""
+    zone: ZoneInfo | None = None
+    offset: float = 0
+    """Of the file's clock from UTC, where there is no zone."""
+    doubts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def spelled(self, seconds: float) -> str:
+        if self.origin == "number":
+            return f"{seconds:.10g}" + " s" * self.has_unit
+        wall = on_the_wall(np.array([seconds]), self.zone)[0] if self.zone else seconds + self.offset
+        moment = datetime(1970, 1, 1) + timedelta(seconds=round(wall))
+        clock = f"{moment:%H:%M:%S}".removesuffix(":00")
+        if self.origin == "epoch":
+            return f"{moment:%Y-%m-%d} {clock}"
+        return clock if seconds < DAY else f"{clock} on day {seconds // DAY + 1:.0f}"
+
+
+class Clock:
+    """Reads the times of one file. `period` has the two ends as the user wrote them."""
+
+    def __init__(self, unit: str, time_zone: str | None = None, period: tuple | None = None) -> None:
+        self.format = time_format(unit)
+        self.zone = zone_named(time_zone) if time_zone else None
+        self.ends: Any = period
+        self._period(None)
+        # Rows outside the period still tell whether the day or the month comes first.
+        self._days_seen: list[np.ndarray] = []
+
+    def may_keep(self, times: Column | None, dates: Column | None) -> np.ndarray:
+        """For one block of rows. It never drops a row that may lie in the period."""
+        everything = np.ones(len(dates if times is None else times), bool)  # type: ignore[arg-type]
+        if not self.ends or not everything.size:
+            return everything
+        try:
+            written = read_written(times, dates, np.zeros(len(everything), int), self.format)
+        except ValueError:  # `read` will name the line
+            return everything
+        if written.days is not None:
+            self._days_seen.append(_distinct_days(written.days))
+        return (self._may_hold(written, False) | self._may_hold(written, True))[written.index]
+
+    def read(
+        self, times: Column | None, dates: Column | None, lines: np.ndarray, series: np.ndarray
+    ) -> Times:
+        if not len(lines):
+            return Times(np.zeros(0), "number", np.zeros(0, bool))
+        written = read_written(times, dates, lines, self.format)
+        if written.days is not None:
+            found = self._dated(written, lines, series)
+        elif written.is_clock:
+            found = self._undated(written, lines, series)
+        else:
+            seconds = written.seconds[written.index]
+            found = Times(seconds, "number", self._holds_numbers(written)[written.index], bool(written.size))
+        return replace(found, notes=written.notes + found.notes, doubts=written.doubts + found.doubts)
+
+    def _period(self, is_month_first: bool | None, size: float | None = None) -> Period | None:
+        """Given the size of the file's unit, plain numbers become seconds."""
+        if not self.ends:
+            return None
+        period = read_period(self.ends, self.format.counts_minutes, is_month_first)
+        if period.kind == "number" and size:
+            return Period("seconds", period.start * size, period.end * size)
+        return period
+
+    def _may_hold(self, written: Written, is_month_first: bool) -> np.ndarray:
+        period = self._period(is_month_first, written.size)
+        assert period
+        everything = np.ones(len(written.seconds), bool)
+        if written.days is None:
+            is_plain = (
+                not written.is_clock and not written.has_dates_beside and period.kind in ("number", "seconds")
+            )
+            return period.holds(written.seconds) if is_plain else everything
+        wall = DAY * written.days[int(is_month_first)] + written.seconds
+        if written.counts_from is not None and period.kind == "seconds" and period.start > 365 * DAY:
+            return period.holds(written.counted, 2 * HOUR)
+        if period.kind not in ("date", "utc", "clock") or (written.seconds > DAY).any():
+            return everything
+        # Two hours more show how a change of summer time falls. Another zone can be a day away.
+        is_shifted = period.kind == "utc" or (self.zone and not np.isnan(written.offset).all())
+        margin = 26 * HOUR if is_shifted else 2 * HOUR
+        holds = period.holds_daily if period.kind == "clock" else period.holds
+        return holds(wall, margin) | np.isnan(written.days).all(axis=0)
+
+    def _holds_numbers(self, written: Written) -> np.ndarray:
+        period = self._period(None, written.size)
+        if not period:
+            return np.ones(len(written.seconds), bool)
+        if period.kind in ("date", "utc"):
+            raise ValueError("`period` has dates, but the times of this file are plain numbers")
+        if period.kind != "number" and not written.size:
+            raise ValueError("`period` has a unit, but the times have none; give it in `units`, as in {t: s}")
+        return period.holds(written.seconds)
+
+    def _undated(self, written: Written, lines: np.ndarray, series: np.ndarray) -> Times:
+        cycle = HOUR if self.format.counts_minutes else DAY
+        seconds, doubts = over_midnight(
+            (written.seconds - np.nan_to_num(written.offset - written.offset[0]))[written.index],
+            series,
+            lines,
+            cycle,
+        )
+        period = self._period(None, written.size)
+        if not period:
+            inside = np.ones(len(seconds), bool)
+        elif period.kind not in ("clock", "seconds"):
+            raise ValueError(
+                "the file has clock times with no dates, so `period` needs two such as [07:00, 09:30]"
+            )
+        elif period.kind == "clock" and period.start < DAY:
+            inside = period.holds_on_one_day(seconds)
+        else:
+            inside = period.holds(seconds)
+        passes = cycle == DAY and seconds.min() < DAY < seconds.max()
+        notes = ["the times run over midnight"] if passes else []
+        return Times(seconds, "day" if cycle == DAY else "number", inside, doubts=doubts, notes=notes)
+
+    def _dated(self, written: Written, lines: np.ndarray, series: np.ndarray) -> Times:
+        assert written.days is not None
+        orders, doubts, notes = self._orders(written)
+        written.refuse(
+            np.isnan(written.days[orders[0]]), "this date does not exist, or day and month change places"
+        )
+        wall, index = DAY * written.days[orders[0]] + written.seconds, written.index
+        has_offset = ~np.isnan(written.offset)
+        if has_offset.any():
+            written.refuse(~has_offset, "this time has no offset from UTC, while others have")
+            utc = wall - written.offset
+            seconds, wall = utc[index], on_the_wall(utc, self.zone) if self.zone else wall
+        elif self.zone:
+            seconds, more = in_utc(wall, index, series, lines, self.zone)
+            doubts += more
+        else:
+            seconds = wall[index]
+            for order in orders:
+                doubts += doubts_without_zone(
+                    DAY * written.days[order] + written.seconds, index, series, lines
+                )
+        period = self._period(bool(orders[0]), written.size)
+        if not period:
+            inside = np.ones(len(seconds), bool)
+        elif period.kind == "utc":
+            if not (self.zone or has_offset.any()):
+                raise ValueError("`period` has an offset from UTC, but the file has none; give `time_zone`")
+            inside = period.holds(seconds)
+        else:
+            inside = _holds_dated(period, wall, written)[index]
+        offset = float(np.nan_to_num(written.offset[wall.argmin()]))
+        return Times(seconds, "epoch", inside, zone=self.zone, offset=offset, doubts=doubts, notes=notes)
+
+    def _orders(self, written: Written) -> tuple[list[int], list[str], list[str]]:
+        """The readings that fit best, 0 for day first and 1 for month first, with doubts and notes."""
+        assert written.days is not None
+        days = np.hstack([_distinct_days(written.days), *self._days_seen])
+        if self.format.is_month_first is not None or np.array_equal(*days, equal_nan=True):
+            return [int(bool(self.format.is_month_first))], [], []
+        wrong = np.isnan(days).sum(axis=1)
+        if wrong.any():
+            return [int(wrong.argmin())], [], []
+        spans = np.ptp(days, axis=1)
+        orders = np.flatnonzero(spans == spans.min()).tolist()
+        if len(orders) == 2 and str(self.zone).startswith(("America/", "US/")):
+            orders.reverse()
+        if self.ends:
+            orders.sort(key=lambda order: not self._may_hold(written, bool(order)).any())
+        taken = f"the dates were read with the {('day', 'month')[orders[0]]} first; {_STATE_ORDER}"
+        has_missing_days = spans.min() >= len(np.unique(days[orders[0]]))
+        is_doubtful = has_missing_days or (len(orders) == 2 and self.zone)
+        return (orders, [taken], []) if is_doubtful else (orders, [], [taken])
+
+
+def _distinct_days(days: np.ndarray) -> np.ndarray:
+    """Of both readings, side by side."""
+    known = np.nan_to_num(days)
+    return days[:, np.unique(known[0] * 1e6 + known[1], return_index=True)[1]]
+
+
+def _holds_dated(period: Period, wall: np.ndarray, written: Written) -> np.ndarray:
+    if period.kind == "date":
+        return period.holds(wall)
+    if period.kind == "number":
+        raise ValueError("the file has dates, so `period` needs two times such as 07:00 or 2024-05-13 07:00")
+    if written.counts_from is not None and period.start > 365 * DAY:
+        return period.holds(written.counted, 1e-3)
+    if period.start < DAY:
+        return period.holds_on_one_day(wall)
+    return period.holds(wall - wall.min() // DAY * DAY)
+
 
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?", re.IGNORECASE)
 _DAY = 86400
