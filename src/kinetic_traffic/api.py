@@ -60,10 +60,29 @@ def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Data
     return sweep(grid, cores)
 
 
+def read_field(data: Mapping[str, Any] | str | os.PathLike[str]) -> xr.Dataset:
+    """Measured `density` and `speed` over `time` and `x`, as a fit reads them, with NaN for gaps.
+
+    `data` is the path of a table, the keys of a fit's `data`, or the path of a YAML file that holds `data`.
+    The attribute `reading` says what was read. Doubts come as warnings, and refusals as InputError.
+    """
+    from .measured.loading import load_field
+
+    if not isinstance(data, Mapping | str | os.PathLike):
+        raise InputError(f"read_field takes a path or the keys of `data`, not {shown(data)}")
+    return _warned(load_field(as_plain(data) if isinstance(data, Mapping) else Path(data)))
+
+
+def _warned(dataset: xr.Dataset) -> xr.Dataset:
+    for doubt in dataset.attrs.get("doubts", "").splitlines():
+        warnings.warn(doubt, stacklevel=3)
+    return dataset
+
+
 def plot(
     dataset: xr.Dataset | str | os.PathLike[str], *, lwr: bool = False, trajectories: bool = False
 ) -> "Figure":
-    """The standard picture of a run or a summary, given as a Dataset or as the path of its file.
+    """The standard picture of a run, a summary or a measured field, given as a Dataset or by its file.
 
     For a run, `lwr` lays the LWR model over the final profile, and `trajectories` draws the paths of cars.
     """
@@ -71,7 +90,9 @@ def plot(
 
     if not isinstance(dataset, xr.Dataset | str | os.PathLike):
         raise InputError(f"plot takes a Dataset or the path of one, not {shown(dataset)}")
-    return picture(dataset if isinstance(dataset, xr.Dataset) else load(Path(dataset)), lwr, trajectories)
+    if not isinstance(dataset, xr.Dataset):
+        dataset = _warned(load(Path(dataset)))
+    return picture(dataset, lwr, trajectories)
 
 
 def travelling_waves(

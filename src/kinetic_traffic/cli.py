@@ -38,10 +38,15 @@ def _parser() -> argparse.ArgumentParser:
         help="netCDF, unless it ends in .csv or a picture's suffix",
     )
     parsers["check"].add_argument(
-        "file", type=_path, metavar="FILE", help="a YAML file: a config or one case"
+        "file", type=_path, metavar="FILE", help="a YAML file with a config, one case or `data`; or a table"
     )
     parsers["run"].add_argument("config", nargs="?", metavar="CONFIG", help="default: config/config.yaml")
-    parsers["plot"].add_argument("file", type=_path, metavar="FILE", help="a run or a summary, in netCDF")
+    parsers["plot"].add_argument(
+        "file",
+        type=_path,
+        metavar="FILE",
+        help="a result in netCDF, a measured table, or YAML that holds `data`",
+    )
     parsers["plot"].add_argument("-o", "--output", type=_path, help="default: FILE with the suffix .png")
     parsers["plot"].add_argument("--lwr", action="store_true", help="lay the LWR model over a run")
     parsers["plot"].add_argument("--trajectories", action="store_true", help="draw the paths of cars")

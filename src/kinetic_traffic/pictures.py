@@ -11,6 +11,8 @@ from .drawing.style import styled
 from .errors import InputError
 from .fits.fit_figures import draw_speeds
 from .maps.summary_figure import draw_summary
+from .measured.field_figure import draw_field, is_field
+from .measured.loading import load_field
 from .runs.datasets import migrated
 from .runs.run_figure import animate, draw_run
 from .writing import atomic
@@ -24,11 +26,15 @@ STILLS = [
 
 
 def load(path: Path) -> xr.Dataset:
+    """A result in netCDF, whatever its suffix, or else measured data."""
+    if not path.is_file():
+        raise InputError(f"{path}: is not a file")
     try:
         return xr.load_dataset(path, engine="netcdf4")
     except (OSError, ValueError):
-        cause = "is not a netCDF file; a case must be solved first" if path.is_file() else "is not a file"
-        raise InputError(f"{path}: {cause}") from None
+        if path.suffix.lower() == ".nc":
+            raise InputError(f"{path}: is not a netCDF file") from None
+    return load_field(path)
 
 
 @styled()
@@ -45,7 +51,9 @@ def picture(dataset: xr.Dataset, lwr: bool, trajectories: bool) -> Figure:
         return draw_summary(dataset)
     if "measured_speed" in dataset:
         return draw_speeds(dataset, "")
-    raise InputError("this is neither a whole run, a summary nor the prediction of a fit")
+    if is_field(dataset):
+        return draw_field(dataset)
+    raise InputError("this is neither a whole run, a summary, a measured field nor the prediction of a fit")
 
 
 def check_suffix(output: Path) -> None:

@@ -50,7 +50,9 @@ def solve(file: Path, output: Path) -> None:
 
 
 def plot(file: Path, output: Path | None, lwr: bool, trajectories: bool) -> None:
-    """draw a run or a summary; the suffix of the output picks the format, and .gif or .mp4 animates"""
+    """draw a run, a summary or measured data; the output's suffix picks the format; .gif or .mp4 animates"""
+    from ..measured.field_figure import is_field
+    from ..measured.loading import warnings_about
     from ..pictures import check_suffix, load, write_picture
 
     dataset = load(file)
@@ -59,6 +61,9 @@ def plot(file: Path, output: Path | None, lwr: bool, trajectories: bool) -> None
     _require_writable(output, [file])
     write_picture(dataset, output, lwr, trajectories)
     print(f"Wrote {output}")
+    if is_field(dataset):
+        for warning in warnings_about(dataset):
+            print(f"warning: {warning}")
 
 
 def _require_writable(output: Path, inputs: Iterable[Path]) -> None:

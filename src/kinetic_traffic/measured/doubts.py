@@ -142,7 +142,7 @@ def _constant_spells(values: Array) -> Iterator[tuple[int, int]]:
         yield measured[edges[i]], measured[edges[i + 1] - 1]
 
 
-def _is_change(values: Array) -> Array:
+def _is_change(values: Array) -> np.ndarray:
     """From each value to the next, beyond the rounding in a product of density and speed."""
     return abs(np.diff(values, axis=0)) > 1e-9 * values[1:]
 

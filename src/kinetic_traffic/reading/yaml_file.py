@@ -9,6 +9,7 @@ import yaml
 from ..errors import InputError
 from .text import NOT_UTF8, UNREADABLE, read_text
 
+YAML_SUFFIXES = (".yaml", ".yml", ".json")
 YAML_BYTES = 2**20
 YAML_DEPTH = 30
 YAML_VALUES = 50_000  # after aliases are expanded
