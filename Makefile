@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all paper test test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-methods schema
+.PHONY: all paper test test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-methods benchmark-reading schema
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -38,6 +38,9 @@ benchmark-outcomes benchmark-verdicts: $(READY)
 
 benchmark-methods: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.methods
+
+benchmark-reading: $(READY)
+	$(BIN)/python -m benchmarks.reading
 
 schema: $(READY)
 	$(BIN)/python -m kinetic_traffic.schema > workflow/schemas/config.schema.json

@@ -113,8 +113,8 @@ class Body:
                 return self._dropped("text below the table", line)
         if self.remark:
             raise ValueError(
-                f"line {self.remark.line}: {filled(self.remark.cells)[0][:40]!r} stands among the rows of data; "
-                "begin a comment with #, and give each table a file of its own"
+                f"line {self.remark.line}: {filled(self.remark.cells)[0][:40]!r} stands among the rows of "
+                "data; begin a comment with #, and give each table a file of its own"
             )
         return True
 

@@ -4,33 +4,15 @@ import re
 from typing import NamedTuple
 
 _SPREADSHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv", "#wert!")
-GAPS = frozenset(
-    [
-        "",
-        "nan",
-        "-nan",
-        "na",
-        "n/a",
-        "n.a.",
-        "<na>",
-        "null",
-        "\\n",
-        "none",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        ".",
-        "?",
-    ]
-).union(_SPREADSHEET_ERRORS)
+_WORDS_FOR_NOTHING = ("nan", "-nan", "na", "n/a", "n.a.", "<na>", "null", "\\n", "none")
+GAPS = frozenset(["", "-", "--", "---", "–", "—", ".", "?", *_WORDS_FOR_NOTHING, *_SPREADSHEET_ERRORS])
 UNSTORED = "=(a formula with no stored value)"
 
-_VALUE = re.compile(r"[-+−–]?[.,]?\d")
+_VALUE = re.compile(r"(?!1/[^\W\d])[-+−–]?[.,]?\d")
 _UNIT = re.compile(
     r"[\[(].*[\])]|[-%]|k?m|mi|ft|s|h|(sec|second|min|minute|hour|hr|mile|(kilo)?met(er|re))s?|feet|veh"
-    r"|kmh|km?ph|mph|[mf]ps|vp(h|k|km|m)(pl)?|(hh?:)?mm(:ss)?|[\w. ]*(/| per )\d* ?(k?m|mi|ft|s|sec|min|h|hr|hour)\b.*",
+    r"|kmh|km?ph|mph|[mf]ps|vp(h|k|km|m)(pl)?|(hh?:)?mm(:ss)?"
+    r"|[\w. ]*(/| per )\d* ?(k?m|mi|ft|s|sec|min|h|hr|hour)\b.*",
     re.IGNORECASE,
 )
 
@@ -50,7 +32,7 @@ def is_gap(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """It begins as a number, a date or a clock time does."""
-    return (bool(_VALUE.match(cell)) and not cell.startswith("1/")) or bool(re.match(r"1/\d+/", cell))
+    return bool(_VALUE.match(cell))
 
 
 def is_unit(cell: str) -> bool:

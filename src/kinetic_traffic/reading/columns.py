@@ -29,6 +29,8 @@ class ColumnReader:
     def read(self) -> Rows:
         top = [[with_exponent(cell) for cell in row.cells] for row in self.header.body]
         marks_at_top = marks_proved_by(cell for row in top for cell in row[:200])
+        if getattr(self.header.source, "delimiter", "") == ",":
+            marks_at_top.discard(",")  # "1,2" in a column that is not read may be a list
         self.marks = dict.fromkeys(self.kinds, "," if marks_at_top == {","} else ".")
         while True:
             if rows := self._attempt(marks_at_top):

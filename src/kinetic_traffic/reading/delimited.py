@@ -108,6 +108,7 @@ def _words(line: str) -> list[str]:
     if not re.search(r'[#%"\[(]', line):
         return line.split()
     line = re.sub(r"^\s*([#%])\s*", r"\1", line)
+    line = re.sub(r"(?<=\d)\s+#\s.*", "", line) if not line.startswith("#") else line  # a comment at its end
     if line.lstrip("#% ").startswith(("[", "(")):
         return line.split()
     return [word.strip('"') for word in _WORD.findall(line)]

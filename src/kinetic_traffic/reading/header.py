@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Callable
+from itertools import takewhile
+from statistics import median_high
 from typing import NamedTuple
 
-from .cells import Row, filled, is_comment, is_gap, is_unit, is_value
-from .delimited import SPACES, Delimited
+from .cells import UNSTORED, Row, filled, is_comment, is_gap, is_unit, is_value
+from .delimited import SPACES
 from .quantities import kind_of
 from .sources import Candidate, Source, plainest
 
 IsKnown = Callable[[str], bool]
 
+_NAME_WITH_NUMBER = re.compile(r"\d+[-_ ]?[^\W\d]{3,}[-_ ][^\W\d]")  # such as 5-min flow
 _TITLE = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])]|\s+in\s+(.+))?")
 
 
@@ -61,65 +64,67 @@ def _as_header(
 ) -> tuple[tuple[int, ...], Header] | None:
     """The row at this place as a header, with a rank. None if it cannot be one."""
     line, cells = top[place]
-    if is_value(cells[0]) and sum(map(is_value, cells[:4])) == len(cells[:4]):
+    if all(map(is_value, cells[:4])):
         return None
     commented = is_comment(cells)
-    titles = [cells[0].lstrip("#%/ "), *cells[1:]] if commented and cells[0] != "#" else cells
-    names = {title for title in titles if not is_gap(title) and not is_value(title)}
-    known = _count_known(titles, is_known)
-    if len(names) < 2 or (known < 2 and (_is_data(titles) or _is_row_of_units(titles))):
+    titles = [cells[0].lstrip("#%/ "), *cells[1:]] if commented else cells
+    names = {title for title in titles[:2000] if not is_gap(title) and not is_value(title)}
+    known = sum(is_known(name.casefold()) or is_known(word_and_unit(name, is_known)[0]) for name in names)
+    is_familiar = known >= 2
+    if len(names) < 2 or (not is_familiar and (_is_data(titles) or _is_row_of_units(titles))):
         return None
 
     rest = top[place + 1 :]
-    first = next((i for i, row in enumerate(rest) if _is_data(row.cells) and not is_comment(row.cells)), None)
-    if first is None:
-        return ((0, known), Header(source, titles, [], [], top[-1].line + 1)) if known >= 2 else None
-    between = [row.cells for row in rest[:first]]
-    below = next(filter(_is_row_of_units, between), [])
-    rivals = [row for row in between if row is not below and not is_comment(row) and len(filled(row)) > 1]
-    if rivals and (commented or known < 2):
+    between = list(takewhile(lambda row: is_comment(row.cells) or not _is_data(row.cells), rest))
+    below = next((row.cells for row in between if _is_row_of_units(row.cells)), [])
+    body = [row for row in rest[len(between) :] if not is_comment(row.cells)]
+    header = Header(source, titles, below, body, (between[-1].line if between else line) + 1)
+    if not body:
+        return ((0, known), header) if is_familiar else None
+    has_rival = any(
+        row is not below and not is_comment(row) and len(set(filled(row))) > 1 for _, row in between
+    )
+    if has_rival and (commented or not is_familiar):
         return None
-    body = [row for row in rest[first:] if not is_comment(row.cells)]
-    width = _extent(body[len(body) // 2].cells)
-    fits = _extent(titles) == width
-    if known < 2:
-        follows_data = any(
-            _is_data(row.cells) and _extent(row.cells) >= width > 2
-            for row in top[:place]
-            if not is_comment(row.cells) and is_value(row.cells[0])
-        )
-        is_prose = (isinstance(source, Delimited) and source.delimiter == SPACES) or width < 3
-        has_units = any(word_and_unit(title, is_known)[1] for title in titles)
-        if follows_data or width < 2 or (commented and not (fits and (has_units or not is_prose))):
-            return None
-    rank = (1, known >= 2, not _is_data(titles), not commented, fits, known, len(names), line * commented)
-    start = max([line, *(row.line for row in rest[:first])]) + 1
-    if not fits and known > 2:  # a long header over short rows is still better than a short one
-        rank = (*rank[:4], width > 1 and len(titles) > width, *rank[5:])
-    return rank, Header(source, titles, below, body, start)
+    if not is_familiar and not _can_be_unfamiliar_header(header, top[:place], commented, is_known):
+        return None
+    width = _usual_width(body)
+    fits = 2 if _extent(titles) == width else is_familiar and _extent(titles) > width > 1
+    rank = (1, is_familiar, not _is_data(titles), not commented, fits, known, len(names), line * commented)
+    return rank, header
 
 
-def _count_known(titles: list[str], is_known: IsKnown) -> int:
-    words = {title for title in titles[:2000] if title and not is_value(title)}
-    return sum(is_known(title.casefold()) or is_known(word_and_unit(title, is_known)[0]) for title in words)
+def _can_be_unfamiliar_header(header: Header, above: list[Row], commented: bool, is_known: IsKnown) -> bool:
+    """No data stand above it. A comment must have a title for each column, and not read as prose."""
+    width = _usual_width(header.body)
+    if width < 2 or any(is_value(cells[0]) and _extent(cells) >= width for _, cells in above):
+        return False
+    if not commented:
+        return True
+    may_be_prose = width < 3 or getattr(header.source, "delimiter", "") == SPACES
+    has_units = header.below or any(is_unit(word_and_unit(title, is_known)[1]) for title in header.titles)
+    return _extent(header.titles) == width and bool(has_units or not may_be_prose)
+
+
+def _usual_width(body: list[Row]) -> int:
+    return median_high(_extent(row.cells) for row in body)
 
 
 def _extent(cells: list[str]) -> int:
-    return max((place + 1 for place, cell in enumerate(cells) if cell), default=0)
+    return next((len(cells) - back for back, cell in enumerate(reversed(cells)) if cell), 0)
 
 
 def _is_data(cells: list[str]) -> bool:
-    if _is_row_of_units(cells):
+    if _is_row_of_units(cells) and any(is_unit(cell) and not is_gap(cell) for cell in cells):
         return False
-    return any(
-        is_value(cell) and not re.match(r"\d+[-_ ]?[^\W\d]{3,}[-_ ]\w", cell) for cell in cells
-    ) or all(map(is_gap, cells))
+    values = (cell for cell in cells if is_value(cell) and not _NAME_WITH_NUMBER.match(cell))
+    return any(values) or UNSTORED in cells or all(is_gap(cell) and cell != "-" for cell in cells)
 
 
 def _is_row_of_units(cells: list[str]) -> bool:
+    """Half of its cells are units, or one is a unit such as km/h."""
     cells = [cell for cell in (cells[0].lstrip("#% "), *cells[1:]) if cell not in ("", "1")]
-    if any(map(is_value, cells)):
+    if not cells or any(map(is_value, cells)):
         return False
-    return 2 * sum(map(is_unit, cells)) >= len(cells) > 0 or any(
-        "/" in cell and is_unit(cell) and " " not in cell and "_" not in cell for cell in cells
-    )
+    units = list(filter(is_unit, cells))
+    return 2 * len(units) >= len(cells) or any(re.fullmatch(r"(k?m|ft|veh|1)/\w+", unit) for unit in units)

@@ -22,39 +22,48 @@ def read_matrix(path: Path, sheet: str | int | None = None) -> Matrix:
     source, _ = plainest(candidates(path, sheet))
     rows, notes = _rectangle(source)
     delimiter = getattr(source, "delimiter", "")
-    corner = rows[0].cells[0]
-    across, down = rows[0].cells[1:], [row.cells[0] for row in rows[1:]]
-    top, side = _are_names(across), _are_names(down)
-    is_titled = _is_name(corner) and not (top and _is_count([corner, *across]))
-    if (is_titled and not (top or side)) or (not corner and _is_axis(across) and _is_axis(down)):
-        top = side = True
-    elif is_titled and top:
-        side = side or _is_axis(down)
-    elif is_titled:
-        top = _is_axis(across)
-
-    inner = [Row(line, cells[side:]) for line, cells in rows[top:]]
-    values = _numbers(inner, delimiter, notes)
+    top, side = _written_labels(rows)
+    values, marks = _numbers([Row(line, cells[side:]) for line, cells in rows[top:]], set(), delimiter)
+    if not top and not side and _are_labels(values[:, 1:]) and _are_labels(values[1:].T):
+        top, side, values = True, True, values[1:, 1:]
     if not top and _are_labels(values):
         top, values = True, values[1:]
     if not side and _are_labels(values.T):
         side, values = True, values[:, 1:]
-    if not (top or side) and corner in ("", "0") and _are_labels(values[:, 1:]) and _is_axis(down):
-        top, side, values = True, True, values[1:, 1:]
+    has_title = top and side and _is_name(rows[0].cells[0])
 
-    def labels(cells: list[str], where: str) -> list[str] | None:
-        if not (is_titled and top and side) and _is_count(cells):
-            notes.append(f"dropped the first {where}, which only counts from {cells[0]}")
+    def labels(cells: list[Row], where: str) -> list[str] | None:
+        texts = [str(text) for _, (text,) in cells]
+        if _is_count(texts) and not has_title:
+            notes.append(f"dropped the first {where}, which only counts from {texts[0]}")
             return None
         notes.append(f"took the first {where} for labels")
+        if _are_names(texts) or not all(map(is_value, texts)):
+            return texts
         return [
-            cell.replace(",", ".") if re.fullmatch(r"-?\d+,(\d\d?|\d{4,})", cell) else str(cell)
-            for cell in cells
+            repr(number).removesuffix(".0") for number in _numbers(cells, marks, delimiter)[0][:, 0].tolist()
         ]
 
-    row_labels = labels([row.cells[0] for row in rows[top:]], "column") if side else None
-    column_labels = labels(rows[0].cells[side:], "row") if top else None
-    return Matrix(values, row_labels, column_labels, notes)
+    down = [Row(line, cells[:1]) for line, cells in rows[top:]]
+    across = [Row(rows[0].line, [cell]) for cell in rows[0].cells[side:]]
+    return Matrix(
+        values, labels(down, "column") if side else None, labels(across, "row") if top else None, notes
+    )
+
+
+def _written_labels(rows: list[Row]) -> tuple[bool, bool]:
+    """Whether the first row and the first column hold labels, as far as their text and the corner show."""
+    corner, *across = rows[0].cells
+    down = [row.cells[0] for row in rows[1:]]
+    top, side = _are_names(across), _are_names(down)
+    if not corner:
+        both = _is_axis(across) and _is_axis(down)
+        return top or both, side or both
+    if not _is_name(corner) or _is_count(rows[0].cells):
+        return top, side
+    if top or side:
+        return top or _is_axis(across), side or _is_axis(down)
+    return True, True
 
 
 def _rectangle(source: Source) -> tuple[list[Row], list[str]]:
@@ -72,7 +81,8 @@ def _rectangle(source: Source) -> tuple[list[Row], list[str]]:
         raise ValueError("is not a matrix of numbers")
     first, last = numeric[0], numeric[-1]
     width = len(rows[last].cells) if is_text else max(len(rows[i].cells) for i in numeric)
-    if first and len(set(filled(rows[first - 1].cells))) >= max(2, width - 1):
+    has_side = _is_axis([row.cells[0] for row in rows[first : last + 1]])
+    if first and len(set(filled(rows[first - 1].cells))) >= max(2, width - has_side):
         first -= 1
     notes = list(getattr(source, "notes", []))
     notes += [
@@ -103,7 +113,8 @@ def _holds_values(cells: list[str]) -> bool:
     return bool(rest) and not is_title and 2 * sum(map(_is_name, rest)) < len(rest)
 
 
-def _numbers(rows: list[Row], delimiter: str, notes: list[str]) -> np.ndarray:
+def _numbers(rows: list[Row], marks: set[str], delimiter: str) -> tuple[np.ndarray, set[str]]:
+    """Takes the decimal marks that other cells have proved, and gives those that these prove."""
     import pyarrow as pa
 
     from .body import with_exponent
@@ -115,13 +126,13 @@ def _numbers(rows: list[Row], delimiter: str, notes: list[str]) -> np.ndarray:
     lines = np.repeat([row.line for row in rows], len(rows[0].cells))
     numerals = Numerals("a value")
     values = numerals.read(cells, lines)
-    if (mark := numerals.settled_mark(set(), delimiter)) != numerals.mark:
+    if (mark := numerals.settled_mark(marks, delimiter)) != numerals.mark:
         values = Numerals("a value", mark).read(cells, lines)
     if numerals.unit:
         raise ValueError(
             f"the cells are in {numerals.unit}; write bare numbers, and state that under `units`"
         )
-    return values.reshape(len(rows), -1)
+    return values.reshape(len(rows), -1), numerals.marks
 
 
 def _is_name(cell: str) -> bool:

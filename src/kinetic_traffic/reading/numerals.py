@@ -1,6 +1,6 @@
 """Columns of text as numbers, with decimal points or commas, parted thousands, and units in the cells.
 
-1.200 and 1,200 can each be read in two ways. The other numbers of the column settle that, or else those of the file.
+1.200 and 1,200 can each be read in two ways. The column's other numbers settle that, or else the file's.
 """
 
 import re
@@ -63,8 +63,8 @@ class Numerals:
         marks = self.marks or marks_of_file
         if len(marks) == 1:
             (mark,) = marks
-            # A comma in quotes may be either kind, whatever the other columns use.
-            if self.marks or mark == "," or "," not in self.doubtful or delimiter == ",":
+            # Where semicolons part the cells, a decimal comma may well stand beside a column with points.
+            if self.marks or mark == "," or "," not in self.doubtful or delimiter != ";":
                 return mark
         elif "," not in self.doubtful and not marks and delimiter != ";" and not self.has_bare_hundreds:
             return "."
@@ -87,7 +87,7 @@ class Numerals:
             return None
         if "," in used:
             cells = pc.replace_substring(cells, ",", ".")
-        if not leading_bytes(cells).all():
+        if pc.min(pc.binary_length(cells)).as_py() == 0:
             cells = pc.if_else(pc.equal(cells, ""), pa.scalar(None, pa.string()), cells)
         try:
             values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False) + 0.0  # -0.0 becomes 0.0

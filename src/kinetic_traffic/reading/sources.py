@@ -66,7 +66,7 @@ def plainest(found: list[Candidate]) -> Candidate:
 
 
 def _is_joined(cell: str) -> bool:
-    return bool(re.search(r"[;\t|]|^[-+\d.,]+ +[-+\d.,]+$|,$", cell))
+    return bool(re.search(r"[;\t|]|^[-+\d.,]+( +[-+\d.,]+)+$|,$", cell))
 
 
 def _with_top(source: Source) -> Candidate:

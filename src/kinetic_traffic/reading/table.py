@@ -29,7 +29,7 @@ class Table:
 
 
 def open_table(path: Path, is_known: IsKnown, sheet: str | int | None = None) -> Table:
-    """`is_known` says whether a casefolded title is one that the caller knows. That helps to find the header."""
+    """`is_known` says whether a casefolded title is one of the caller's. That helps to find the header."""
     header = find_header(candidates(path, sheet), is_known)
     width = len(header.titles) or _width_without_header(header)
     parts = [word_and_unit(title, is_known) for title in header.titles]
