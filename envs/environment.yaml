@@ -27,8 +27,6 @@ dependencies:
       - et_xmlfile==2.0.0
       - execnet==2.1.2
       - fastjsonschema==2.22.3
-      - flexcache==0.3
-      - flexparser==0.4
       - fonttools==4.69.1
       - gitdb==4.0.12
       - GitPython==3.2.1
@@ -63,7 +61,6 @@ dependencies:
       - pandas==3.1.2
       - pathspec==1.1.1
       - pillow==13.0.0
-      - Pint==0.25.3
       - platformdirs==4.16.0
       - playwright==1.66.1
       - plotly==7.2.0

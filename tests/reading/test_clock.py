@@ -38,6 +38,8 @@ def read(times, dates=None, unit="", zone=None, period=None, series=None):
         ("07:00-07:15|07:15 – 07:30|7:30 to 7:45", "", [7 * H, 7.25 * H, 7.5 * H]),
         ("07:00:00-07:14:59|07:15:00-07:29:59", "", [7 * H, 7.25 * H]),
         ("11:45-12:00 pm|12:00-12:15 pm|1:00 PM - 1:15 PM", "", [11.75 * H, 12 * H, 13 * H]),
+        ([1380, 1439, 0, 60], "min", [23 * H, 24 * H - 60, 24 * H, 25 * H]),
+        ("18:00|06:00", "", [18 * H, 30 * H]),
         ("0-5|5-10", "min", [0, 300]),
         ("11:00 p.m.|12:00 AM|1 am", "", [23 * H, 24 * H, 25 * H]),
         ("7h30|8:00 Uhr", "local time", [7.5 * H, 8 * H]),
@@ -65,6 +67,11 @@ def test_times_without_dates(times, unit, expected):
         ("2024-05-13 00:00:00 -0700", None, "ISO 8601"),
         ("2024-05-13 09:00 CEST", None, ""),
         ("13.05.2024 07:00", None, "TT.MM.JJJJ hh:mm"),
+        ("05.13.2024 07:00", None, ""),
+        ("24-05-13 07:00", None, "yy-mm-dd hh:mm"),
+        ("2024-05-13 08:00", None, "UTC+1"),
+        ("2024-05-13 09:00", None, "Europe/Berlin"),
+        ("2024-05-13 07:00-07:15", None, "interval"),
         ("5/13/24 7:00 AM", None, ""),
         ("07:00 13/05/2024", None, "UTC"),
         ("Mon, 13 May 2024 07:00:00 GMT", None, ""),
@@ -98,6 +105,9 @@ def test_ways_to_write_one_moment(time, day, unit):
         ("23:00|24:00|01:00", "2024-05-13|2024-05-13|2024-05-14", "", [0, 1, 2]),
         ("23:00:00|24:00:00|25:00:00", "2024-05-13|2024-05-14|2024-05-14", "", [0, 1, 2]),
         ("23:00:00|24:00:00|25:00:00", "2024-05-13|2024-05-13|2024-05-13", "", [0, 1, 2]),
+        ("2024-05-13 07:00-08:00|2024-05-13 08:00-09:00", None, "", [0, 1]),
+        ("05.03.2024 07:00|05.04.2024 07:00", None, "mm.dd.yyyy hh:mm", [0, 24]),
+        ("07:00|08:00|07:00", [1, 1, 2], "", [0, 1, 24]),
         ([1380, 0, 60], [1, 2, 2], "min", [0, 1, 2]),
         ([0, 60, 120], "2024-05-13|2024-05-14|2024-05-14", "min", [0, 1, 2]),
         ("2024-05-13 07:00-07:30|2024-05-13 07:30-08:00", None, "", [0, 0.5]),
@@ -181,6 +191,7 @@ def test_summer_time(zone, day, step, arrangement):
         ("07:00|08:00", {"unit": "km"}, "unit of length"),
         ("11:30|12:00|12:30|01:00|01:30", {}, "line 5.*am and pm"),
         ("01:30|02:00|02:30|02:00|02:30", {}, "line 5.*`time_zone`"),
+        ("24-05-13 07:00|24-05-14 07:00", {}, "start with the year"),
         ("2024-02-30 07:00", {}, "line 2: this date does not exist"),
         ("13/05/2024 07:00|05/14/2024 07:00", {}, "line 3: .*change places"),
         ("2024-05-13 07:00Z|2024-05-13 08:00", {}, "line 3: this time has no offset"),
@@ -223,6 +234,20 @@ def test_periods_block_by_block(write, keys, period, first, last):
     assert kept[found.in_period].tolist() == list(range(first, last + 1))
 
 
-def test_a_period_over_midnight():
-    found = read("22:00|23:00|00:00|01:00|02:00", period=("23:00", "01:00"))
+def test_the_format_of_a_column_of_dates_counts():
+    clock = Clock("hh:mm", date_unit="mm/dd/yyyy")
+    found = clock.read(column(["07:00"]), column(["05/03/2024"]), np.array([2]), np.array([0]))
+    assert found.seconds.tolist() == [SEVEN - 10 * 24 * H]
+
+
+@pytest.mark.parametrize(
+    ("times", "unit", "period"),
+    [
+        ("22:00|23:00|00:00|01:00|02:00", "", ("23:00", "01:00")),
+        ([2200, 2300, 0, 100, 200], "hhmm", (2300, 100)),
+        ([22, 23, 0, 1, 2], "h", ("23:00", "01:00")),
+    ],
+)
+def test_a_period_over_midnight(times, unit, period):
+    found = read(times, unit=unit, period=period)
     assert found.in_period.tolist() == [False, True, True, True, False]

@@ -14,9 +14,10 @@ from .midnight import over_midnight
 from .period import Period, read_period
 from .stamps import DAY, HOUR
 from .summer_time import doubts_without_zone, in_utc, on_the_wall, zone_named
-from .time_formats import time_format
+from .time_formats import as_stamps, time_format
 from .written_times import Column, Written, read_written
 
+_OVER_MIDNIGHT = "the times run over midnight"
 _STATE_ORDER = "`units` can say otherwise, as in {t: dd/mm/yyyy} or {t: mm/dd/yyyy}"
 
 
@@ -48,17 +49,28 @@ class Times:
 class Clock:
     """Reads the times of one file. `period` has the two ends as the user wrote them."""
 
-    def __init__(self, unit: str, time_zone: str | None = None, period: tuple | None = None) -> None:
-        self.format = time_format(unit)
-        self.zone = zone_named(time_zone) if time_zone else None
+    def __init__(
+        self, unit: str, time_zone: str | None = None, period: tuple | None = None, date_unit: str = ""
+    ) -> None:
+        self.format = time_format(unit)._replace(date_pattern=time_format(date_unit).pattern)
+        name = time_zone or self.format.zone
+        self.zone = zone_named(name) if name else None
         self.ends: Any = period
+        if period and re.fullmatch(r"h+\.?mm(ss)?|yyyymmdd\w*", self.format.pattern):
+            self.ends = [
+                as_stamps(np.array([float(end)]), self.format.pattern)[0]
+                if re.fullmatch(r"\d+\.?\d*", str(end))
+                else end
+                for end in period
+            ]
         self._period(None)
         # Rows outside the period still tell whether the day or the month comes first.
         self._days_seen: list[np.ndarray] = []
 
     def may_keep(self, times: Column | None, dates: Column | None) -> np.ndarray:
         """For one block of rows. It never drops a row that may lie in the period."""
-        everything = np.ones(len(dates if times is None else times), bool)  # type: ignore[arg-type]
+        column: Column = dates if times is None else times
+        everything = np.ones(len(column), bool)
         if not self.ends or not everything.size:
             return everything
         try:
@@ -80,8 +92,7 @@ class Clock:
         elif written.is_clock:
             found = self._undated(written, lines, series)
         else:
-            seconds = written.seconds[written.index]
-            found = Times(seconds, "number", self._holds_numbers(written)[written.index], bool(written.size))
+            found = self._numbered(written, lines, series)
         return replace(found, notes=written.notes + found.notes, doubts=written.doubts + found.doubts)
 
     def _period(self, is_month_first: bool | None, size: float | None = None) -> Period | None:
@@ -101,36 +112,42 @@ class Clock:
             is_plain = (
                 not written.is_clock and not written.has_dates_beside and period.kind in ("number", "seconds")
             )
-            return period.holds(written.seconds) if is_plain else everything
+            holds = period.holds(written.seconds) | period.holds(written.seconds + DAY)
+            return holds if is_plain else everything
         wall = DAY * written.days[int(is_month_first)] + written.seconds
         if written.counts_from is not None and period.kind == "seconds" and period.start > 365 * DAY:
             return period.holds(written.counted, 2 * HOUR)
         if period.kind not in ("date", "utc", "clock") or (written.seconds > DAY).any():
             return everything
         # Two hours more show how a change of summer time falls. Another zone can be a day away.
-        is_shifted = period.kind == "utc" or (self.zone and not np.isnan(written.offset).all())
+        has_offset = self.format.offset is not None or not np.isnan(written.offset).all()
+        is_shifted = period.kind == "utc" or (self.zone and has_offset)
         margin = 26 * HOUR if is_shifted else 2 * HOUR
-        holds = period.holds_daily if period.kind == "clock" else period.holds
-        return holds(wall, margin) | np.isnan(written.days).all(axis=0)
+        within = period.holds_daily if period.kind == "clock" else period.holds
+        return within(wall, margin) | np.isnan(written.days).all(axis=0)
 
-    def _holds_numbers(self, written: Written) -> np.ndarray:
-        period = self._period(None, written.size)
-        if not period:
-            return np.ones(len(written.seconds), bool)
+    def _numbered(self, written: Written, lines: np.ndarray, series: np.ndarray) -> Times:
+        seconds = written.seconds[written.index]
+        found = Times(seconds, "number", np.ones(len(seconds), bool), bool(written.size))
+        # Minutes of the day start again at midnight.
+        if written.size and 0 <= written.seconds.min() <= HOUR and 23 * HOUR <= written.seconds.max() <= DAY:
+            unwound, doubts = over_midnight(seconds, series, lines)
+            if not doubts and np.ptp(unwound) < np.ptp(seconds) and (abs(np.diff(seconds)) > 22 * HOUR).any():
+                found.seconds, found.notes = unwound, [_OVER_MIDNIGHT]
+        if not (period := self._period(None, written.size)):
+            return found
         if period.kind in ("date", "utc"):
             raise ValueError("`period` has dates, but the times of this file are plain numbers")
         if period.kind != "number" and not written.size:
             raise ValueError("`period` has a unit, but the times have none; give it in `units`, as in {t: s}")
-        return period.holds(written.seconds)
+        return replace(found, in_period=period.holds(found.seconds))
 
     def _undated(self, written: Written, lines: np.ndarray, series: np.ndarray) -> Times:
         cycle = HOUR if self.format.counts_minutes else DAY
-        seconds, doubts = over_midnight(
-            (written.seconds - np.nan_to_num(written.offset - written.offset[0]))[written.index],
-            series,
-            lines,
-            cycle,
-        )
+        seconds = (written.seconds - np.nan_to_num(written.offset - written.offset[0]))[written.index]
+        doubts: list[str] = []
+        if not written.has_numbered_days:
+            seconds, doubts = over_midnight(seconds, series, lines, cycle)
         period = self._period(None, written.size)
         if not period:
             inside = np.ones(len(seconds), bool)
@@ -143,7 +160,7 @@ class Clock:
         else:
             inside = period.holds(seconds)
         passes = cycle == DAY and seconds.min() < DAY < seconds.max()
-        notes = ["the times run over midnight"] if passes else []
+        notes = [_OVER_MIDNIGHT] if passes else []
         return Times(seconds, "day" if cycle == DAY else "number", inside, doubts=doubts, notes=notes)
 
     def _dated(self, written: Written, lines: np.ndarray, series: np.ndarray) -> Times:
@@ -153,6 +170,8 @@ class Clock:
             np.isnan(written.days[orders[0]]), "this date does not exist, or day and month change places"
         )
         wall, index = DAY * written.days[orders[0]] + written.seconds, written.index
+        if self.format.offset is not None:
+            written.offset = np.nan_to_num(written.offset, nan=self.format.offset)
         has_offset = ~np.isnan(written.offset)
         if has_offset.any():
             written.refuse(~has_offset, "this time has no offset from UTC, while others have")
@@ -183,10 +202,10 @@ class Clock:
         """The readings that fit best, 0 for day first and 1 for month first, with doubts and notes."""
         assert written.days is not None
         days = np.hstack([_distinct_days(written.days), *self._days_seen])
-        if self.format.is_month_first is not None or np.array_equal(*days, equal_nan=True):
+        if self.format.is_month_first is not None or np.array_equal(days[0], days[1], equal_nan=True):
             return [int(bool(self.format.is_month_first))], [], []
         wrong = np.isnan(days).sum(axis=1)
-        if wrong.any():
+        if wrong.any() or written.has_dots:
             return [int(wrong.argmin())], [], []
         spans = np.ptp(days, axis=1)
         orders = np.flatnonzero(spans == spans.min()).tolist()
@@ -196,8 +215,7 @@ class Clock:
             orders.sort(key=lambda order: not self._may_hold(written, bool(order)).any())
         taken = f"the dates were read with the {('day', 'month')[orders[0]]} first; {_STATE_ORDER}"
         has_missing_days = spans.min() >= len(np.unique(days[orders[0]]))
-        is_doubtful = has_missing_days or (len(orders) == 2 and self.zone)
-        return (orders, [taken], []) if is_doubtful else (orders, [], [taken])
+        return (orders, [taken], []) if has_missing_days else (orders, [], [taken])
 
 
 def _distinct_days(days: np.ndarray) -> np.ndarray:

@@ -13,19 +13,19 @@ def in_recorded_order(seconds: np.ndarray, series: np.ndarray, cycle: float) -> 
     small = series.astype(np.int16) if abs(series).max() < 2**15 else series  # NumPy sorts these faster
     order = np.argsort(small, kind="stable")
     steps = np.diff(seconds[order])[np.diff(small[order]) == 0]
-    direction = np.sign(steps) * np.where(abs(steps) > cycle / 2, -1, 1)
+    direction = np.sign(steps) * np.where((steps <= -cycle / 2) | (steps > cycle / 2), -1, 1)
     return order[::-1] if (steps < 0).any() and direction.sum() < 0 else order
 
 
 def over_midnight(
     seconds: np.ndarray, series: np.ndarray, lines: np.ndarray, cycle: float = DAY
 ) -> tuple[np.ndarray, list[str]]:
-    """Seconds from the first midnight, and doubts. A clock that falls by over half a cycle has passed it."""
+    """Seconds from the first midnight, and doubts. A clock that falls by half a cycle has passed it."""
     order = in_recorded_order(seconds, series, cycle)
     times = seconds[order]
     is_first = np.r_[True, np.diff(series[order]) != 0]
     steps = np.where(is_first, 0, np.diff(times, prepend=times[0]))
-    is_new_day = (steps < -cycle / 2) & (steps >= -cycle)
+    is_new_day = (steps <= -cycle / 2) & (steps >= -cycle)
     is_new_day &= (steps <= cycle / 2).all()  # or the rows jump to and fro
     doubts = []
     if (falls := np.flatnonzero((steps < 0) & ~is_new_day)).size:

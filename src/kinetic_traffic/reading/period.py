@@ -53,7 +53,7 @@ def read_period(ends: tuple[Any, Any], counts_minutes: bool, is_month_first: boo
     else:
         as_written, swapped = day_numbers(stamps.dates), day_numbers(stamps.dates[:, [0, 2, 1]])
         is_swapped = is_month_first or (np.isnan(as_written) & has_date).any()
-        days = np.where(stamps.is_open & is_swapped, swapped, as_written)
+        days = np.where(stamps.is_open & ~stamps.has_dots & is_swapped, swapped, as_written)
         days = np.where(has_date, days, days[0])
         if np.isnan(days).any():
             raise ValueError(f"`period` has a date that does not exist: {shown(texts)}")

@@ -7,7 +7,7 @@ per shape, and NumPy reads the digits of all its texts at once.
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,6 +53,8 @@ class Stamps(NamedTuple):
     """Three columns: year, month and day. Where the text does not say which is which, day comes first."""
     is_open: np.ndarray
     """Whether month and day might be the other way round, as in 03/05/2024."""
+    has_dots: np.ndarray
+    has_short_year: np.ndarray
     seconds: np.ndarray
     """From midnight. An interval stands for its start."""
     offset: np.ndarray
@@ -78,13 +80,15 @@ def read_stamps(texts: Sequence[str], counts_minutes: bool = False) -> Stamps:
     seconds += fraction + DAY * np.nan_to_num(part["days"])
     offset = part["sign"] * (HOUR * part["zone_hour"] + 60 * np.nan_to_num(part["zone_minute"]))
     may_be_end = (offset <= 0) & (part["sign"] < 0) & np.isnan(part["seconds"])
-    if _are_ends(offset[may_be_end], np.isnan(part["year"]).all()):
+    if np.isnan(part["year"]).all() or _are_ends(-offset[may_be_end], seconds[may_be_end]):
         offset[may_be_end] = np.nan
     year = np.where(part["year"] < 100, 1969 + (part["year"] - 69) % 100, part["year"])
     return Stamps(
         is_readable=(part["matches"] == 1) & ~is_wrong,
         dates=np.column_stack([year, part["month"], part["day"]]),
-        is_open=part["is_open"] == 1,
+        is_open=~np.isnan(part["has_dots"]),
+        has_dots=part["has_dots"] == 1,
+        has_short_year=part["year"] < 100,
         seconds=seconds,
         offset=np.where(np.isnan(offset), HOUR * part["zone"], offset),
         has_two_parts=has_two_parts & ~is_minutes,
@@ -100,9 +104,11 @@ def day_numbers(dates: np.ndarray) -> np.ndarray:
     return np.where(exists, first + day - 1, np.nan)
 
 
-def _are_ends(offsets: np.ndarray, has_no_dates: bool) -> bool:
+def _are_ends(tails: np.ndarray, starts: np.ndarray) -> bool:
     """07:00-07:15 is an interval, but 2024-05-13 07:00-05:00 has an offset, which changes only by an hour."""
-    return has_no_dates or not set(np.diff(np.unique(offsets))) <= {HOUR} or len(np.unique(offsets)) > 2
+    distinct, lengths = np.unique(tails), (tails - starts) % DAY
+    are_short = ((lengths > 0) & (lengths <= HOUR)).all()
+    return bool(are_short or len(distinct) > 2 or (np.diff(distinct) != HOUR).any())
 
 
 def _parts(texts: Sequence[str]) -> dict[str, np.ndarray]:
@@ -117,7 +123,7 @@ def _parts(texts: Sequence[str]) -> dict[str, np.ndarray]:
         groups = np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])
         for shape, rows in zip(shapes.tolist(), groups, strict=True):
             for name, place in _layout(shape.lower()).items():
-                value = place
+                value: Any = place
                 if isinstance(place, slice):
                     size = place.stop - place.start
                     value = (letters[rows, place] - ord("0")) @ 10.0 ** np.arange(size)[::-1]
@@ -138,7 +144,7 @@ def _layout(shape: str) -> dict[str, slice | float]:
         if name := written.get("name"):
             layout["month"] = next(i for i, names in enumerate(_MONTHS, 1) if name in names)
         if mark := written.get("mark"):
-            layout |= {"day": layout["first"], "month": layout["second"], "is_open": mark != "."}
+            layout |= {"day": layout["first"], "month": layout["second"], "has_dots": mark == "."}
         start, end = date.span("time") if "time" in written else (0, 0)
         rest = (" " * start + shape[start:end]).ljust(date.end())[date.start() :]
         shape = shape[: date.start()] + rest + shape[date.end() :]

@@ -14,7 +14,8 @@ EXCEL_1970 = 25569  # the serial number of 1 January 1970
 _STRFTIME = {"Y": "yyyy", "y": "yy", "m": "mm", "d": "dd", "H": "hh", "I": "hh", "M": "mm", "S": "ss"}
 _PATTERN = re.compile(r"(?:[ydmhs]|min|sec|[-/.:, t\[\]f0z]|am|pm)+")
 _NO_NEWS = (
-    r"\b(local|time|timestamp|date|datetime|clock|iso ?(8601)?|(12|24) ?h|uhr|ortszeit|am/pm|of day)\b|^-$"
+    r"\b((since|after|from|of) (midnight|start|(the )?day)|local|time|timestamp|date|datetime|clock"
+    r"|iso ?(8601)?|(12|24) ?h|uhr|ortszeit|am/pm|interval|start|begin|end|scaled|dimensionless|normalized)\b|^-$"
 )
 
 
@@ -24,7 +25,11 @@ class TimeFormat(NamedTuple):
     counts_from: Literal["", "1970", "excel"] = ""
     pattern: str = ""
     """Such as mm:ss or dd/mm/yyyy."""
-    is_utc: bool = False
+    date_pattern: str = ""
+    """Of a column of dates beside the times."""
+    offset: float | None = None
+    """From UTC, in seconds."""
+    zone: str = ""
 
     @property
     def counts_minutes(self) -> bool:
@@ -32,27 +37,31 @@ class TimeFormat(NamedTuple):
 
     @property
     def is_month_first(self) -> bool | None:
-        found = re.search(r"(?<![a-z/.-])(d+[-/.]m|m+[-/.]d)", self.pattern)
+        found = re.search(r"(?<![a-z/.-])(d+[-/.]m|m+[-/.]d)", self.date_pattern or self.pattern)
         return found[0].startswith("m") if found else None
 
 
 def time_format(unit: str) -> TimeFormat:
     text = re.sub(r"%(\w)", lambda code: _STRFTIME.get(code[1], ""), unit).casefold().strip()
-    text = re.sub(r"\b(since|after|from) midnight", "", text).replace("tt.", "dd.").replace("jj", "yy")
+    text = text.replace("tt.", "dd.").replace("jj", "yy")
     if found := re.search(r"unix(time)?|posix|epoch|since 1970(-01-01)?|excel|serial", text):
         if found[0] in ("excel", "serial"):
             return TimeFormat(DAY, "excel")
         sizes = [word for word in re.findall(r"[^\W\d_]+", text) if kind_of(word) == "time"]
         return TimeFormat(parse_unit(sizes[0], "time").factor if sizes else 1, "1970")
+    zone = re.search(r"\b(Europe|America|Asia|Africa|Australia|Pacific|US)/[\w/]+", unit)
+    text = text.replace(zone[0].casefold(), "") if zone else text
+    offset = None
+    if utc := re.search(r"\b(?:utc|gmt|z)\b(?: ?([-+])(\d\d?)(?::?(\d\d))?)?", text):
+        offset = (HOUR * int(utc[2] or 0) + 60 * int(utc[3] or 0)) * (-1 if utc[1] == "-" else 1)
+        text = text.replace(utc[0], "")
+    stated = TimeFormat(offset=offset, zone=zone[0] if zone else "")
     words = re.sub(_NO_NEWS, "", text).replace(",", " ").split()
-    is_utc = not {"utc", "gmt", "z"}.isdisjoint(words)
     text = " ".join(word for word in words if word not in ZONE_NAMES)
     if kind_of(text) == "time":
-        return TimeFormat(parse_unit(text, "time").factor, is_utc=is_utc)
+        return stated._replace(size=parse_unit(text, "time").factor)
     if not text or (_PATTERN.fullmatch(text) and re.search(r"[hm]:[ms]|h\.?mm|mmss|yy", text)):
-        if re.match(r"yy[-/.]", text):
-            raise ValueError(f"the format {shown(unit)} is not read; write the year with four digits")
-        return TimeFormat(pattern=text, is_utc=is_utc)
+        return stated._replace(pattern=text)
     meaning = f"is a unit of {kind_of(unit)}" if kind_of(unit) else "is not a known unit"
     raise ValueError(
         f"{shown(unit)} {meaning}; a time needs one such as s, min, hh:mm, mm:ss, hhmm, unix or excel"

@@ -10,7 +10,7 @@ from .text import shown
 UNITS = {"length": "m", "time": "s", "speed": "km/h", "density": "veh/km", "flow": "veh/h"}
 
 # In metres and seconds.
-_WORDS = {
+_WORDS: dict[str, dict[str, float]] = {
     "length": {
         "mm millimeter millimetre": 0.001,
         "cm centimeter centimetre": 0.01,
@@ -31,7 +31,7 @@ _WORDS = {
         "ds decisecond": 0.1,
         "s sec second sek sekunde sekunden": 1,
         "min minute minuten": 60,
-        "h hr hour std stunde stunden u uur heure": 3600,
+        "h hh hr hour std stunde stunden u uur heure": 3600,
         "d day tag": 86400,
         "week": 604800,
     },

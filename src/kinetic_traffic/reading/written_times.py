@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .stamps import DAY, HOUR, day_numbers, read_stamps
 from .text import shown
 from .time_formats import EXCEL_1970, TimeFormat, as_stamps, from_excel, with_evident_origin
 
-Column = Any  # an array of floats with NaN for gaps, or a pandas.Categorical of texts
+Column: TypeAlias = Any  # an array of floats with NaN for gaps, or a pandas.Categorical of texts
 
 _NUMBER_OR_INTERVAL = re.compile(r"\s*(\d+(?:\.\d+)?)(?:\s*[-–]\s*\d+(?:\.\d+)?)?\s*")
 _EXCEL_DAY_ZERO = -EXCEL_1970  # 30 December 1899
@@ -34,6 +34,8 @@ class Written:
     counts_from: float | None = None
     """The zero of Unix times or serial numbers, in seconds since 1970."""
     has_dates_beside: bool = False
+    has_numbered_days: bool = False
+    has_dots: bool = False
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
@@ -59,19 +61,21 @@ def read_written(
         return _of_times(column, stated)
     time = _distinct(times, lines)
     is_fraction = time.cells.dtype == float and 0 < time.cells.max() <= 1 and (time.cells % 1).any()
-    time = _of_times(time, stated._replace(size=DAY) if is_fraction and stated == TimeFormat() else stated)
+    time = _of_times(
+        time, stated._replace(size=DAY) if is_fraction and not (stated.size or stated.pattern) else stated
+    )
     if time.days is not None:
         return time
     time.has_dates_beside = True
     if not (time.is_clock or time.size):
         return time
     try:
-        date = _of_dates(_distinct(dates, lines))
+        date = _of_dates(_distinct(dates, lines), stated)
     except ValueError:
         if time.is_clock or (np.diff(time.seconds[time.index]) < 0).any():
             raise
         return time  # rising numbers need no dates
-    return _joined(time, date, stated) if date else time
+    return _joined(time, date) if date else time
 
 
 def _distinct(column: Column, lines: np.ndarray) -> Written:
@@ -111,7 +115,7 @@ def _of_times(column: Written, stated: TimeFormat) -> Written:
         days, column.seconds = np.divmod(column.seconds + column.counts_from, DAY)
         column.refuse(abs(days) > 60000, "this is no date; check the unit of the times")
         column.days = np.array([days, days])
-        column.offset[:] = 0 if is_unix or stated.is_utc else np.nan
+        column.offset[:] = 0 if is_unix else np.nan
         column.notes.append("the times are " + ("Unix times" if is_unix else "Excel's serial numbers"))
     return column
 
@@ -122,16 +126,23 @@ def _of_texts(column: Written, texts: Any, stated: TimeFormat) -> Written:
     stamps = read_stamps(texts, stated.counts_minutes)
     column.refuse(~stamps.is_readable, "cannot read the time")
     column.is_clock, column.seconds = True, np.nan_to_num(stamps.seconds)
-    column.offset = np.nan_to_num(stamps.offset) if stated.is_utc else stamps.offset
+    column.offset = stamps.offset
+    column.has_dots = bool(stamps.has_dots.any())
     days = day_numbers(stamps.dates)
+    swapped = np.where(stamps.is_open, day_numbers(stamps.dates[:, [0, 2, 1]]), days)
+    if (stamps.has_short_year & stamps.is_open).all():
+        year, month, day = stamps.dates.T
+        year_first = day_numbers(np.column_stack([2000 + day, month, year % 100]))
+        if re.match(r"yy[-/.]", stated.pattern):
+            days = swapped = year_first
+        elif stated.is_month_first is None and np.ptp(year_first) < np.fmin(np.ptp(days), np.ptp(swapped)):
+            raise ValueError("the dates seem to start with the year; say so in `units`, as in {t: yy-mm-dd}")
     has_date = ~np.isnan(stamps.dates[:, 0])
     if has_date.any() and (days[has_date] < _BEFORE_ANY_RECORD).all():
         column.seconds += DAY * _elapsed_days(days)
     elif has_date.any():
         column.refuse(~has_date, "this time has no date, while others have")
-        column.days = np.array(
-            [days, np.where(stamps.is_open, day_numbers(stamps.dates[:, [0, 2, 1]]), days)]
-        )
+        column.days = np.array([days, swapped])
     elif stamps.has_two_parts.all() and not stated.pattern:
         is_unclear = stated.size in (1, 60) or column.seconds.max() >= 25 * HOUR
         advice = "say which in `units`, as in {t: 'hh:mm'} or {t: 'mm:ss'}"
@@ -152,13 +163,14 @@ def _elapsed_days(days: np.ndarray) -> np.ndarray:
     return np.where(is_first_day, 0, days - days[~is_first_day].min() + is_first_day.any())
 
 
-def _of_dates(column: Written) -> Written | None:
+def _of_dates(column: Written, stated: TimeFormat) -> Written | None:
     """None for labels, such as the names of weekdays. Plain numbers of days go into `seconds`."""
     cells = column.cells
     if cells.dtype == object:
         if not any(re.search(r"\d", cell) for cell in cells):
             return None
-        column = _of_texts(column, cells, TimeFormat())
+        pattern = stated.date_pattern or stated.pattern
+        column = _of_texts(column, cells, TimeFormat(pattern=pattern if "yy" in pattern else ""))
         column.refuse(np.full(len(cells), column.days is None), "cannot read the date")
     elif _are_compact_dates(cells):
         column = _of_texts(column, as_stamps(cells, "yyyymmdd"), TimeFormat())
@@ -170,7 +182,7 @@ def _of_dates(column: Written) -> Written | None:
     return column
 
 
-def _joined(time: Written, date: Written, stated: TimeFormat) -> Written:
+def _joined(time: Written, date: Written) -> Written:
     import pandas as pd
 
     index, pairs = pd.factorize(time.index * len(date.cells) + date.index)
@@ -182,14 +194,12 @@ def _joined(time: Written, date: Written, stated: TimeFormat) -> Written:
         return time
     time.index, time.cells, time.offset = index, date.cells[of_date], time.offset[of_time]
     if date.days is None:
-        time.seconds = seconds + date.seconds[of_date]
+        time.seconds, time.has_numbered_days = seconds + date.seconds[of_date], len(date.cells) > 1
         return time
-    time.days = date.days[:, of_date]
+    time.days, time.has_dots = date.days[:, of_date], date.has_dots
     # Times that were filled down past midnight must not add the day that the dates have added already.
     is_counted_twice = (seconds >= DAY).any() and (np.ptp(time.days - seconds // DAY, axis=1) == 0).any()
     time.seconds = seconds % DAY if is_counted_twice else seconds
-    if stated.is_utc:
-        time.offset = np.nan_to_num(time.offset)
     return time
 
 
