@@ -1,8 +1,10 @@
 """Files that appear whole or not at all, and that can prove it later."""
 
+import filecmp
 import hashlib
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -36,6 +38,13 @@ def ensure_content(content: bytes, path: Path) -> None:
     if not (path.is_file() and path.read_bytes() == content):
         with atomic(path) as temporary:
             temporary.write_bytes(content)
+
+
+def ensure_copy(original: Path, path: Path) -> None:
+    """Copy the file unless `path` holds exactly the same. Neither is held in memory."""
+    if not (path.is_file() and filecmp.cmp(original, path, shallow=False)):
+        with original.open("rb") as source, atomic(path) as temporary, temporary.open("wb") as target:
+            shutil.copyfileobj(source, target)
 
 
 def seal(path: Path, name: str) -> None:

@@ -1,21 +1,29 @@
 """Open ends and detectors."""
 
+import json
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import case, riemann, sine
+from support import DATA, case, riemann, sine
 
 from kinetic_traffic import InputError, solve, sweep
+from kinetic_traffic.cases import data_files
+from kinetic_traffic.cases.case import Case
+from kinetic_traffic.cases.ends import EndTable, flow_of, read_ends
 from kinetic_traffic.fingerprints import SCHEMES
 from kinetic_traffic.model.system import riemann_solution
 from kinetic_traffic.model.transforms import N_from_f
+from kinetic_traffic.pipeline.plan import Plan
+from kinetic_traffic.reading.validation import validated
+from kinetic_traffic.runs.identity import run_id
 
 both_schemes = pytest.mark.parametrize("scheme", SCHEMES)
 
 
-def table(tmp_path, text):
-    (tmp_path / "end.csv").write_text(text)
-    return {"path": str(tmp_path / "end.csv")}
+def table(tmp_path, text, name="end.csv"):
+    (tmp_path / name).write_text(text)
+    return {"path": str(tmp_path / name)}
 
 
 @both_schemes
@@ -122,3 +130,131 @@ def test_bad_tables(tmp_path, text, message):
 def test_another_word_than_free_gets_the_forms_of_an_end(side, word):
     with pytest.raises(InputError, match=rf"boundary\.{side}: must be free, a state, or a table .*'{word}'"):
         solve(case(boundary={side: word}))
+
+
+ENDS = DATA / "tables" / "ends"
+HEADER = "time [s],flow [veh/h],speed [km/h]\n"
+
+
+def on_road(t_end, **ends):
+    return case(
+        road={"top_speed": "100 km/h", "jam_density": "200 veh/km"},
+        domain=["0 km", "30 km"],
+        cells=20,
+        epsilon="5 s",
+        t_end=f"{t_end} s",
+        initial=riemann(0.1, 0.1),
+        boundary=ends,
+    )
+
+
+def flows(t_end, **ends):
+    """By side, the times and the flows in veh/h."""
+    keys = validated(Case, on_road(t_end, **ends))
+    series = read_ends(keys.ends, keys.road, t_end)
+    return {side: [each.times, each.values["q"] * 20_000] for side, each in series.items()}
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in ENDS.iterdir() if "_plain" not in path.name))
+def test_an_export_gives_the_run_of_its_plain_twin(name):
+    twin = ENDS / f"{name.split('.')[0]}_plain.csv"
+    t_end = np.loadtxt(twin, delimiter=",", skiprows=1)[-1, 0]
+    keys = {"time_zone": "Europe/Berlin"} if name.startswith("clocks") else {}
+    run = solve(on_road(t_end, left={"path": ENDS / name} | keys))
+    assert_allclose(run.rho, solve(on_road(t_end, left={"path": twin})).rho, rtol=1e-10, atol=1e-10)
+
+
+def test_a_repeated_hour_asks_for_the_time_zone():
+    with pytest.raises(InputError, match="time_zone"):
+        solve(on_road(3600, left={"path": ENDS / "clocks_go_back.csv"}))
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        (["06:55", "07:00", "07:05"], ["07:00", "07:05"]),
+        (["23:55", "00:00", "00:05"], ["00:00", "00:05"]),
+        (
+            ["2024-05-13 06:55", "2024-05-13 07:00", "2024-05-13 07:05"],
+            ["2024-05-13 07:00", "2024-05-13 07:05"],
+        ),
+    ],
+)
+def test_two_ends_with_clock_times_share_an_origin(tmp_path, left, right):
+    ends = {
+        side: table(
+            tmp_path, HEADER.replace(" [s]", "") + "".join(f"{t},900,90\n" for t in times), f"{side}.csv"
+        )
+        for side, times in (("left", left), ("right", right))
+    }
+    found = flows(300, **ends)
+    assert found["left"][0].tolist() == [-300, 0, 300]
+    assert found["right"][0].tolist() == [0, 300]
+    assert "left end: its first 300 s come before" in str(data_files.readings(Case(**on_road(300, **ends))))
+
+
+def test_both_ends_and_the_initial_data_from_one_field():
+    path = DATA / "tables" / "fields" / "plain.csv"
+    rows = np.loadtxt(path, delimiter=",", skiprows=1)
+    keys = {"path": str(path), "period": ["30 min", "60 min"]}
+    ends = {"left": keys | {"where": {"x": 0}}, "right": keys | {"stretch": ["1.7 km", "2 km"]}}
+    for x, (times, q) in zip((0, 1800), flows(1800, **ends).values(), strict=True):
+        there = rows[(rows[:, 1] == x) & (rows[:, 0] >= 1800) & (rows[:, 0] <= 3600)]
+        assert_allclose([times + 1800, q], there[:, [0, 2]].T)
+    initial = {"type": "file", "path": str(path), "period": ["30 min", "30 min"]}
+    whole = on_road(60, **ends) | {"initial": initial, "domain": ["0 m", "1800 m"]}
+    run, first = solve(whole), rows[rows[:, 0] == 1800]
+    assert_allclose(run.rho[0], np.interp(run.x, first[:, 1], first[:, 2] / first[:, 3]), rtol=1e-3)
+    assert run_id(Case(**json.loads(run.case))) == run_id(Case(**whole))
+    assert sweep(whole | {"N": [1, 2]}, cores=1).rho_final.dims == ("N", "x")
+    with pytest.raises(InputError, match=r"several positions.*`stretch`"):
+        solve(on_road(60, left=keys))
+    with pytest.raises(InputError, match=r"several times.*`period`"):
+        solve(whole | {"initial": {"type": "file", "path": path}})
+
+
+def test_sumo_loops_at_an_end_add_up():
+    loops = {"path": DATA / "tables" / "fields" / "loops.xml"}
+    assert_allclose(flows(300, left=loops | {"where": {"id": ["loop_0", "loop_600"]}})["left"][1][0], 9360)
+    with pytest.raises(InputError, match="`where`"):
+        flows(300, left=loops)
+
+
+def test_an_end_from_a_file_per_quantity_is_frozen_and_named_by_its_numbers(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    q = table(tmp_path, "t [min],flow [veh/min/lane]\n0,10\n1,20\n", "q.csv")
+    u = table(tmp_path, "t [s],speed [km/h]\n0,90\n60,80\n", "u.csv")
+    end = {"files": [q, u["path"]], "lanes": 2}
+    assert_allclose(flows(60, left=end)["left"], [[0, 60], [1200, 2400]])
+    plan, name = Plan(), run_id(Case(**on_road(60, left=end)))
+    frozen = plan.frozen_keys(Case(**on_road(60, left=end)))
+    plan.freeze()
+    table(tmp_path, "t [s],speed [km/h]\n0,90\n60,70\n", "u.csv")
+    assert run_id(Case(**frozen)) == name != run_id(Case(**on_road(60, left=end)))
+
+
+def test_two_lanes_with_no_known_column_are_not_steps(tmp_path):
+    text = HEADER.replace("\n", ",voie\n") + "".join(
+        f"{t},{400 * n},90,{n}\n" for t in (0, 30, 60) for n in (1, 2)
+    )
+    with pytest.raises(InputError, match=r"every t appears twice.*'voie'"):
+        flows(60, left=table(tmp_path, text))
+    assert_allclose(flows(60, left=table(tmp_path, text) | {"columns": {"lane": "voie"}})["left"][1], 1200)
+
+
+@pytest.mark.parametrize("no_speed", ["", "-1", "0", "NaN", "255"])
+def test_no_flow_and_no_speed_is_an_empty_road(tmp_path, no_speed):
+    end = table(tmp_path, HEADER + f"0,900,90\n30,0,{no_speed}\n60,900,90\n")
+    assert_allclose(flows(60, left=end)["left"][1], [900, 0, 900])
+    assert bool(data_files.doubts(Case(**on_road(60, left=end)))) == (no_speed == "0")
+
+
+def test_percent_is_of_the_jam_density(tmp_path):
+    keys = Case(**case(boundary={"left": table(tmp_path, "t,rho [%]\n0,1\n1,20\n")}))
+    assert_allclose(read_ends(keys.ends, None, 1)["left"].values["rho"], [0.01, 0.2])
+
+
+def test_the_flow_alone(tmp_path):
+    end = EndTable(**table(tmp_path, "t,lane,q\n0,1,0.1\n0,2,0.05\n1,1,-1\n1,2,0.1\n2,1,0\n2,2,0.2\n"))
+    times, values, _ = flow_of(end.read(None), 0, 2)
+    assert_allclose([times, values["q"]], [[0, 2], [0.15, 0.2]])

@@ -3,19 +3,24 @@
 import datetime
 import hashlib
 import json
+import os
 import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from support import DATA
 
+from kinetic_traffic import InputError
 from kinetic_traffic.fits.periods import split
 from kinetic_traffic.measured.field import read_field
 from kinetic_traffic.measured.keys import Data
-from kinetic_traffic.reading.validation import validated
+from kinetic_traffic.reading.validation import Origin, validated
 
 T, X = np.arange(40) * 30.0, np.array([0, 150, 400.0])
 RHO, U = 60 + np.add.outer(T / 60, X / 20), 70 - np.add.outer(T / 100, X / 50)
@@ -123,7 +128,7 @@ def test_gaps_are_counted_never_judged_and_bridged_within_one_period(tmp_path):
 @pytest.mark.parametrize(
     ("header", "row", "message"),
     [
-        ("t,x,k,v", plain, "'t' has no unit"),
+        ("t,x,k,v", plain, "'x' has no unit"),
         (HEADER.replace("veh/km", "veh/m"), plain, "density is typically .* check its unit"),
         (HEADER.replace("km/h", "km"), plain, "'km' is a unit of length"),
         (HEADER + ",q [veh/h]", lambda t, x, k, v: plain(t, x, k, f"{v},{k * v / 5}"), "typically 5 times"),
@@ -137,10 +142,260 @@ def test_gaps_are_counted_never_judged_and_bridged_within_one_period(tmp_path):
         (
             HEADER,
             lambda t, x, k, v: plain(t, x, k, "fast" if t == 60 else v),
-            r"line \d+: u must be a number",
+            r"line \d+: speed .* must be a number",
         ),
     ],
 )
 def test_bad_fields(tmp_path, header, row, message):
     with pytest.raises(ValueError, match=message):
         split(field(tmp_path, header, row), 0.5)
+
+
+FIELDS = DATA / "tables" / "fields"
+PLAIN = pd.read_csv(FIELDS / "plain.csv").set_axis(["t", "x", "q", "u"], axis=1)
+TITLES = {"t": "t [s]", "x": "x [m]", "q": "flow [veh/h]", "u": "speed [km/h]"}
+LOOPS = {f"loop_{x}": f"{x} m" for x in (0, 600, 1200, 1800)}
+IN_MATRICES = {"flow": "veh/h", "speed": "km/h"}
+
+
+def read(folder=FIELDS, **keys):
+    data = validated(Data, keys, Origin(folder=folder))
+    assert validated(Data, data.model_dump(mode="json", exclude_none=True)) == data
+    return read_field(data)
+
+
+def saved(tmp_path, rows, name="field.csv"):
+    rows.rename(columns=TITLES).to_csv(tmp_path / name, index=False)
+    return tmp_path / name
+
+
+def assert_is(found, rows):
+    """`rows` has t, x, q and u."""
+    q, u = (rows.pivot(index="t", columns="x", values=name) for name in "qu")
+    assert_allclose(found.time, q.index - q.index[0])
+    assert_allclose(found.x, q.columns)
+    assert_allclose([found.density, found.speed], [q / u, u], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        *(
+            {"path": name}
+            for name in [
+                "plain.csv",
+                "plain.csv.gz",
+                "comment.csv",
+                "double_tabs.txt",
+                "midnight.csv",
+                "by_lane.csv",
+                "date_with_zero_time.csv",
+                "thousands.csv",
+                "speed_zero.csv",
+            ]
+        ),
+        {"path": "vphpl.csv", "lanes": 3},
+        {"path": "mixed_lanes.csv", "lanes": 3},
+        {
+            "path": "own_names.csv",
+            "columns": {"t": "unixtime", "x": "postmile", "flow": "count", "speed": 4},
+            "units": {"t": "s", "x": "km", "flow": "veh/5min", "avg": "km/h"},
+        },
+        {"path": "own_names.csv", "columns": ["t [s]", "x [km]", "q [veh/5min]", "v [km/h]"]},
+        {"path": "loops.xml", "positions": LOOPS},
+        {
+            "flow": "labelled_flow.csv",
+            "speed": "labelled_speed.csv",
+            "units": IN_MATRICES | {"x": "m", "t": "s"},
+        },
+        {
+            "flow": "numbered_flow.csv",
+            "speed": "numbered_speed.csv",
+            "units": IN_MATRICES,
+            "dx": "600 m",
+            "dt": "300 s",
+        },
+        {"path": "clocks_go_forward.csv", "time_zone": "Europe/Berlin"},
+        {"path": "both_ways.csv", "where": {"direction": "N"}},
+        {"path": "southbound.csv", "direction": "decreasing"},
+    ],
+    ids=lambda keys: keys.get("path") or keys["flow"],
+)
+def test_an_export_gives_the_plain_field_and_no_doubt(keys):
+    found = read(**keys)
+    assert_is(found, PLAIN)
+    assert not found.doubts
+
+
+@pytest.mark.parametrize(
+    ("name", "doubt"), [("clocks_go_forward", "time_zone"), ("southbound", "direction"), ("stuck", "600 m")]
+)
+def test_doubts(name, doubt):
+    assert doubt in read(path=f"{name}.csv").doubts
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"path": "mixed_lanes.csv"}, "density is per lane.*`lanes`"),
+        ({"path": "both_ways.csv"}, "line 3: the column 'direction'.*where: {direction: N}"),
+        ({"path": "both_ways.csv", "where": {"direction": "W"}}, "none of its 192 rows is kept by `where`"),
+        ({"path": "plain.csv", "where": {"way": "N"}}, "`where` names the column 'way'"),
+        ({"path": "plain.csv", "columns": {"flow": 9}}, "`columns` names the column 9"),
+        ({"path": "plain.csv", "columns": {"count": "flow"}}, "unknown meaning 'count'"),
+        ({"path": "plain.csv", "units": {"density": "veh/km"}}, "not one of the columns in use"),
+        ({"path": "plain.csv", "units": {"speed": "%"}}, "is in %"),
+        ({"path": "own_names.csv"}, "`columns`"),
+        ({"path": "loops.xml"}, "`positions`"),
+        ({"path": "loops.xml", "positions": LOOPS | {"loop_9": "9 km"}}, "'loop_9', which no row has"),
+        ({"path": "loops.xml", "positions": LOOPS | {"loop_600": 600}}, "needs a unit"),
+        ({"files": ["plain.csv", "stuck.csv"]}, "stuck.csv, line 3: another speed"),
+        ({"files": ["plain.csv", "midnight.csv"]}, "cannot be joined"),
+        ({"flow": "numbered_flow.csv", "speed": "numbered_speed.csv", "units": IN_MATRICES}, "`dx`"),
+    ],
+)
+def test_what_cannot_be_told_is_refused(keys, message):
+    with pytest.raises((ValueError, InputError), match=message):
+        read(**keys)
+
+
+def test_a_table_that_is_all_per_lane_describes_one_lane():
+    assert_is(read(path="vphpl.csv"), PLAIN.assign(q=PLAIN.q / 3))
+    assert "`lanes` changes nothing" in read(path="plain.csv", lanes=3).doubts
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"path": "plain.csv", "period": ["10 min", "3000 s"]},
+        {"path": "midnight.csv", "period": ["22:15", "22:55"]},
+        {"path": "loops.xml", "positions": LOOPS, "period": [600, 3000]},
+        {
+            "flow": "labelled_flow.csv",
+            "speed": "labelled_speed.csv",
+            "units": IN_MATRICES | {"x": "m", "t": "s"},
+            "period": [600, 3000],
+        },
+    ],
+)
+def test_a_stretch_and_a_period_include_their_ends(keys):
+    assert_is(read(**keys, stretch=["0.6 km", "1.8 km"]), PLAIN.query("x >= 600 and 600 <= t <= 3000"))
+
+
+def test_the_reading_says_what_became_what():
+    reading = read(path="both_ways.csv", where={"direction": "n"}).reading
+    assert "flow from 'flow [veh/h]' in veh/h" in reading
+    assert "4 positions from 0 m to 1800 m, 600 m apart; 24 times from 0 s to 6900 s, 300 s apart" in reading
+    assert "96 of 192 rows left out by where" in reading
+
+
+def test_files_per_detector_quantity_and_period_are_joined(tmp_path):
+    files = [
+        {"path": saved(tmp_path, PLAIN.query("x == 0")[["t", "q", "u"]], "a"), "x": "0 m"},
+        {"path": saved(tmp_path, PLAIN.query("x > 0")[["t", "x", "u"]], "b")},
+        {"path": saved(tmp_path, PLAIN.query("x > 0 and t <= 900")[["t", "x", "q"]], "c")},
+        {
+            "path": saved(
+                tmp_path, PLAIN.query("x > 0 and t >= 900").eval("q = q / 120")[["t", "x", "q"]], "d"
+            ),
+            "units": {"q": "veh/min/lane"},
+            "lanes": 2,
+        },
+    ]
+    assert_is(read(files=files, units={"flow": "veh/h"}), PLAIN)
+
+
+def test_lanes_add_up_and_a_missing_lane_makes_a_gap(tmp_path):
+    slow = PLAIN.assign(lane="right", q=600.0, u=60.0)
+    slow.loc[5, ["q", "u"]] = 0, -1
+    found = read(path=saved(tmp_path, pd.concat([PLAIN.assign(lane="left"), slow.drop(9)])))
+    q, rho = PLAIN.q + slow.q, PLAIN.q / PLAIN.u + slow.q / 60
+    q[9] = np.nan
+    assert_is(found, PLAIN.assign(q=q, u=q / rho))
+    assert "totals that lack a lane, taken for gaps: 1" in found.reading
+    with pytest.raises(ValueError, match="'total' beside single lanes"):
+        read(path=saved(tmp_path, pd.concat([slow, PLAIN.assign(lane="Total")])))
+
+
+def test_two_stations_at_one_position_are_averaged_with_a_doubt(tmp_path):
+    rows = PLAIN.assign(station=PLAIN.x // 600)
+    second = rows.query("x == 600 and t > 0").assign(station=9, q=lambda rows: 2 * rows.q)
+    found = read(path=saved(tmp_path, pd.concat([rows, second])))
+    assert_is(found, PLAIN.assign(q=PLAIN.q * np.where(PLAIN.eval("x == 600 and t > 0"), 1.5, 1)))
+    assert "stations at x = 600 are averaged" in found.doubts
+    with pytest.raises(ValueError, match="if each is a lane"):
+        read(path=saved(tmp_path, pd.concat([rows, rows.assign(station=rows.station + 10)])))
+
+
+def test_sumo_loops_as_csv_add_up_at_one_position(tmp_path):
+    one = {"begin": PLAIN.t, "end": PLAIN.t + 300, "id": "a" + PLAIN.x.astype(str), "nVehContrib": 9}
+    busy = pd.DataFrame(one | {"flow": PLAIN.q / 2, "speed": PLAIN.u / 3, "harmonicMeanSpeed": PLAIN.u / 3.6})
+    empty = busy.assign(id="c" + busy.id, flow=0, speed=-1, harmonicMeanSpeed=-1)
+    loops = pd.concat([busy, busy.assign(id="b" + busy.id), empty])
+    loops.add_prefix("interval_").to_csv(tmp_path / "loops.csv", sep=";", index=False)
+    positions = {name: f"{name.lstrip('abc')} m" for name in loops.id}
+    assert_is(read(path=tmp_path / "loops.csv", positions=positions), PLAIN)
+
+
+def test_a_speed_of_zero_beside_a_flow_is_a_gap_and_no_flow_is_an_empty_road(tmp_path):
+    rows = PLAIN.astype(float)
+    rows.loc[1, "u"], rows.loc[2, ["q", "u"]] = 0, (0, np.nan)
+    found = read(path=saved(tmp_path, rows)).isel(time=0, x=[1, 2])
+    assert_allclose([found.density, found.speed], [[np.nan, 0], [np.nan, np.nan]])
+
+
+MEASURED = Path(os.environ.get("NGSIM_DATA", "absent"))
+needs_data = pytest.mark.skipif(not (MEASURED / "a5").is_dir(), reason="NGSIM_DATA does not name a folder")
+
+
+@needs_data
+def test_the_a5():
+    places = {
+        f"a5/A5S_2001_06_11.det0{i}.dat": x for i, x in zip((6, 7, 8, 9), (471.5, 473, 474, 475), strict=True)
+    }
+    found = read(
+        MEASURED,
+        files=[{"path": path, "x": f"{x} km"} for path, x in places.items()],
+        columns={"flow": "Qav", "speed": "vAvg"},
+        units={"flow": "veh/h/lane"},
+        lanes=3,
+        period=["420 min", "690 min"],
+    )
+    rows = pd.concat(
+        pd.DataFrame(np.loadtxt(MEASURED / path)[:, :3] * [60, 3, 1], columns=["t", "q", "u"]).assign(
+            x=1000 * x
+        )
+        for path, x in places.items()
+    )
+    assert_is(found, rows.query("420 * 60 <= t <= 690 * 60"))
+
+
+@needs_data
+def test_the_m25():
+    paths = {
+        "density": "m25/data_array_70108_density_longer.csv",
+        "flow": "m25/data_array_flow_70108_longer.csv",
+    }
+    found = read(
+        MEASURED,
+        files=[{"path": path, "columns": ["x", "t", name]} for name, path in paths.items()],
+        units={"x": "km", "t": "min", "density": "veh/km", "flow": "veh/min"},
+    )
+    (x, t, rho), (_, _, q) = (np.loadtxt(MEASURED / path).T for path in paths.values())
+    assert_is(found, pd.DataFrame({"x": 1000 * x, "t": 60 * t, "q": 60 * q, "u": 60 * q / rho}))
+
+
+@needs_data
+def test_a_stretch_of_the_i5():
+    path = MEASURED / "i5" / "train_detector_states_3days.csv.gz"
+    found = read(
+        path=path,
+        units={"x": "mi", "speed": "km/h", "flow": "veh/h", "density": "veh/km"},
+        stretch=["72 mi", "77 mi"],
+        period=["2026-04-02 05:00", "2026-04-02 11:00"],
+    )
+    rows = pd.read_csv(path).query(
+        "milepost <= 77 and '2026-04-02T05' <= timestamp <= '2026-04-02T11:00:00Z'"
+    )
+    t = (pd.to_datetime(rows.timestamp) - pd.Timestamp("2026-04-02", tz="UTC")).dt.total_seconds()
+    assert_is(found, rows.assign(t=t, x=rows.milepost * 1609.344, q=rows.flow, u=rows.speed))

@@ -28,7 +28,7 @@ from ..reading.validation import Count, KeyedError, Number, Strict, at_key, chec
 from . import limits
 from .closure_spec import ClosureSpec, Constant, build_closure
 from .detectors import Detectors
-from .ends import Ends, EndSpec, EndTable, read_series
+from .ends import Ends, EndSpec, EndTable, read_ends
 from .initial_spec import ExactWave, Initial, Sine
 from .initial_state import Start, check_initial, side_state
 from .mesh import Mesh, round_times
@@ -154,11 +154,11 @@ class Case(ModelKeys):
         if not (info.context and info.context.get("stored")):
             with at_key("initial"):
                 check_initial(self.start)
+            with at_key("boundary"):
+                read_ends(self.ends, self.road, self.t_end)
             for side, end in self.ends.items():
                 with at_key("boundary", side):
-                    if isinstance(end, EndTable):
-                        read_series(end, self.road, self.t_end)
-                    elif end != "free":
+                    if end != "free" and not isinstance(end, EndTable):
                         side_state(self.start, end)
         return self
 

@@ -7,33 +7,67 @@ from typing import Any
 from ..fingerprints import digest
 from ..reading.validation import Strict
 from .case import Case
-from .initial_files import read_initial_data
+from .ends import EndTable, read_ends, start_times
+from .initial_files import StoredState, read_initial_data
 from .initial_spec import File
-from .traffic_table import TableKeys
+from .traffic_table import Traffic
 
 
 def data_files(case: Case) -> dict[Path, str]:
     """Each file, with a hash of the numbers that the case takes from it."""
     hashes: dict[Path, set[str]] = {}
-    for table in _tables(case):
-        data = read_initial_data(table) if isinstance(table, File) else table.read()
-        hashes.setdefault(table.path, set()).add(data.fingerprint)
+    for spec, data in _read(case):
+        found = {spec.path: data.fingerprint} if isinstance(data, StoredState) else data.fingerprints
+        for path, fingerprint in found.items():
+            assert path
+            hashes.setdefault(path, set()).add(fingerprint)
     return {path: digest(" ".join(sorted(each))) for path, each in hashes.items()}
 
 
+def readings(case: Case) -> list[str]:
+    """What was read from the case's tables, as lines."""
+    lines = [line for _, data in _read(case) if isinstance(data, Traffic) for line in data.reading]
+    tables = {side: end for side, end in case.ends.items() if isinstance(end, EndTable)}
+    starts = start_times(tables, case.road)
+    for side, series in read_ends(case.ends, case.road, case.t_end).items():
+        if starts[side] and series.times[0] < 0:
+            lines.append(f"{side} end: its first {-series.times[0]:g} s come before the other end begins")
+        lines += [f"{side} end: {count} {what}" for what, count in series.repairs.items() if count]
+    return lines
+
+
+def doubts(case: Case) -> list[str]:
+    tables = [(spec, data) for spec, data in _read(case) if isinstance(data, Traffic)]
+    lines = [line for _, data in tables for line in data.doubts]
+    if {"day", "epoch"} <= {data.origin for spec, data in tables if isinstance(spec, EndTable)}:
+        lines.append(
+            "one end has dates and the other only clock times, so each counts from its own first row"
+        )
+    return list(dict.fromkeys(lines))
+
+
 def with_paths(keys: Any, names: Mapping[Path, str]) -> Any:
-    """A case's canonical keys, with these names for its data files."""
+    """Canonical keys, with these names for their data files."""
+    if names and isinstance(keys, list):
+        return [with_paths(item, names) for item in keys]
     if not (names and isinstance(keys, dict)):
         return keys
     return {
-        key: names[Path(item)] if key == "path" and isinstance(item, str) else with_paths(item, names)
+        key: names.get(Path(item), item)
+        if key == "path" and isinstance(item, str)
+        else with_paths(item, names)
         for key, item in keys.items()
     }
 
 
-def _tables(keys: Strict | dict[str, Any]) -> Iterator[Any]:
+def _read(case: Case) -> Iterator[tuple[File | EndTable, StoredState | Traffic]]:
+    for spec in _tables(case):
+        yield spec, read_initial_data(spec, case.road) if isinstance(spec, File) else spec.read(case.road)
+
+
+def _tables(keys: Strict | dict[str, Any]) -> Iterator[File | EndTable]:
     for item in (keys if isinstance(keys, dict) else vars(keys)).values():
-        if isinstance(item, TableKeys):
+        if isinstance(item, File | EndTable):
             yield item
         elif isinstance(item, Strict | dict):
             yield from _tables(item)

@@ -10,10 +10,13 @@ from ..model import Array
 from ..model.closures import Closure
 from ..model.speed_states import admissible, state_with_speed
 from ..reading.text import shown
-from ..reading.validation import Strict
+from ..reading.validation import Strict, at_key
 from .initial_spec import Side
+from .joining import days_between
 from .road import Road
-from .traffic_table import DataPath, TableKeys, Traffic, about, density_and_speed, in_order, read_traffic
+from .table_keys import Tables
+from .traffic_rules import density_and_speed
+from .traffic_table import Traffic, about, read_traffic
 
 # Rows are put between a table's own until neighbours differ by this, so that linear in w is linear in rho.
 FINE = 0.004
@@ -22,15 +25,11 @@ MOST_ROWS = 10**6
 GAP_SHARE, GAP_ROWS = 0.1, 3
 
 
-class EndTable(TableKeys):
+class EndTable(Tables):
     """A table of t and the density, or of t and two of density, speed and flow."""
 
-    path: DataPath
-    """Relative to the YAML file that names it."""
-
-    def read(self) -> Traffic:
-        with about(self.path):
-            return read_traffic(self.path, self, "t", gaps=True)
+    def read(self, road: Road | None) -> Traffic:
+        return read_traffic(self.tables, "t", road)
 
 
 def _no_other_word(value: Any) -> Any:
@@ -69,37 +68,77 @@ class Series(NamedTuple):
     repairs: dict[str, int]
 
 
-def read_series(spec: EndTable, road: Road | None, t_end: float) -> Series:
-    table = spec.read()
-    with about(spec.path):
-        values: dict[str, Array] = {
-            name: table.in_case(name, road) for name in ("rho", "u", "q") if name in table.columns
-        }
+def read_ends(ends: Mapping[str, EndSpec], road: Road | None, t_end: float) -> dict[str, Series]:
+    """Of the ends that are tables, by side."""
+    tables = {side: end for side, end in ends.items() if isinstance(end, EndTable)}
+    series = {}
+    for side, start in start_times(tables, road).items():
+        with at_key(side):
+            series[side] = states_of(tables[side].read(road), start, t_end)
+    return series
+
+
+def start_times(tables: Mapping[str, EndTable], road: Road | None) -> dict[str, float]:
+    """Each table's own time at which the run begins.
+
+    Numbers stand as they are, unless `period` cuts them. Otherwise the run begins when all tables with the
+    same form of times have begun.
+    """
+    firsts: dict[str, tuple[str, float]] = {}
+    for name, spec in tables.items():
+        with at_key(name):
+            table = spec.read(road)
+        if table.origin != "number" or any(each.period for each in spec.tables):
+            firsts[name] = table.origin, table.at[0]
+    starts = dict.fromkeys(tables, 0.0)
+    for name, (origin, first) in firsts.items():
+        others = [at for form, at in firsts.values() if form == origin]
+        starts[name] = max(at + (days_between(at, first) if origin == "day" else 0) for at in others)
+    return starts
+
+
+def states_of(table: Traffic, start: float, t_end: float) -> Series:
+    times, values = _times_from(table, start), dict(table.values)
+    with about(table.name):
         if len(values) < 2 and "rho" not in values:
             raise ValueError(f"needs the density, or two of density, speed and flow; {table.found}")
-        times = table.in_case("t", road)
-        order = in_order(times, table.lines, "t")
-        times, values = (
-            times[order],
-            {name: np.where(each < 0, np.nan, each)[order] for name, each in values.items()},
-        )
         rho, u = _moments(values)
         for name, each, limit in (("density", rho, "jam density"), ("speed", u, "top speed")):
             if np.mean(each > 1.5) > 0.1:
                 raise ValueError(f"the {name} is often far above the {limit}; is its unit missing or wrong?")
-        # An empty road has no speed, and needs none.
         is_known = ~np.isnan(rho) & (~np.isnan(u) | (rho == 0))
-        if len(values) == 3:
-            values = {"rho": rho, "u": np.nan_to_num(u, nan=1)}
-        is_known &= ~np.isnan(list(values.values())).any(axis=0)
         _require_cover(times, is_known, t_end)
-    held_rho, held_u = admissible(rho[is_known], np.nan_to_num(u[is_known]))
+    # An empty road has no speed of its own. The cars before and after it keep theirs.
+    has_speed = is_known & ((u > 0) | (rho > 0))
+    if len(values) > 1:
+        beside = np.interp(times, times[has_speed], u[has_speed]) if has_speed.any() else 1
+        u = np.where(has_speed, u, beside)
+        complete = {"rho": rho, "u": u, "q": np.where(rho == 0, 0, values.get("q", np.nan))}
+        values = {name: complete[name] for name in (values if len(values) == 2 else ("rho", "u"))}
+    held_rho, held_u = admissible(rho[is_known], u[is_known])
     repairs = {
         "rows with gaps bridged": int((~is_known).sum()),
         "densities lowered": int((held_rho < rho[is_known]).sum()),
-        "speeds lowered": int((held_u < u[is_known]).sum()),
+        "speeds lowered": int(((held_u < u[is_known]) & has_speed[is_known]).sum()),
     }
     return Series(times[is_known], {name: each[is_known] for name, each in values.items()}, repairs)
+
+
+def flow_of(table: Traffic, start: float, t_end: float) -> Series:
+    """The flow alone, which is all that the table needs to hold."""
+    times, q = _times_from(table, start), table.values.get("q")
+    with about(table.name):
+        if q is None:
+            if len(table.values) < 2:
+                raise ValueError(f"needs the flow, or the density and the speed; {table.found}")
+            q = np.where(table.values["rho"] == 0, 0, table.values["rho"] * table.values["u"])
+        is_known = ~np.isnan(q)
+        _require_cover(times, is_known, t_end)
+    return Series(times[is_known], {"q": q[is_known]}, {"rows with gaps bridged": int((~is_known).sum())})
+
+
+def _times_from(table: Traffic, start: float) -> Array:
+    return (table.at - start).round(6) if start else table.at
 
 
 def states_over_time(closure: Closure, times: Array, values: Mapping[str, Array]) -> tuple[Array, Array]:
@@ -129,7 +168,8 @@ def _require_cover(times: Array, is_known: np.ndarray, t_end: float) -> None:
     known, rounding = times[is_known], 1e-9 * t_end
     if not len(known) or known[0] > rounding or known[-1] < t_end - rounding:
         span = f"from t = {known[0]:g} to {known[-1]:g}" if len(known) else "in no row"
-        raise ValueError(f"has values {span}, which does not cover the run from 0 to {t_end:g}")
+        hint = "; with `period`, times count from its first row" if times[0] > rounding else ""
+        raise ValueError(f"has values {span}, which does not cover the run from 0 to {t_end:g}{hint}")
     skipped = np.diff(np.flatnonzero(is_known)) - 1
     is_long = (
         (skipped > GAP_ROWS) & (np.diff(known) > GAP_SHARE * t_end) & (known[:-1] < t_end) & (known[1:] > 0)

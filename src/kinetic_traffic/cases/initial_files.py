@@ -13,7 +13,8 @@ from ..reading.netcdf import check_format, open_netcdf
 from . import limits
 from .initial_spec import File
 from .road import Road
-from .traffic_table import Traffic, about, density_and_speed, in_order, read_traffic, version_of
+from .traffic_rules import density_and_speed
+from .traffic_table import OUTSIDE_SIMPLEX, Traffic, about, read_traffic, version_of
 
 
 @dataclass(frozen=True)
@@ -29,13 +30,17 @@ class StoredState:
         return digest(b"".join(part.tobytes() for part in (self.x, self.N, self.v)))
 
 
-def read_initial_data(spec: File) -> StoredState | Traffic:
-    with about(spec.path):
-        if spec.path.is_file():
-            with spec.path.open("rb") as file:
-                if file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02"):
-                    return _read_run(spec.path, version_of(spec.path))
-        return read_traffic(spec.path, spec, "x", gaps=False)
+def read_initial_data(spec: File, road: Road | None) -> StoredState | Traffic:
+    return stored_state(spec) or read_traffic(spec.tables, "x", road)
+
+
+def stored_state(spec: File) -> StoredState | None:
+    """None if the initial data are a table."""
+    if spec.path and spec.path.is_file():
+        with about(spec.path), spec.path.open("rb") as file:
+            if file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02"):
+                return _read_run(spec.path, version_of(spec.path))
+    return None
 
 
 @lru_cache(maxsize=16)
@@ -57,10 +62,9 @@ def _read_run(path: Path, version: tuple[int, ...]) -> StoredState:
     return StoredState(x, N_from_f(f, gap), v, road, case)
 
 
-def profiles(table: Traffic, road: Road | None, v: Array) -> tuple[Array, dict[str, Array]]:
-    """x in order, and over it as fractions: rho, and with it u or all f_i if the table has them."""
-    values = {name: table.in_case(name, road) for name in table.columns}
-    x, lines = values.pop("x"), table.lines
+def profiles(table: Traffic, v: Array) -> dict[str, Array]:
+    """Over the table's x, as fractions: rho, and with it u or all f_i if the table has them."""
+    values, lines = table.values, table.lines
 
     def require(is_right: np.ndarray, cause: str, shown: Array) -> None:
         if not is_right.all():
@@ -71,6 +75,7 @@ def profiles(table: Traffic, road: Road | None, v: Array) -> tuple[Array, dict[s
         if given != [f"f{i}" for i in range(len(v))]:
             raise ValueError(f"N = {len(v) - 1} needs the columns f0 to f{len(v) - 1}; {table.found}")
         f = np.array([values[name] for name in given])
+        require(~np.isnan(f).any(axis=0), "each f_i must be a number", lines)
         require(f.min(axis=0) >= 0, "an f_i is negative, {:g}", f.min(axis=0))
         for name, moment in (("rho", f.sum(axis=0)), ("q", v @ f)):
             require(
@@ -80,10 +85,11 @@ def profiles(table: Traffic, road: Road | None, v: Array) -> tuple[Array, dict[s
     elif len(values) >= 2:
         rho, u = density_and_speed(values)
         values = {"rho": rho, "u": np.where(rho == 0, np.nan_to_num(u, nan=1), u)}
+        require(~np.isnan(rho + values["u"]), "has a gap or an impossible value, so it gives no state", u)
         require((values["u"] >= 0) & (values["u"] <= 1 + 1e-9), "the speed is {:g} of the top speed", u)
     elif "rho" not in values:
         raise ValueError(f"needs the density, two of density, speed and flow, or f0 to fN; {table.found}")
-    rho, hint = values["rho"], "; a density with a unit needs `road`" if not road else " of the jam density"
-    require((rho >= 0) & (rho <= 1 + 1e-12), "rho = {:g} is outside the simplex 0 <= rho <= 1" + hint, rho)
-    order = in_order(x, lines, "x")
-    return x[order], {name: each[order] for name, each in values.items()}
+    rho = values["rho"]
+    require(~np.isnan(rho), "rho must be a number, not NaN or a gap", rho)
+    require(rho <= 1 + 1e-12, OUTSIDE_SIMPLEX, rho)
+    return dict(values)

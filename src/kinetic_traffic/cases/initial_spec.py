@@ -15,7 +15,7 @@ from ..model.formulas import check_names
 from ..reading.declarations import AxisIf, AxisOrder, Unit
 from ..reading.validation import Count, KeyedError, Label, Number, Strict, at_key, unknown
 from .closure_spec import FormulaText, check_parameters
-from .traffic_table import DataPath, TableKeys
+from .table_keys import Tables
 
 Density = Annotated[Number, Unit("density")]
 
@@ -135,12 +135,10 @@ class Profile(_InitialSpec):
         return self
 
 
-class File(_InitialSpec, TableKeys):
+class File(_InitialSpec, Tables):
     """The final state of a run file, or a table over x."""
 
     type: Literal["file"]
-    path: DataPath
-    """Relative to the YAML file that names it."""
 
 
 _TYPES = ("sine", "riemann", "formula", "noise", "file", "wave")

@@ -127,12 +127,14 @@ def _initial_values(start: Start) -> Array:
             rho = evaluate(spec.rho, "x", x, spec.parameters or {})
         case File():
             with at_key("path"):
-                data = read_initial_data(spec)
+                data = read_initial_data(spec, start.road)
                 if isinstance(data, StoredState):
                     return _continued(start, data, x)
-                with about(spec.path):
-                    at, columns = profiles(data, start.road, start.closure.v)
-                    values = {name: _interpolated(start.mesh, at, each) for name, each in columns.items()}
+                with about(data.name):
+                    columns = profiles(data, start.closure.v)
+                    values = {
+                        name: _interpolated(start.mesh, data.at, each) for name, each in columns.items()
+                    }
                 rho = values.pop("rho")
                 if values:
                     return _with_motion(start, rho, values)

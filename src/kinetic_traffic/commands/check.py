@@ -66,7 +66,7 @@ def _check_config(file: Path) -> tuple[str, str]:
 
 
 def _field_of(fit: Fit) -> str:
-    if any(source.url for source in [fit.data, *fit.data.matrices.values()]):
+    if any(source.url for source in fit.data.sources):
         return "a fit to data that are retrieved and checked when it runs"
     from ..fits.periods import split
     from ..measured.field import read_field

@@ -19,11 +19,16 @@ def write_field(name: str, keys: dict[str, Any], users_names: dict[str, str], fi
         field = read_field(fit.data)
         split(field, fit.train)
     except ValueError as error:
-        cause = str(error)
-        for copy, original in users_names.items():
-            cause = cause.replace(str(Path(copy).resolve()), original)
-        raise InputError(f"fits.{name}.data: {cause}") from None
+        raise InputError(f"fits.{name}.data: {_with_users_names(str(error), users_names)}") from None
+    for text in ("reading", "doubts"):
+        field.attrs[text] = _with_users_names(field.attrs[text], users_names)
     print(f"{field.sizes['x']} positions by {field.sizes['time']} times")
     for what, count in json.loads(field.repairs).items():
         print(f"{what}: {count}")
     write_netcdf(field, Path(files["netcdf"]))
+
+
+def _with_users_names(text: str, users_names: dict[str, str]) -> str:
+    for copy, original in users_names.items():
+        text = text.replace(str(Path(copy).resolve()), original).replace(Path(copy).name, original)
+    return text

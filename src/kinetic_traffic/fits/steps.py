@@ -1,8 +1,6 @@
 """The jobs of a fit: read the field, search from each start, judge the best, and draw."""
 
-from pathlib import Path
-from typing import Any
-
+from ..cases.data_files import with_paths
 from ..fingerprints import digest, file_digest
 from ..pipeline.feature import Feature
 from ..pipeline.job import Job, in_own_folder, own_figures, part_file
@@ -46,17 +44,11 @@ def add_steps(plan: Plan, study: Study) -> None:
 
 
 def _add_fit(plan: Plan, name: str, fit: Fit) -> None:
-    keys, users_names = fit.model_dump(mode="json", exclude_none=True), {}
-
-    def frozen(source: Any) -> Any:
-        if isinstance(source, dict) and "path" in source:
-            path = Path(source["path"])
-            copy = plan.copy_of(path, digest(str(file_digest(path))))
-            users_names[copy] = path.name
-            return source | {"path": copy}
-        return source
-
-    keys["data"] = {key: frozen(value) for key, value in frozen(keys["data"]).items()}
+    keys = fit.model_dump(mode="json", exclude_none=True)
+    paths = [source.path for source in fit.data.sources if source.path]
+    copies = {path: plan.copy_of(path, digest(f"{path.name} {file_digest(path)}")) for path in paths}
+    keys["data"] = with_paths(keys["data"], copies)
+    users_names = {copy: path.name for path, copy in copies.items()}
     read = plan.add(READ, name, {"name": name, "keys": keys, "users_names": users_names})
     shared = {"keys": keys, "field": read.files["netcdf"]}
     details = {

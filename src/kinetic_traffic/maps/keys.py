@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ..cases import limits
 from ..cases.case import Case
-from ..cases.initial_files import StoredState, read_initial_data
+from ..cases.initial_files import stored_state
 from ..cases.initial_spec import File, Noise
 from ..reading.declarations import Unit
 from ..reading.quantities import to_quantity
@@ -96,4 +96,4 @@ def _check(trace: Trace, axes: Sequence[Axis], cases: Sequence[Case]) -> None:
 
 
 def _is_run(initial: File) -> bool:
-    return isinstance(read_initial_data(initial), StoredState)
+    return stored_state(initial) is not None

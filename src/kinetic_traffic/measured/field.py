@@ -5,20 +5,16 @@ import json
 import numpy as np
 import xarray as xr
 
-from ..cases import limits
-from ..cases.traffic_table import NAMES, Column, Traffic, about, density_and_speed, read_traffic
+from ..cases.joining import by_position, in_words, join, on_one_clock
+from ..cases.traffic_rules import CEILINGS, density_and_speed, require_typical
+from ..cases.traffic_table import about, name_of, read_file
 from ..model import Array
-from ..reading.quantities import UNITS
-from ..reading.table import read_matrix
 from ..runs.datasets import described
 from ..runs.variables import Variable
+from .doubts import doubts_about
 from .keys import Data
-from .retrieval import retrieved
-
-# In the units of the results. A value above the last is no measurement, and a median must lie between
-# the first two.
-PLAUSIBLE = {"rho": (1, 1500, 5000), "u": (3, 180, 250), "q": (30, 25_000, 50_000)}
-_KINDS = {"rho": "density", "u": "speed", "q": "flow"}
+from .matrices import read_matrices
+from .retrieval import local_file
 
 FIELD_VARIABLES = {
     "x": Variable("position", long_name="position"),
@@ -26,86 +22,46 @@ FIELD_VARIABLES = {
     "speed": Variable("speed", long_name="speed"),
 }
 
-Grids = tuple[Array, Array, dict[str, Array]]  # t, x, and each quantity as [t, x]
-
 
 def read_field(data: Data) -> xr.Dataset:
-    """Raises ValueError. The attribute `repairs` counts what was taken for a gap."""
-    t, x, grids = _from_matrices(data) if data.matrices else _from_table(data)
-    counts = {}
-    for name, values in grids.items():
-        _require_plausible(name, values)
-        counts[f"{_KINDS[name]}: gaps and sentinel values"] = int(np.isnan(values).sum())
-        counts[f"{_KINDS[name]}: impossible values"] = int((values > PLAUSIBLE[name][2]).sum())
-        values[values > PLAUSIBLE[name][2]] = np.nan
-    rho, u = density_and_speed(grids)
-    if data.direction == "decreasing":
-        x, rho, u = x[-1] - x[::-1], rho[:, ::-1], u[:, ::-1]
-    x, rho, u = _selected(data, x, rho, np.where(rho == 0, np.nan, u))
-    _require_plausible("rho", rho)
-    _require_plausible("u", u)
-    variables = {
-        "density": (("time", "x"), rho),
-        "speed": (("time", "x"), u),
-    }
-    coordinates = {"time": (t - t[0]).round(6), "x": x.round(6)}
-    attributes = {"repairs": json.dumps(counts), "credit": data.credit}
-    return described(xr.Dataset(variables, coordinates, attributes), physical=True, own=FIELD_VARIABLES)
-
-
-def _measured(table: Traffic, name: str, data: Data) -> Array:
-    written = table.columns[name].values
-    return np.where((written < 0) | np.isin(written, data.missing), np.nan, table.physical(name))
-
-
-def _from_table(data: Data) -> Grids:
-    with retrieved(data) as path, about(path):
-        table = read_traffic(path, data, "xt", gaps=True)
-        names = [name for name in _KINDS if name in table.columns]
-        if len(names) < 2:
-            raise ValueError(f"needs two of density, speed and flow; {table.found}")
-        (t, row), (x, column) = (np.unique(table.physical(name), return_inverse=True) for name in "tx")
-        limits.require_at_most(limits.FIELD_VALUES, len(t) * len(x), "positions * times")
-        place = row * len(x) + column
-        order = np.argsort(place, kind="stable")
-        for i in np.flatnonzero(np.diff(place[order]) == 0):
-            first, second = table.lines[order[i : i + 2]]
-            raise ValueError(f"lines {first} and {second} have the same x and t; add up the lanes first")
-        grids = {name: np.full((len(t), len(x)), np.nan) for name in names}
-        for name in names:
-            grids[name][row, column] = _measured(table, name, data)
-    return t, x, grids
-
-
-def _from_matrices(data: Data) -> Grids:
-    assert data.dx
-    assert data.dt
-    grids, units = {}, {key.casefold(): unit for key, unit in (data.units or {}).items()}
-    for name, source in data.matrices.items():
-        unit = next((units[key] for key in NAMES[name] if key in units), None)
-        if unit is None:
+    """Raises ValueError. The attributes `reading` and `doubts` are text, and `repairs` counts the gaps."""
+    tables = [
+        read_file(local_file(each), each.url or str(each.path), each, "xt", None) for each in data.tables
+    ]
+    files = tables or read_matrices(data)
+    with about(name_of(files)):
+        on_one_clock(files)
+        grid = join(files)
+        for file in files:
+            file.values = {}  # frees their memory
+        if len(grid.values) < 2:
             raise ValueError(
-                f"a matrix needs its unit, as in `units: {{{_KINDS[name]}: {UNITS[_KINDS[name]]}}}`"
+                f"needs two of density, speed and flow; name them under `columns`; {files[0].written.found}"
             )
-        with retrieved(source) as path, about(path):
-            matrix = read_matrix(path).values
-            limits.require_at_most(limits.FIELD_VALUES, matrix.size, "positions * times")
-            column = Column(matrix.T if data.rows == "position" else matrix, unit, _KINDS[name])
-            grids[name] = _measured(Traffic({name: column}, np.zeros(0), ""), name, data)
-    if len(shapes := {grid.shape for grid in grids.values()}) > 1:
-        raise ValueError(f"the matrices differ in shape: {sorted(shapes)}, as times by positions")
-    times, positions = shapes.pop()
-    return np.arange(times) * data.dt, np.arange(positions) * data.dx, grids
-
-
-def _require_plausible(name: str, values: Array) -> None:
-    kind, (least, most, _) = _KINDS[name], PLAUSIBLE[name]
-    if not (values > 0).any():
-        raise ValueError(f"the {kind} has no positive value")
-    if not least <= (median := np.median(values[values > 0])) <= most:
-        raise ValueError(
-            f"the {kind} is typically {median:.3g} {UNITS[kind]}, which no road has; check its unit"
-        )
+        for name, values in grid.values.items():
+            require_typical(name, values)
+        by_position(grid, CEILINGS)
+        x, (rho, u) = grid.x, density_and_speed(grid.values)
+        require_typical("rho", rho)
+        require_typical("u", u)
+        is_impossible = (rho > CEILINGS["rho"]) | (u > CEILINGS["u"])
+        if is_impossible.any():
+            grid.repairs["impossible values that follow from the other two"] = int(is_impossible.sum())
+            rho[is_impossible] = u[is_impossible] = np.nan
+        u[rho == 0] = np.nan
+        if data.direction == "decreasing":
+            x, rho, u = x[-1] - x[::-1], rho[:, ::-1], u[:, ::-1]
+        x, rho, u = _selected(data, x, rho, u)
+    reading, doubts = in_words(files, grid)
+    variables = {"density": (("time", "x"), rho), "speed": (("time", "x"), u)}
+    coordinates = {"time": (grid.t - grid.t[0]).round(6), "x": x.round(6)}
+    attributes = {
+        "repairs": json.dumps({what: int(count) for what, count in grid.repairs.items()}),
+        "credit": data.credit,
+        "reading": "\n".join(reading),
+    }
+    field = described(xr.Dataset(variables, coordinates, attributes), physical=True, own=FIELD_VARIABLES)
+    return field.assign_attrs(doubts="\n".join(doubts + doubts_about(field)))
 
 
 def _selected(data: Data, x: Array, rho: Array, u: Array) -> tuple[Array, Array, Array]:

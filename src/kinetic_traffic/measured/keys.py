@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from ..cases.road import quantity
-from ..cases.traffic_table import DataPath, TableKeys
-from ..reading.validation import Count, KeyedError, Number, Strict
+from ..cases.table_keys import DataPath, TableFile, TableKeys
+from ..reading.validation import Count, KeyedError, Strict
 
 
 class Source(Strict):
@@ -35,9 +35,15 @@ class Source(Strict):
         return self
 
 
-class Data(Source, TableKeys):
-    """A long table of x, t and two of density, speed and flow, or a plain matrix for each of two."""
+class DataFile(Source, TableFile):
+    """One of several tables, here or on the web. It takes the keys around it, and may change them."""
 
+
+class Data(Source, TableKeys):
+    """Long tables of x, t and two of density, speed and flow, or a matrix for each of two."""
+
+    files: Annotated[tuple[DataFile, ...], Field(min_length=1)] | None = None
+    """Several tables in place of `path`, joined by position and time."""
     density: Source | None = None
     """A matrix."""
     speed: Source | None = None
@@ -45,15 +51,13 @@ class Data(Source, TableKeys):
     flow: Source | None = None
     """A matrix."""
     dx: Annotated[float, *quantity("length")] | None = None
-    """The spacing of a matrix's positions."""
+    """The spacing of a matrix's positions, if it has no labels for them."""
     dt: Annotated[float, *quantity("time")] | None = None
-    """The spacing of a matrix's times."""
+    """The spacing of a matrix's times, if it has no labels for them."""
     rows: Literal["position", "time"] = "position"
     """What changes from one row of a matrix to the next."""
     direction: Literal["increasing", "decreasing"] = "increasing"
     """Of x, the way that the cars drive."""
-    missing: tuple[Number, ...] = ()
-    """Values that stand for no measurement, beside negative ones."""
     use: tuple[Annotated[Count, Field(ge=0)], Count] | None = None
     """The first and the last position to use, counted from 0 upstream."""
     merge: Annotated[Count, Field(ge=1)] = 1
@@ -66,18 +70,29 @@ class Data(Source, TableKeys):
         given = {"rho": self.density, "u": self.speed, "q": self.flow}
         return {name: source for name, source in given.items() if source}
 
+    @property
+    def tables(self) -> list[DataFile]:
+        """The long tables, each with all of its keys."""
+        one = DataFile.model_construct(path=self.path, url=self.url, sha256=self.sha256)
+        return [] if self.matrices else [table.within(self) for table in self.files or [one]]
+
+    @property
+    def sources(self) -> list[Source]:
+        return [*self.tables, *self.matrices.values()]
+
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        is_table = bool(self.path or self.url)
-        if is_table == bool(self.matrices) or len(self.matrices) == 1:
+        forms = [self.path or self.url, self.files, self.matrices]
+        if sum(map(bool, forms)) != 1 or len(self.matrices) == 1:
             raise ValueError(
-                "give either the path or url of a table, or two of density, speed and flow as matrices"
+                "give either the path or url of a table, several tables as files, "
+                "or two of density, speed and flow as matrices"
             )
-        if not all(source.path or source.url for source in self.matrices.values()):
-            raise ValueError("each matrix needs a path or a url")
-        for key in ("dx", "dt"):
-            if is_table != (getattr(self, key) is None):
-                raise KeyedError(
-                    [key], "is only for matrices" if is_table else "is missing; a matrix needs its spacing"
-                )
+        if not all(source.path or source.url for source in self.sources):
+            raise ValueError(f"each {'file' if self.files else 'matrix'} needs a path or a url")
+        of_other_form = ("columns", "where") if self.matrices else ("dx", "dt")
+        if given := [key for key in of_other_form if getattr(self, key) is not None]:
+            raise KeyedError(
+                given[:1], "is only for long tables" if self.matrices else "is only for matrices"
+            )
         return self

@@ -1,8 +1,6 @@
 """Files from the web: retrieved once, within a limit of size, and known by their checksum."""
 
 import hashlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from ..cases import limits
@@ -37,18 +35,6 @@ def local_file(source: Source) -> Path:
     except (OSError, ValueError) as error:
         raise ValueError(f"{source.url} could not be retrieved: {error}") from None
     return path
-
-
-@contextmanager
-def retrieved(source: Source) -> Iterator[Path]:
-    """The local file. An error about it names the address, which the user knows, in place of our copy."""
-    path = local_file(source)
-    try:
-        yield path
-    except ValueError as error:
-        if not source.url:
-            raise
-        raise ValueError(str(error).replace(str(path), source.url)) from None
 
 
 def _checksum(path: Path) -> str:

@@ -14,7 +14,7 @@ from ..cases.case import Case
 from ..cases.data_files import data_files, with_paths
 from ..fingerprints import digest
 from ..folders import PLANS
-from ..writing import ensure_content
+from ..writing import ensure_content, ensure_copy
 from .job import Job, Paths
 from .receipts import job_hash, order_file
 
@@ -98,7 +98,7 @@ class Plan:
     def freeze(self) -> Path:
         """Write all that jobs will read, and return the file from which `thaw` restores the steps."""
         for copy, original in self.data.items():
-            ensure_content(original.read_bytes(), Path(copy))
+            ensure_copy(original, Path(copy))
         for key, text in self.orders.items():
             ensure_content(text.encode(), order_file(key))
         steps = {name: {each: getattr(step, each) for each in _FROZEN} for name, step in self.steps.items()}

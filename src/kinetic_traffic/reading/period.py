@@ -65,7 +65,7 @@ def read_period(ends: tuple[Any, Any], counts_minutes: bool, is_month_first: boo
             period = Period(
                 "utc", *(times - np.where(np.isnan(stamps.offset), stamps.offset[::-1], stamps.offset))
             )
-    if period.start >= period.end:
+    if period.start > period.end:
         raise ValueError(f"`period` must end after it starts, and is {shown(texts)}")
     return period
 

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ..cases.case import Case, to_json
-from ..cases.ends import EndSpec, EndTable, read_series, states_over_time
+from ..cases.ends import EndTable, read_ends, states_over_time
 from ..cases.initial_files import read_initial_data
 from ..cases.initial_spec import File
 from ..cases.initial_state import initial_state, side_state
@@ -34,20 +34,20 @@ def as_problem(case: Case) -> Problem:
 
 
 def as_ends(case: Case) -> tuple[End | None, End | None]:
-    return _end(case, case.ends.get("left", "free")), _end(case, case.ends.get("right", "free"))
+    return _end(case, "left"), _end(case, "right")
 
 
-def _end(case: Case, spec: EndSpec) -> End | None:
+def _end(case: Case, side: str) -> End | None:
+    spec = case.ends.get(side, "free")
     if isinstance(spec, EndTable):
-        times, values, _ = read_series(spec, case.road, case.t_end)
+        times, values, _ = read_ends(case.ends, case.road, case.t_end)[side]
         return End(*states_over_time(case.built_closure(), times, values))
     return None if spec == "free" else End(np.zeros(1), side_state(case.start, spec)[:, None])
 
 
 def _repairs(case: Case) -> str:
     """In words, what was changed in the tables at the ends."""
-    tables = {side: end for side, end in case.ends.items() if isinstance(end, EndTable)}
-    counts = {side: read_series(end, case.road, case.t_end).repairs for side, end in tables.items()}
+    counts = {side: each.repairs for side, each in read_ends(case.ends, case.road, case.t_end).items()}
     return "; ".join(
         f"{side} end: {n} {what}" for side, each in counts.items() for what, n in each.items() if n
     )
@@ -138,7 +138,7 @@ class Recorder:
             "initial_symmetry": symmetry(start),
         }
         if isinstance(case.initial, File):
-            attributes["initial_data_hash"] = read_initial_data(case.initial).fingerprint
+            attributes["initial_data_hash"] = read_initial_data(case.initial, case.road).fingerprint
         if case.road:
             attributes |= {"top_speed": case.road.top_speed, "jam_density": case.road.jam_density}
         if repairs := _repairs(case):

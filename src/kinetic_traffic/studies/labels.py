@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..cases.case import Case
-from ..cases.initial_files import StoredState, read_initial_data
+from ..cases.initial_files import StoredState, stored_state
 from ..cases.initial_spec import File
 from .axes import Axis, size
 
@@ -39,10 +39,7 @@ def _continued(cases: Sequence[Case]) -> list[str | None]:
 
 
 def _earlier_run(case: Case) -> StoredState | None:
-    data = (
-        read_initial_data(case.initial) if isinstance(case.initial, File) and not case.initial.name else None
-    )
-    return data if isinstance(data, StoredState) else None
+    return stored_state(case.initial) if isinstance(case.initial, File) and not case.initial.name else None
 
 
 def _flat(keys: dict[str, Any]) -> Iterator[tuple[str, Any]]:
