@@ -15,7 +15,8 @@ _STRFTIME = {"Y": "yyyy", "y": "yy", "m": "mm", "d": "dd", "H": "hh", "I": "hh",
 _PATTERN = re.compile(r"(?:[ydmhs]|min|sec|[-/.:, t\[\]f0z]|am|pm)+")
 _NO_NEWS = (
     r"\b((since|after|from|of) (midnight|start|(the )?day)|local|time|timestamp|date|datetime|clock"
-    r"|iso ?(8601)?|(12|24) ?h|uhr|ortszeit|am/pm|interval|start|begin|end|scaled|dimensionless|normalized)\b|^-$"
+    r"|iso ?(8601)?|(12|24) ?h|uhr|ortszeit|am/pm|interval|start|begin|end"
+    r"|scaled|dimensionless|normalized)\b|^-$"
 )
 
 
