@@ -176,7 +176,8 @@ def clock_of(
     main = times or dates
     assert main
     unit = main.unit if has_units or main.is_text or (times and dates) else ""
-    clock = clocks.setdefault(unit, Clock(unit, keys.time_zone, keys.period))
+    date_unit = dates.unit if times and dates else ""
+    clock = clocks.setdefault(unit, Clock(unit, keys.time_zone, keys.period, date_unit))
     return clock, times and times.values, dates and dates.values
 
 

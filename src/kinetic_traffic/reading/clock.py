@@ -1,5 +1,6 @@
 """A table's columns of times and dates, as seconds. The work is done once for each distinct pair of cells."""
 
+import re
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any, Literal

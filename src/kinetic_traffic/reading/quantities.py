@@ -39,11 +39,3 @@ def in_one_unit(values: list[Any]) -> tuple[list[Any], str]:
 
 def spelled(number: float, kind: str) -> str:
     return f"{number!r}".removesuffix(".0") + " " + UNITS[kind]
-
-
-def factor(unit: str, kind: str) -> float:
-    """What turns a number in this unit into the unit of UNITS, for callers that know no lanes."""
-    parsed = parse_unit(unit, kind)
-    if parsed.is_per_lane:
-        raise ValueError(f"{shown(unit)} is per lane; this needs a {kind} over all lanes")
-    return parsed.factor

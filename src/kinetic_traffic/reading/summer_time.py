@@ -72,7 +72,7 @@ def in_utc(
             if (early != late)[wall.argmin()]:  # the record starts in this hour
                 is_late[:] = True
             else:
-                doubts = [f"line {lines[rows[0]]}: this hour occurs twice, and the first was taken"]
+                doubts = [f"line {lines[rows[0]]}: this hour occurs twice; the first was taken"]
         seconds[rows[is_late]] = late[index[rows[is_late]]]
     return seconds, doubts
 
