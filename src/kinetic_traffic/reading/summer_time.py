@@ -64,7 +64,7 @@ def in_utc(
         steps = np.diff(times, prepend=-np.inf)
         if (steps < 0).sum() > 1:
             raise ValueError(
-                f"line {lines[rows[0]]}: this hour occurs twice in {zone}, and the order of the rows does not "
+                f"line {lines[rows[0]]}: this hour occurs twice in {zone}, and the rows' order does not "
                 "say which is which; put them in the order of measurement, or add offsets such as +02:00"
             )
         is_late = np.cumsum(steps < 0) > 0 if (steps < 0).any() else steps == 0
