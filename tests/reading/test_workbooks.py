@@ -61,6 +61,12 @@ def test_the_first_visible_sheet_or_the_named_one(columns):
         columns(book, "new")
 
 
+def test_a_cover_sheet_is_passed_over(columns):
+    book = workbook(ROWS)
+    book.create_sheet("About", 0).append(["Counted in", 2024])
+    assert columns(book) == COLUMNS
+
+
 def test_a_formula_counts_by_its_stored_value(columns):
     book = workbook([["t", "flow", "unused"], [0, "=30*30", "=1"], [60, 1.234]])
     empty = r"<v ?/>|<v></v>"

@@ -39,7 +39,10 @@ class Sheet:
 
 
 def read_sheet(path: Path, wanted: str | int | None) -> Sheet:
-    """`wanted` is a name, or a number from 1 among the visible sheets. Without it, the first visible one."""
+    """`wanted` is a name, or a number from 1 among the visible sheets.
+
+    Without it, the first visible sheet that holds rows of numbers is read, so a cover sheet is passed over.
+    """
     import openpyxl
 
     file = io.BytesIO()
@@ -57,11 +60,13 @@ def read_sheet(path: Path, wanted: str | int | None) -> Sheet:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         except Exception:  # a damaged archive can raise anything
             raise unreadable from None
-        sheet = _chosen(book.worksheets, wanted)
-        try:
-            cells, merged = _cells(sheet, is_uncalculated)
-        except Exception:
-            raise unreadable from None
+        for sheet in _choices(book.worksheets, wanted):
+            try:
+                cells, merged = _cells(sheet, is_uncalculated)
+            except Exception:
+                raise unreadable from None
+            if _holds_numbers(cells):
+                break
     used = sorted({column for row in cells.values() for column in row})
     width = next((left for left, right in pairwise(used) if right - left > _FAR), max(used, default=0))
     if width * len(cells) > 10 * limits.MATRIX_VALUES:
@@ -82,16 +87,22 @@ def _inspect(archive: zipfile.ZipFile) -> bool:
     return bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
 
 
-def _chosen(sheets: list[Any], wanted: str | int | None) -> Any:
+def _choices(sheets: list[Any], wanted: str | int | None) -> list[Any]:
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    if wanted is None and visible:
+        return visible
     by_name = {sheet.title.strip().casefold(): sheet for sheet in sheets}
     by_number = {str(number): sheet for number, sheet in enumerate(visible, start=1)}
     choices = by_number | by_name if isinstance(wanted, str) else by_name | by_number
-    key = "1" if wanted is None else str(wanted).strip().casefold()
-    if key not in choices:
+    if (key := str(wanted).strip().casefold()) not in choices:
         names = ", ".join(repr(sheet.title) for sheet in sheets)
-        raise ValueError(f"has no sheet {wanted or 1!r}; `sheet` can name {names}")
-    return choices[key]
+        raise ValueError(f"has no sheet {wanted!r}; `sheet` can name {names}")
+    return [choices[key]]
+
+
+def _holds_numbers(cells: Cells) -> bool:
+    """Some row has two values."""
+    return any(sum(is_value(cell) or cell == UNSTORED for cell in row.values()) > 1 for row in cells.values())
 
 
 def _cells(sheet: Any, is_uncalculated: bool) -> tuple[Cells, list[Any]]:
