@@ -101,6 +101,7 @@ def test_no_header(saved, text):
         ('t,flow,speed,note\n0,900,88,"wet\n60,900,90,\n120,900,90,\n', "line 2: a quote is left open"),
         (PLAIN + "Southbound\n" + PLAIN, "line 4: 'Southbound' stands among the rows"),
         (PLAIN + PLAIN.replace("km/h", "mph"), "line 4: .* stands among the rows"),
+        ("t,flow [veh/h],speed\ns,veh/min,mph\n0,9,50", "is in veh/min by the row below"),
         (gzip.compress(PLAIN.encode())[:-9], "damaged, cut short"),
         (b"\xd0\xcf\x11\xe0", r"is an \.xls workbook"),
         ("\n\n", "is empty"),
@@ -120,6 +121,29 @@ def test_what_is_dropped_or_repaired_is_noted(saved):
         "a short row, whose last cells count as gaps: line 4",
         "dropped a row of totals: line 5",
     ]
+
+
+@pytest.mark.parametrize(
+    ("header", "units"),
+    [
+        ("t,flow,speed\nms,vehicles,knots", ["ms", "vehicles", "knots"]),
+        ("t,flow,speed\n,per lane,\ns,veh/h,km/h", ["s", "veh/h per lane", "km/h"]),
+        ("t,flow [veh/h],speed\n,per lane,", ["", "veh/h per lane", ""]),
+        ("t,flow [veh/h] per lane,speed (km/h) (mean)", ["", "veh/h per lane", "km/h"]),
+    ],
+)
+def test_no_stated_unit_goes_unseen(saved, header, units):
+    assert read(saved(header + "\n0,900,88"))[0].units == units
+
+
+def test_titles_may_look_like_units(saved):
+    assert read(saved("km,minute,count\n0,900,88"))[0].titles == ["km", "minute", "count"]
+
+
+@pytest.mark.parametrize("first", ["May 13 2024 07:15", "Mon 07:15"])
+def test_a_row_of_gaps_is_data(saved, first):
+    _, rows = read(saved(f"time,flow,speed\n{first},,\n{first},1,2\n{first},,"), "either")
+    assert list(rows.lines) == [2, 3, 4]
 
 
 def test_text_stays_text(saved):

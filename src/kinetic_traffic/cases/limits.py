@@ -9,7 +9,6 @@ STORED_VALUES = 10**8  # cells * samples with keep: full, and runs * (cells + sa
 WAVELENGTH = 1000  # of a travelling wave, in units of epsilon
 COPIES = 64  # of a travelling wave on a ring
 FIELD_VALUES = 5 * 10**6  # positions * times
-DOWNLOAD_BYTES = 2**30
 RUNS = 100_000  # in one config
 
 

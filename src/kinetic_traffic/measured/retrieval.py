@@ -3,8 +3,8 @@
 import hashlib
 from pathlib import Path
 
-from ..cases import limits
 from ..folders import DOWNLOADS
+from ..reading import limits
 from ..writing import atomic
 from .keys import Source
 

@@ -16,8 +16,8 @@ from .header import Header
 
 _BLOCK = 50_000  # rows
 _TOTAL = re.compile(
-    r"\b((grand |sub-?)?totals?|totale|totaal|sum|summe|somme|gesamt\w*|insgesamt|average|avg|mean|mittel\w*"
-    r"|moyenne|median|min|minimum|max|maximum)\b",
+    r"\b((grand |sub-?)?totals?|totale|totaal|sum|summe|somme|gesamt\w*|insgesamt|average|avg|mean"
+    r"|mittel(wert)?|moyenne|median|min|minimum|max|maximum)\b",
     re.IGNORECASE,
 )
 _DATE, _TIME = re.compile(r"\d+([-./])\d+\1\d+"), re.compile(r"\d+:\d\d.*")
@@ -101,7 +101,8 @@ class Body:
     def _is_data(self, line: int, cells: list[str]) -> bool:
         if line < self.header.start:
             return False
-        if not (cells[0][:1].isdigit() and len(cells) == self.width and all(cells)):
+        is_plain = len(cells) == self.width > 1 and (cells[0][:1] + cells[1][:1]).isdigit() and all(cells)
+        if not is_plain:
             if is_comment(cells):
                 return False
             if filled(cells) in (filled(self.header.titles), filled(self.header.below)):
@@ -119,13 +120,15 @@ class Body:
         return True
 
     def _is_total(self, cells: list[str]) -> bool:
-        """A word such as Total begins a row where others have a value, or stands in a row with blanks."""
+        """A word such as Total stands in place of a value, or alone begins a row with blanks."""
         pairs = list(zip(self._padded(cells), self.first, strict=False))
         has_blanks = any(usual and not cell for cell, usual in pairs)
         for place, (cell, usual) in enumerate(pairs):
             if not is_value(cell) and len(cell) < 40 and _TOTAL.search(cell) and not _TOTAL.search(usual):
                 is_first = not any(cells[:place])
-                return is_first + is_value(usual) + has_blanks >= 2
+                if is_value(usual):
+                    return is_first or has_blanks or bool(_TIME.fullmatch(usual))
+                return is_first and has_blanks and bool(_TOTAL.fullmatch(cell.rstrip(":")))
         return False
 
     def _is_remark(self, cells: list[str]) -> bool:

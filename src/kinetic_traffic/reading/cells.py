@@ -8,7 +8,8 @@ _WORDS_FOR_NOTHING = ("nan", "-nan", "na", "n/a", "n.a.", "<na>", "null", "\\n",
 GAPS = frozenset(["", "-", "--", "---", "–", "—", ".", "?", *_WORDS_FOR_NOTHING, *_SPREADSHEET_ERRORS])
 UNSTORED = "=(a formula with no stored value)"
 
-_VALUE = re.compile(r"(?!1/[^\W\d])[-+−–]?[.,]?\d")
+_DAY_OR_MONTH = "mon|tue|wed|thu|fri|sat|sun|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_VALUE = re.compile(rf"(?!1/[^\W\d])[-+−–]?[.,]?\d|(({_DAY_OR_MONTH})[a-z]{{0,6}}[., -]+)+\d", re.IGNORECASE)
 _UNIT = re.compile(
     r"[\[(].*[\])]|[-%]|k?m|mi|ft|s|h|(sec|second|min|minute|hour|hr|mile|(kilo)?met(er|re))s?|feet|veh"
     r"|kmh|km?ph|mph|[mf]ps|vp(h|k|km|m)(pl)?|(hh?:)?mm(:ss)?"

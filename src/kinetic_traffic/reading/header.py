@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 from statistics import median_high
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from .sources import Candidate, Source, plainest
 IsKnown = Callable[[str], bool]
 
 _NAME_WITH_NUMBER = re.compile(r"\d+[-_ ]?[^\W\d]{3,}[-_ ][^\W\d]")  # such as 5-min flow
-_TITLE = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])]|\s+in\s+(.+))?")
+_WITH_BRACKETS = re.compile(r"(.*?)[\[(](.*)[\])] ?((?:per |/).+)?")
 
 
 class Header(NamedTuple):
@@ -47,9 +47,12 @@ def find_header(found: list[Candidate], is_known: IsKnown) -> Header:
 def word_and_unit(title: str, is_known: IsKnown) -> tuple[str, str]:
     """Of `Speed [km/h]`, `speed in km/h`, `speed_km_h`, `speed, km/h` or `x/km`."""
     title = " ".join(title[:200].split())
-    parts = _TITLE.fullmatch(title)
-    assert parts
-    word, unit = parts[1].casefold().rstrip("_, "), (parts[2] or parts[3] or "").strip()
+    if parts := _WITH_BRACKETS.fullmatch(title):
+        word, inner = parts[1], [each.strip() for each in re.split(r"[\])]\s*[\[(]", parts[2])]
+        unit = _qualified(next(filter(is_unit, inner), inner[-1]), [*inner, parts[3] or ""])
+    else:
+        word, _, unit = title.partition(" in ")
+    word = word.casefold().rstrip("_, ")
     if unit or is_known(word):
         return word, re.sub(r"^in ", "", unit)
     for joint in re.finditer(r"\s*[_/, ]\s*", word):
@@ -57,6 +60,12 @@ def word_and_unit(title: str, is_known: IsKnown) -> tuple[str, str]:
         if is_known(stem) and (kind_of(ending) or (is_unit(ending) and not re.match(r"\w+/\w+$", ending))):
             return stem, ending
     return word, ""
+
+
+def _qualified(unit: str, remarks: list[str]) -> str:
+    """With a remark such as `per lane`, which belongs to the unit."""
+    more = [remark for remark in remarks if remark != unit and remark.lower().startswith(("per ", "/"))]
+    return " ".join([unit.strip("[]()"), *more]).strip() if more else unit
 
 
 def _as_header(
@@ -71,26 +80,38 @@ def _as_header(
     names = {title for title in titles[:2000] if not is_gap(title) and not is_value(title)}
     known = sum(is_known(name.casefold()) or is_known(word_and_unit(name, is_known)[0]) for name in names)
     is_familiar = known >= 2
-    if len(names) < 2 or (not is_familiar and (_is_data(titles) or _is_row_of_units(titles))):
+    if len(names) < 2 or (not is_familiar and _is_data(titles)):
         return None
 
     rest = top[place + 1 :]
     between = list(takewhile(lambda row: is_comment(row.cells) or not _is_data(row.cells), rest))
     below = next((row.cells for row in between if _is_row_of_units(row.cells)), [])
+    others = [row for _, row in between if row is not below and not is_comment(row) and row != titles]
+    if is_familiar and not commented and not below:  # units that we do not know must not go unseen
+        below = next((row for row in others if any(row[1:]) and len(set(filled(row)) | {row[0]}) > 1), [])
+    for row in others:
+        below = [_qualified(unit, [cell]) for unit, cell in zip_longest(below, row, fillvalue="")]
     body = [row for row in rest[len(between) :] if not is_comment(row.cells)]
     header = Header(source, titles, below, body, (between[-1].line if between else line) + 1)
     if not body:
         return ((0, known), header) if is_familiar else None
-    has_rival = any(
-        row is not below and not is_comment(row) and len(set(filled(row))) > 1 for _, row in between
-    )
-    if has_rival and (commented or not is_familiar):
+    if any(len(set(filled(row))) > 1 for row in others) and (commented or not is_familiar):
         return None
     if not is_familiar and not _can_be_unfamiliar_header(header, top[:place], commented, is_known):
         return None
     width = _usual_width(body)
     fits = 2 if _extent(titles) == width else is_familiar and _extent(titles) > width > 1
-    rank = (1, is_familiar, not _is_data(titles), not commented, fits, known, len(names), line * commented)
+    rank = (  # the weightiest sign first
+        1,
+        is_familiar,
+        not _is_data(titles),
+        not commented,
+        fits,
+        known,
+        not _is_row_of_units(titles),
+        len(names),
+        line * commented,  # of comments the last, and of other rows the first
+    )
     return rank, header
 
 

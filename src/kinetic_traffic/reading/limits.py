@@ -1,6 +1,7 @@
 """Sizes above which a data file is refused."""
 
-FILE_BYTES = 2 * 2**30  # of a table as it arrives, and again as it is unpacked
+DOWNLOAD_BYTES = 2**30
+FILE_BYTES = 2 * 2**30  # unpacked
 WORKBOOK_BYTES = 256 * 2**20  # unpacked; a sheet is held in memory whole
 LINE_BYTES = 16 * 2**20
 KEPT_ROWS = 20_000_000

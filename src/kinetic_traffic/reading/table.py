@@ -9,6 +9,7 @@ from .header import Header, IsKnown, find_header, word_and_unit
 from .matrix import Matrix, read_matrix
 from .rows import Kind, Rows
 from .sources import candidates
+from .units import kind_of, parse_unit
 
 __all__ = ["Kind", "Matrix", "Rows", "Table", "open_table", "read_matrix"]
 
@@ -35,8 +36,19 @@ def open_table(path: Path, is_known: IsKnown, sheet: str | int | None = None) ->
     parts = [word_and_unit(title, is_known) for title in header.titles]
     units = [unit for _, unit in parts] or [""] * width
     for place, cell in enumerate(header.below[:width]):
-        if not units[place] and cell != header.titles[place]:
-            units[place] = (cell if cell == "%" else cell.lstrip("#% ")).strip("[]() ")
+        unit = (cell if cell == "%" else cell.lstrip("#% ")).strip("[]() ")
+        if unit.lower().startswith("per ") and units[place]:
+            units[place] += f" {unit}"
+        elif not units[place] and cell != header.titles[place]:
+            units[place] = unit
+        elif (
+            (kind := kind_of(unit))
+            and kind == kind_of(units[place])
+            and parse_unit(unit, kind) != parse_unit(units[place], kind)
+        ):
+            raise ValueError(
+                f"the column {header.titles[place]!r} is in {unit} by the row below; state one unit"
+            )
     units = ["" if unit in ("-", "1") else unit for unit in units]
     return Table(header.titles, [word for word, _ in parts], units, width, header)
 
