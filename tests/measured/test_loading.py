@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import yaml
 from numpy.testing import assert_allclose
+from support import case
 
 import kinetic_traffic as kt
 from kinetic_traffic.cli import main
@@ -70,3 +71,76 @@ def test_the_picture_shows_gaps_and_true_positions(tmp_path):
     assert (is_blank * np.diff(minutes)).sum(axis=1).tolist() == [3, 4, 3, 3]
     assert_allclose(mesh.get_array().compressed(), speed.T[np.isfinite(speed.T)])
     assert_allclose(np.sort(diagram.collections[0].get_offsets()[:, 1]), np.sort(FLOW[np.isfinite(speed)]))
+
+
+@pytest.fixture
+def stuck(tmp_path):
+    flow, speed = FLOW.copy(), SPEED.copy()
+    flow[:, 1], speed[:, 1], speed[5, 2] = 2400, 100, 999
+    return write_table(tmp_path / "stuck.csv", flow, speed)
+
+
+def warnings_in(text):
+    return "\n".join(line for line in text.splitlines() if line.lstrip().startswith("warning: "))
+
+
+def test_doubts_are_python_warnings_at_the_users_line(stuck):
+    for function in kt.read_field, kt.plot:
+        with pytest.warns(UserWarning, match="stuck: at x = 200 m") as caught:
+            function(stuck)
+        assert caught[0].filename == __file__
+
+
+def test_check_says_what_it_read_of_a_field(table, stuck, tmp_path, capsys):
+    assert main(["check", str(table)]) == 0
+    assert not warnings_in(capsys.readouterr().out)
+    alone = write_yaml(tmp_path / "alone.yaml", data=stuck.name)
+    config = write_yaml(tmp_path / "fit.yaml", fits={"mine": {"data": stuck.name}})
+    for file in stuck, alone, config:
+        assert main(["check", str(file)]) == 0
+        said = capsys.readouterr().out
+        assert all(part in said for part in ("stuck.csv", "veh/h", "km/h", "4 positions by 27 times"))
+        assert "stuck: at x = 200 m" in warnings_in(said)
+        assert "impossible" in warnings_in(said)
+
+
+@pytest.fixture
+def open_road(tmp_path):
+    """Its left end has a gap, and passes the night in which most of Europe's clocks go forward."""
+    times = [f"2024-03-31 {time}" for time in ("01:30", "01:40", "01:50", "03:00", "03:10", "03:20")]
+    rows = [f"{time},{density}" for time, density in zip(times, [20, "", 25, 30, 25, 20], strict=True)]
+    (tmp_path / "left.csv").write_text("\n".join(["time,density [veh/km]", *rows]))
+    (tmp_path / "start.csv").write_text("x [km],density [veh/km]\n0,20\n2,30\n")
+    return case(
+        road={"top_speed": "100 km/h", "jam_density": "150 veh/km"},
+        epsilon="5 s",
+        domain=["0 km", "2 km"],
+        t_end="20 min",
+        cells=10,
+        initial={"type": "file", "path": str(tmp_path / "start.csv")},
+        boundary={"left": {"path": str(tmp_path / "left.csv")}, "right": "free"},
+    )
+
+
+def test_check_and_solve_speak_of_the_tables_of_a_case(open_road, tmp_path, capsys):
+    alone = write_yaml(tmp_path / "case.yaml", **open_road)
+    config = write_yaml(tmp_path / "study.yaml", experiments={"mine": open_road | {"N": [1, 2]}})
+    for file in alone, config:
+        assert main(["check", str(file)]) == 0
+        said = capsys.readouterr().out
+        assert said.count("start.csv") == 1
+        assert warnings_in(said).count("time_zone") == warnings_in(said).count("left end: 1 ") == 1
+    assert main(["solve", str(alone), "-o", str(tmp_path / "run.nc")]) == 0
+    warnings = capsys.readouterr().out.partition("Warning: ")[2]
+    assert "time_zone" in warnings
+    assert "left end: 1 " in warnings
+
+
+def test_the_workflow_ends_with_the_warnings(study, stuck, open_road):
+    fits = {"fit": {"data": str(stuck), "starts": 1, "cells": 6}}
+    study.configure({"fits": fits}, mine=open_road | {"plots": False})
+    warnings = warnings_in(study.run())
+    assert all(
+        part in warnings for part in ("stuck: at x = 200 m", "impossible", "time_zone", "left end: 1 ")
+    )
+    assert ".data" not in warnings

@@ -1,6 +1,6 @@
 """The files that a case reads, wherever its keys name them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -32,8 +32,13 @@ def readings(case: Case) -> list[str]:
     for side, series in read_ends(case.ends, case.road, case.t_end).items():
         if starts[side] and series.times[0] < 0:
             lines.append(f"{side} end: its first {-series.times[0]:g} s come before the other end begins")
-        lines += [f"{side} end: {count} {what}" for what, count in series.repairs.items() if count]
     return lines
+
+
+def repairs(case: Case) -> list[str]:
+    """What was changed in the tables at the ends."""
+    ends = read_ends(case.ends, case.road, case.t_end)
+    return [f"{side} end: {n} {what}" for side, end in ends.items() for what, n in end.repairs.items() if n]
 
 
 def doubts(case: Case) -> list[str]:
@@ -44,6 +49,18 @@ def doubts(case: Case) -> list[str]:
             "one end has dates and the other only clock times, so each counts from its own first row"
         )
     return list(dict.fromkeys(lines))
+
+
+def warnings_about_tables(cases: Iterable[Case]) -> list[str]:
+    """The doubts and the repairs, each once."""
+    lines = (line for case in distinct_readers(cases) for line in (*doubts(case), *repairs(case)))
+    return list(dict.fromkeys(lines))
+
+
+def distinct_readers(cases: Iterable[Case]) -> list[Case]:
+    """One case for each way in which these read tables, since most axes make no difference to that."""
+    with_tables = (case for case in cases if any(_tables(case)))
+    return list({repr([*_tables(case), case.road, case.t_end]): case for case in with_tables}.values())
 
 
 def with_paths(keys: Any, names: Mapping[Path, str]) -> Any:

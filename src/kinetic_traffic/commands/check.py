@@ -1,9 +1,13 @@
 """`check`."""
 
 import shlex
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..cases.case import Case
+from ..cases.data_files import distinct_readers, readings, warnings_about_tables
 from ..cases.loading import load_case
 from ..errors import InputError
 from ..features import FEATURES
@@ -13,16 +17,26 @@ from ..pipeline.plan import Step
 from ..pipeline.steps import SUMMARISE, make_plan
 from ..pipeline.study import config_model, load_study
 from ..reading.text import UNREADABLE
-from ..reading.yaml_file import read_yaml
+from ..reading.yaml_file import YAML_SUFFIXES, read_yaml
 from .estimates import duration, estimate, warning_of_coarse_cells
 from .waiting import compile_seconds, cores, solve_seconds, study_seconds
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _START = 2  # seconds, of Python and its libraries
 
 
 def check(file: Path) -> None:
-    """check a config or a case, and estimate its time and disk"""
-    keys = read_yaml(file).keys()
+    """check a config, a case or measured data; say what was read, and estimate time and disk"""
+    keys = _keys_in(file)
+    if keys == {"data"}:
+        from ..measured.loading import load_field
+
+        field = load_field(file)
+        _print_field(field, indent="  ")
+        print(f"{file} is valid: {_size_of(field)}")
+        return
     if keys.isdisjoint(config_model(FEATURES).model_fields) and not keys.isdisjoint(Case.model_fields):
         size, wait = _check_case(file)
     else:
@@ -31,8 +45,19 @@ def check(file: Path) -> None:
     print(f"The whole wait, with starting, compiling and drawing: about {wait}")
 
 
+def _keys_in(file: Path) -> set[str]:
+    """Those at the top. A file that is not YAML, by its content or its name, is a table of data."""
+    try:
+        return set(read_yaml(file))
+    except InputError:
+        if file.suffix.lower() in ("", *YAML_SUFFIXES) or not file.is_file():
+            raise
+        return {"data"}
+
+
 def _check_case(file: Path) -> tuple[str, str]:
     cases = [load_case(file)]
+    _print_tables(cases, indent="")
     if warning := warning_of_coarse_cells(cases):
         print(f"warning: {warning}")
     return estimate([Step(runs=cases)]), duration(_START + solve_seconds(cases) + compile_seconds(cases))
@@ -52,11 +77,12 @@ def _check_config(file: Path) -> tuple[str, str]:
         solving += parts
         axes = " x ".join(f"{len(axis.labels)} {axis.name}" for axis in experiment.axes)
         print(f"  {name}: {estimate(parts)}" + (f" ({axes})" if axes else ""))
+        _print_tables(experiment.cases, indent="    ")
         if warning := warning_of_coarse_cells(experiment.cases):
             print(f"    warning: {warning}")
     for name, fit in study.items["fits"].items():
         try:
-            print(f"  {name}: {_field_of(fit)}")
+            _check_fit(name, fit)
         except ValueError as error:
             raise InputError(f"{file}: fits.{name}.data: {error}") from None
     if not _is_utf8(file):
@@ -65,16 +91,39 @@ def _check_config(file: Path) -> tuple[str, str]:
     return estimate(solving) if solving else "", f"{duration(study_seconds(plan))} on {cores()} core(s)"
 
 
-def _field_of(fit: Fit) -> str:
+def _check_fit(name: str, fit: Fit) -> None:
     if any(source.url for source in fit.data.sources):
-        return "a fit to data that are retrieved and checked when it runs"
+        print(f"  {name}: a fit to data that are retrieved and checked when it runs")
+        return
     from ..fits.periods import split
     from ..measured.field import read_field
 
     field = read_field(fit.data)
+    print(f"  {name}: a fit to {_size_of(field)}")
+    _print_field(field, indent="    ")
     split(field, fit.train)
-    gaps = int((field.density.isnull() | field.speed.isnull()).sum())
-    return f"a fit to {field.sizes['x']} positions by {field.sizes['time']:,} times, with {gaps:,} gaps"
+
+
+def _size_of(field: "xr.Dataset") -> str:
+    gaps = int((field.density.isnull() | (field.speed.isnull() & (field.density > 0))).sum())
+    return f"{field.sizes['x']:,} positions by {field.sizes['time']:,} times, with {gaps:,} gaps"
+
+
+def _print_field(field: "xr.Dataset", indent: str) -> None:
+    from ..measured.loading import warnings_about
+
+    _print_reading(field.reading.splitlines(), warnings_about(field), indent)
+
+
+def _print_tables(cases: Sequence[Case], indent: str) -> None:
+    """Those of ends and initial data."""
+    blocks = dict.fromkeys(tuple(readings(case)) for case in distinct_readers(cases))
+    _print_reading(chain(*blocks), warnings_about_tables(cases), indent)
+
+
+def _print_reading(lines: Iterable[str], warnings: Iterable[str], indent: str) -> None:
+    for line in chain(lines, (f"warning: {warning}" for warning in warnings)):
+        print(indent + line)
 
 
 def _is_utf8(file: Path) -> bool:

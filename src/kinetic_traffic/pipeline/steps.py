@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..cases.data_files import warnings_about_tables
 from ..folders import LOGS
 from ..studies import costs
 from .feature import Feature
@@ -108,6 +109,7 @@ def _add_summary(plan: Plan, study: Study, name: str) -> None:
         "batches": [step.files["record"] for step in batches],
         "refinements": [step.files["record"] for step in refinements],
         "header": experiment.header(study.config.outcome),
+        "warnings": warnings_about_tables(experiment.cases),
     }
     plan.add(
         SUMMARISE,

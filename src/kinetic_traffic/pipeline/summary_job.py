@@ -24,8 +24,9 @@ _WARNINGS = {
 
 
 def write_summary(
-    name: str, batches: list[str], refinements: list[str], header: Header, files: Paths
+    name: str, batches: list[str], refinements: list[str], header: Header, warnings: list[str], files: Paths
 ) -> JobResult:
+    """`warnings` are about the experiment's tables. The plan has them, as it knows the files' own names."""
     runs = recorded_runs(batches)
     cases = [stored_case(run.keys) for run in runs]
     rows = [
@@ -40,7 +41,8 @@ def write_summary(
     summary = summarise(cases, rows, header)
     write_netcdf(summary, Path(files["netcdf"]))
     write_text(summary_csv(summary), Path(files["csv"]))
-    return JobResult(lines=list(_closing_lines(name, rows)), failures=list(_failures(name, rows, header)))
+    lines = [*_closing_lines(name, rows), *(f"  warning: {warning}" for warning in warnings)]
+    return JobResult(lines=lines, failures=list(_failures(name, rows, header)))
 
 
 def _closing_lines(name: str, rows: Sequence[Row]) -> Iterator[str]:

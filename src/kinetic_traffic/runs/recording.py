@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ..cases.case import Case, to_json
+from ..cases.data_files import repairs
 from ..cases.ends import EndTable, read_ends, states_over_time
 from ..cases.initial_files import read_initial_data
 from ..cases.initial_spec import File
@@ -43,14 +44,6 @@ def _end(case: Case, side: str) -> End | None:
         times, values, _ = read_ends(case.ends, case.road, case.t_end)[side]
         return End(*states_over_time(case.built_closure(), times, values))
     return None if spec == "free" else End(np.zeros(1), side_state(case.start, spec)[:, None])
-
-
-def _repairs(case: Case) -> str:
-    """In words, what was changed in the tables at the ends."""
-    counts = {side: each.repairs for side, each in read_ends(case.ends, case.road, case.t_end).items()}
-    return "; ".join(
-        f"{side} end: {n} {what}" for side, each in counts.items() for what, n in each.items() if n
-    )
 
 
 _SERIES_DIMS: dict[int, tuple[str, ...]] = {1: ("time",), 2: ("time", "x"), 3: ("time", "v", "x")}
@@ -141,8 +134,8 @@ class Recorder:
             attributes["initial_data_hash"] = read_initial_data(case.initial, case.road).fingerprint
         if case.road:
             attributes |= {"top_speed": case.road.top_speed, "jam_density": case.road.jam_density}
-        if repairs := _repairs(case):
-            attributes["repairs"] = repairs
+        if repaired := repairs(case):
+            attributes["repairs"] = "; ".join(repaired)
         return described(xr.Dataset(variables, attrs=attributes), physical=bool(case.road))
 
 

@@ -3,6 +3,7 @@
 import xarray as xr
 
 from ..cases.case import Case
+from ..cases.data_files import warnings_about_tables
 from ..outcomes.assessment import Run, assess, outcome_and_regime
 from ..outcomes.thresholds import OutcomeRule
 from .datasets import as_run
@@ -39,8 +40,7 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
             parts.append("Warning: the cells are too coarse to trust that.")
     else:
         parts.append(f"The mean flow ends at {run.mean_flow.values[-1]:.4g}{unit['mean_flow']}.")
-    if "repairs" in run.attrs:
-        parts.append(f"Warning: {run.repairs}.")
+    parts += [f"Warning: {warning}." for warning in warnings_about_tables([case])]
     return " ".join(parts)
 
 
