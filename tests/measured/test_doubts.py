@@ -70,7 +70,7 @@ def test_a_steady_road_and_a_silent_detector_raise_no_doubt():
     ("factors", "named"),
     [
         ([1, 1, 2 / 3, 1, 1], "x = 1300 m"),  # one of three lanes is not counted
-        ([1, 1, 1, 1, 1 / 3], "at 2500 m"),
+        ([1, 1, 1, 1, 1 / 3], "x = 2500 m"),
         ([1, 1, 2, 2, 2], "x = 500 m"),
         ([1, 0.8, 1.1, 1.1, 0.85], None),  # ramps
     ],

@@ -91,6 +91,12 @@ def test_doubts_are_python_warnings_at_the_users_line(stuck):
         assert caught[0].filename == __file__
 
 
+def test_a_detector_is_named_by_its_position_in_the_file(stuck):
+    with pytest.warns(UserWarning, match="stuck|downstream") as caught:
+        kt.read_field({"path": stuck, "direction": "decreasing"})
+    assert "stuck: at x = 200 m" in str(caught[-1].message)
+
+
 def test_check_says_what_it_read_of_a_field(table, stuck, tmp_path, capsys):
     assert main(["check", str(table)]) == 0
     assert not warnings_in(capsys.readouterr().out)

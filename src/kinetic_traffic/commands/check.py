@@ -106,7 +106,8 @@ def _check_fit(name: str, fit: Fit) -> None:
 
 def _size_of(field: "xr.Dataset") -> str:
     gaps = int((field.density.isnull() | (field.speed.isnull() & (field.density > 0))).sum())
-    return f"{field.sizes['x']:,} positions by {field.sizes['time']:,} times, with {gaps:,} gaps"
+    size = f"{field.sizes['x']:,} positions by {field.sizes['time']:,} times"
+    return f"{size}, with {gaps:,} gap{'' if gaps == 1 else 's'}"
 
 
 def _print_field(field: "xr.Dataset", indent: str) -> None:
@@ -121,9 +122,12 @@ def _print_tables(cases: Sequence[Case], indent: str) -> None:
     _print_reading(chain(*blocks), warnings_about_tables(cases), indent)
 
 
-def _print_reading(lines: Iterable[str], warnings: Iterable[str], indent: str) -> None:
-    for line in chain(lines, (f"warning: {warning}" for warning in warnings)):
-        print(indent + line)
+def _print_reading(lines: Iterable[str], warnings: Sequence[str], indent: str) -> None:
+    for line in lines:
+        if line.strip() not in warnings:
+            print(indent + line)
+    for warning in warnings:
+        print(f"{indent}warning: {warning}")
 
 
 def _is_utf8(file: Path) -> bool:

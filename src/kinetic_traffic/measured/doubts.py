@@ -31,13 +31,15 @@ LONE_IMBALANCE, BALANCED = 1.35, 1.1
 SPELLED_OUT = 5  # findings of one kind
 
 
-def doubts_about(field: xr.Dataset) -> list[str]:
+def doubts_about(field: xr.Dataset, x_in_file: Array | None = None) -> list[str]:
+    """`x_in_file` names the detectors, if the field's own x is mirrored."""
     t, x = field.time.values, field.x.values
+    names = [f"x = {each:.8g} m" for each in (x if x_in_file is None else x_in_file)]
     if len(t) < 3 or len(x) < 2:
         return []
     density, speed = (field[name].transpose("time", "x").values for name in ("density", "speed"))
     flow = np.where(density == 0, 0, density * speed)
-    stuck = dict(_stuck_detectors(t, x, {"flow": flow, "speed": speed, "density": density}))
+    stuck = dict(_stuck_detectors(t, names, {"flow": flow, "speed": speed, "density": density}))
     measuring = np.flatnonzero(np.isfinite(flow).any(axis=0)).tolist()
     working = [i for i in measuring if i not in stuck]
     doubts = []
@@ -48,7 +50,7 @@ def doubts_about(field: xr.Dataset) -> list[str]:
         )
     if stuck:
         doubts.append(f"a detector seems stuck: {_listed(list(stuck.values()))}")
-    if imbalances := list(_imbalances(t, x, density, flow, working)):
+    if imbalances := list(_imbalances(t, x, names, density, flow, working)):
         doubts.append(
             f"the flows do not balance: {_listed(imbalances)}; look for a large ramp, or a detector that "
             "misses lanes"
@@ -107,26 +109,26 @@ def _onsets(speed: Array, flow: Array, lag: int) -> Array:
     return loss * is_jam
 
 
-def _stuck_detectors(t: Array, x: Array, quantities: dict[str, Array]) -> Iterator[tuple[int, str]]:
+def _stuck_detectors(t: Array, names: list[str], quantities: dict[str, Array]) -> Iterator[tuple[int, str]]:
     """The index of each detector that repeats a value while most of its neighbours change, and the words."""
     long_enough = min(STUCK_SECONDS, STUCK_SHARE * (t[-1] - t[0]))
     repeats = [_repeats(values) for values in quantities.values()]
     for i in np.flatnonzero(np.max(repeats, axis=0) >= STUCK_VALUES - 1).tolist():
-        neighbours = [j for j in range(max(i - 2, 0), min(i + 3, len(x))) if j != i]
+        neighbours = [j for j in range(max(i - 2, 0), min(i + 3, len(names))) if j != i]
         spells = [
-            (name, first, last)
-            for name, values in quantities.items()
+            (kind, first, last)
+            for kind, values in quantities.items()
             for first, last in _constant_spells(values[:, i])
             if t[last] - t[first] >= long_enough
-            and _most_change(values[first : last + 1, neighbours], NOTICEABLE[name])
+            and _most_change(values[first : last + 1, neighbours], NOTICEABLE[kind])
         ]
         if spells:
-            name, first, last = max(spells, key=lambda spell: t[spell[2]] - t[spell[1]])
+            kind, first, last = max(spells, key=lambda spell: t[spell[2]] - t[spell[1]])
             value, span = (
-                f"{quantities[name][first, i]:.5g} {UNITS[name]}",
+                f"{quantities[kind][first, i]:.5g} {UNITS[kind]}",
                 f"{t[first]:.8g} to {t[last]:.8g}",
             )
-            yield i, f"at x = {x[i]:.8g} m the {name} stays at {value} from t = {span} s"
+            yield i, f"at {names[i]} the {kind} stays at {value} from t = {span} s"
 
 
 def _repeats(values: Array) -> Array:
@@ -156,7 +158,9 @@ def _most_change(neighbours: Array, noticeable: float) -> bool:
     return sum(verdicts) > len(verdicts) / 2
 
 
-def _imbalances(t: Array, x: Array, density: Array, flow: Array, detectors: list[int]) -> Iterator[str]:
+def _imbalances(
+    t: Array, x: Array, names: list[str], density: Array, flow: Array, detectors: list[int]
+) -> Iterator[str]:
     """Neighbours whose counts differ by more than ramps, chance and the cars between them explain."""
     hours = np.median(np.diff(t)) / 3600
     ratios, findings = [], []
@@ -170,7 +174,7 @@ def _imbalances(t: Array, x: Array, density: Array, flow: Array, detectors: list
         chance = 4 * (entering + leaving) ** 0.5
         ratios.append((leaving + 1) / (entering + 1))  # a count may be 0
         if abs(leaving - entering) > room + chance:
-            means = f"{flows[0]:.0f} veh/h at x = {x[first]:.8g} m but {flows[1]:.0f} at {x[second]:.8g} m"
+            means = f"{flows[0]:.0f} veh/h at {names[first]} but {flows[1]:.0f} at {names[second]}"
             findings.append((max(ratios[-1], 1 / ratios[-1]), means))
     levels = np.log(np.cumprod([1, *ratios]))
     outliers = (abs(levels - np.median(levels)) > np.log(BALANCED)).sum()

@@ -61,7 +61,8 @@ def read_field(data: Data) -> xr.Dataset:
         "reading": "\n".join(reading),
     }
     field = described(xr.Dataset(variables, coordinates, attributes), physical=True, own=FIELD_VARIABLES)
-    return field.assign_attrs(doubts="\n".join(doubts + doubts_about(field)))
+    x_in_file = (grid.x[-1] - x).round(6) if data.direction == "decreasing" else None
+    return field.assign_attrs(doubts="\n".join(doubts + doubts_about(field, x_in_file)))
 
 
 def _selected(data: Data, x: Array, rho: Array, u: Array) -> tuple[Array, Array, Array]:
