@@ -224,10 +224,10 @@ def test_an_end_from_a_file_per_quantity_is_frozen_and_named_by_its_numbers(tmp_
     monkeypatch.chdir(tmp_path)
     q = table(tmp_path, "t [min],flow [veh/min/lane]\n0,10\n1,20\n", "q.csv")
     u = table(tmp_path, "t [s],speed [km/h]\n0,90\n60,80\n", "u.csv")
-    end = {"files": [q, u["path"]], "lanes": 2}
+    end = {"files": [q, u["path"]], "lanes": 2, "units": {"u": "km/h", "q": "veh/min/lane"}}
     assert_allclose(flows(60, left=end)["left"], [[0, 60], [1200, 2400]])
     plan, name = Plan(), run_id(Case(**on_road(60, left=end)))
-    frozen = plan.frozen_keys(Case(**on_road(60, left=end)))
+    frozen = json.loads(json.dumps(plan.frozen_keys(Case(**on_road(60, left=end))), sort_keys=True))
     plan.freeze()
     table(tmp_path, "t [s],speed [km/h]\n0,90\n60,70\n", "u.csv")
     assert run_id(Case(**frozen)) == name != run_id(Case(**on_road(60, left=end)))

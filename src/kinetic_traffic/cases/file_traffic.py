@@ -1,5 +1,6 @@
 """One file's rows as numbers: positions, times and quantities, in the units in which they are used."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -70,7 +71,7 @@ class FileTraffic:
         numbers = {"x": self.x.values, "t": self.t.values, **self.values}
         labels = {"lane": self.lane.values, "station": self.station.values}
         parts = [name.encode() + each.tobytes() for name, each in sorted((numbers | labels).items())]
-        keys = self.keys.model_dump_json(exclude={"path"}, exclude_none=True)
+        keys = json.dumps(self.keys.model_dump(exclude={"path"}, exclude_none=True), sort_keys=True)
         return digest(b"".join(parts) + repr((sorted(self.per_lane.items()), self.origin, keys)).encode())
 
 

@@ -83,7 +83,8 @@ def _read(tables: tuple[str, ...], versions: tuple[object, ...], axis: str, road
     for keys in map(TableFile.model_validate_json, tables):
         assert keys.path
         files.append(read_file(keys.path, str(keys.path), keys, axis, road))
-        fingerprints[keys.path] = digest(fingerprints.get(keys.path, "") + files[-1].fingerprint)
+        # Files with one fingerprint share a frozen copy, so it must hold all that turns them into fractions.
+        fingerprints[keys.path] = digest(f"{fingerprints.get(keys.path)} {files[-1].fingerprint} {road}")
     with about(name_of(files)):
         on_one_clock(files)
         distinct = np.unique(np.concatenate([getattr(file, axis).distinct for file in files]))

@@ -53,6 +53,10 @@ def read_field(data: Data) -> xr.Dataset:
             x, rho, u = x[-1] - x[::-1], rho[:, ::-1], u[:, ::-1]
         x, rho, u = _selected(data, x, rho, u)
     reading, doubts = in_words(files, grid)
+    if data.direction == "decreasing":
+        reading.append(f"cars drive towards smaller x, so positions count back from {grid.x[-1]:.9g} m")
+    if len(x) < len(grid.x):
+        reading.append(f"`use` and `merge` leave {len(x):,} positions, from {x[0]:.9g} m to {x[-1]:.9g} m")
     variables = {"density": (("time", "x"), rho), "speed": (("time", "x"), u)}
     coordinates = {"time": (grid.t - grid.t[0]).round(6), "x": x.round(6)}
     attributes = {

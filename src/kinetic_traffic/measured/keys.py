@@ -90,7 +90,7 @@ class Data(Source, TableKeys):
             )
         if not all(source.path or source.url for source in self.sources):
             raise ValueError(f"each {'file' if self.files else 'matrix'} needs a path or a url")
-        of_other_form = ("columns", "where") if self.matrices else ("dx", "dt")
+        of_other_form = ("where",) if self.matrices else ("dx", "dt")
         if given := [key for key in of_other_form if getattr(self, key) is not None]:
             raise KeyedError(
                 given[:1], "is only for long tables" if self.matrices else "is only for matrices"
