@@ -282,6 +282,13 @@ def test_a_stretch_and_a_period_include_their_ends(keys):
     assert_is(read(**keys, stretch=["0.6 km", "1.8 km"]), PLAIN.query("x >= 600 and 600 <= t <= 3000"))
 
 
+def test_a_remark_with_known_words_is_no_header(tmp_path):
+    remarks = "# Velocity weighted by flow\n#t(s) km(m) Qav(/h) vAvg(km/h) n\n"
+    rows = PLAIN.assign(n=3).to_csv(sep=" ", header=False, index=False)
+    (tmp_path / "a.dat").write_text(remarks + rows)
+    assert_is(read(path=tmp_path / "a.dat", columns={"x": 2, "flow": 3, "speed": 4}), PLAIN)
+
+
 def test_the_reading_says_what_became_what():
     reading = read(path="both_ways.csv", where={"direction": "n"}).reading
     assert "flow from 'flow [veh/h]' in veh/h" in reading
@@ -349,14 +356,15 @@ needs_data = pytest.mark.skipif(not (MEASURED / "a5").is_dir(), reason="NGSIM_DA
 
 
 @needs_data
-def test_the_a5():
+@pytest.mark.parametrize("columns", [{"flow": "Qav", "speed": "vAvg"}, {"t": 1, "flow": 2, "speed": 3}])
+def test_the_a5(columns):
     places = {
         f"a5/A5S_2001_06_11.det0{i}.dat": x for i, x in zip((6, 7, 8, 9), (471.5, 473, 474, 475), strict=True)
     }
     found = read(
         MEASURED,
         files=[{"path": path, "x": f"{x} km"} for path, x in places.items()],
-        columns={"flow": "Qav", "speed": "vAvg"},
+        columns=columns,
         units={"flow": "veh/h/lane"},
         lanes=3,
         period=["420 min", "690 min"],

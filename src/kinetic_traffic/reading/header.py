@@ -101,6 +101,8 @@ def _as_header(
         return None
     width = _usual_width(body)
     fits = 2 if _extent(titles) == width else is_familiar and _extent(titles) > width > 1
+    if commented and not fits:  # a remark that happens to hold known words
+        return None
     rank = (  # the weightiest sign first
         1,
         is_familiar,

@@ -9,40 +9,40 @@ from .text import shown
 
 UNITS = {"length": "m", "time": "s", "speed": "km/h", "density": "veh/km", "flow": "veh/h"}
 
-# In metres and seconds.
+# In metres and seconds. Spaces between the words would make them wording, which no hash counts.
 _WORDS: dict[str, dict[str, float]] = {
     "length": {
-        "mm millimeter millimetre": 0.001,
-        "cm centimeter centimetre": 0.01,
-        "dm decimeter decimetre": 0.1,
-        "m meter metre": 1,
-        "hm hectometer hectometre": 100,
-        "km kilometer kilometre": 1000,
-        "in inch inches": 0.0254,
-        "ft foot feet": 0.3048,
-        "yd yard": 0.9144,
-        "mi mile": 1609.344,
+        "mm|millimeter|millimetre": 0.001,
+        "cm|centimeter|centimetre": 0.01,
+        "dm|decimeter|decimetre": 0.1,
+        "m|meter|metre": 1,
+        "hm|hectometer|hectometre": 100,
+        "km|kilometer|kilometre": 1000,
+        "in|inch|inches": 0.0254,
+        "ft|foot|feet": 0.3048,
+        "yd|yard": 0.9144,
+        "mi|mile": 1609.344,
         "nmi": 1852,
     },
     "time": {
-        "ns nanosecond": 1e-9,
-        "us μs microsecond": 1e-6,
-        "ms msec millisecond": 0.001,
-        "ds decisecond": 0.1,
-        "s sec second sek sekunde sekunden": 1,
-        "min minute minuten": 60,
-        "h hh hr hour std stunde stunden u uur heure": 3600,
-        "d day tag": 86400,
+        "ns|nanosecond": 1e-9,
+        "us|μs|microsecond": 1e-6,
+        "ms|msec|millisecond": 0.001,
+        "ds|decisecond": 0.1,
+        "s|sec|second|sek|sekunde|sekunden": 1,
+        "min|minute|minuten": 60,
+        "h|hh|hr|hour|std|stunde|stunden|u|uur|heure": 3600,
+        "d|day|tag": 86400,
         "week": 604800,
     },
-    "vehicles": {"veh vehicle véh car count # pc pcu pce fz fzg kfz pkw pkwe mvt vtg uvp": 1},
-    "lanes": {"lane ln l fs fahrstreifen spur voie rijstrook": 1},
+    "vehicles": {"veh|vehicle|véh|car|count|#|pc|pcu|pce|fz|fzg|kfz|pkw|pkwe|mvt|vtg|uvp": 1},
+    "lanes": {"lane|ln|l|fs|fahrstreifen|spur|voie|rijstrook": 1},
 }
 _SIZES = {
     word: (dimension, size)
     for dimension, sizes in _WORDS.items()
     for words, size in sizes.items()
-    for word in words.split()
+    for word in words.split("|")
 }
 _SHORT_FORMS = {
     **dict.fromkeys(["kmh", "kmph", "kph"], "km/h"),
