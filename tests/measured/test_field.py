@@ -324,6 +324,13 @@ def test_lanes_add_up_and_a_missing_lane_makes_a_gap(tmp_path):
         read(path=saved(tmp_path, pd.concat([slow, PLAIN.assign(lane="Total")])))
 
 
+def test_lanes_side_by_side_add_up(tmp_path):
+    path = saved(tmp_path, PLAIN[["t", "x"]].assign(q1=PLAIN.q / 4, v1=PLAIN.u / 2, q2=PLAIN.q, v2=PLAIN.u))
+    files = [{"path": path, "lane": i, "columns": {"flow": f"q{i}", "speed": f"v{i}"}} for i in (1, 2)]
+    found = read(files=files, units={"flow": "veh/h/lane", "speed": "km/h"})
+    assert_is(found, PLAIN.assign(q=1.25 * PLAIN.q, u=PLAIN.u * 1.25 / 1.5))
+
+
 def test_two_stations_at_one_position_are_averaged_with_a_doubt(tmp_path):
     rows = PLAIN.assign(station=PLAIN.x // 600)
     second = rows.query("x == 600 and t > 0").assign(station=9, q=lambda rows: 2 * rows.q)

@@ -82,6 +82,8 @@ def traffic_of(written: Written, name: str, keys: TableFile, axes: str, road: Ro
         raise ValueError("has no rows of data")
     none = Factored.constant(0.0, len(lines))
     lane, station = (_labels(columns.get(meaning), len(lines)) for meaning in ("lane", "station"))
+    if keys.lane is not None:
+        lane = Factored.constant(str(keys.lane), len(lines))
     file = FileTraffic(name, keys, written, lines, none, none, lane, station)
     if "lane" in columns:
         _require_single_lanes(lane, columns["lane"].title)
@@ -166,11 +168,10 @@ def _converted(file: FileTraffic, name: str, column: Column, road: Road | None, 
         )
     factor, is_per_lane = column.parsed_unit(kind)
     if kind != "speed":
-        is_by_lane = len(file.lane.distinct) > 1
-        if is_by_lane and is_per_lane and file.keys.lanes not in (None, len(file.lane.distinct)):
-            raise ValueError(
-                f"has rows for {len(file.lane.distinct)} lanes, which are added up; leave out `lanes`"
-            )
+        lanes = len(file.lane.distinct)
+        is_by_lane = lanes > 1 or file.keys.lane is not None
+        if is_per_lane and lanes > 1 and file.keys.lanes not in (None, lanes):
+            raise ValueError(f"has rows for {lanes} lanes, which are added up; leave out `lanes`")
         file.per_lane[name] = is_per_lane and not is_by_lane
         factor *= (file.keys.lanes or 1) if file.per_lane[name] else 1
     values = values if factor == 1 else values * factor

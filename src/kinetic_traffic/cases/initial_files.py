@@ -84,9 +84,10 @@ def profiles(table: Traffic, v: Array) -> dict[str, Array]:
         values = {"rho": f.sum(axis=0)} | {name: values[name] for name in given}
     elif len(values) >= 2:
         rho, u = density_and_speed(values)
-        values = {"rho": rho, "u": np.where(rho == 0, np.nan_to_num(u, nan=1), u)}
-        require(~np.isnan(rho + values["u"]), "has a gap or an impossible value, so it gives no state", u)
-        require((values["u"] >= 0) & (values["u"] <= 1 + 1e-9), "the speed is {:g} of the top speed", u)
+        u = np.where(rho == 0, np.nan_to_num(u, nan=1), u)
+        require(~np.isnan(rho + u), "has a gap or an impossible value, so it gives no state", u)
+        require(u <= 1 + 1e-9, "the speed is {:g} of the top speed", u)
+        values = {"rho": rho, "u": u}
     elif "rho" not in values:
         raise ValueError(f"needs the density, two of density, speed and flow, or f0 to fN; {table.found}")
     rho = values["rho"]

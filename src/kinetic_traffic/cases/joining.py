@@ -36,7 +36,8 @@ def join(files: Sequence[FileTraffic]) -> Grid:
     t = np.unique(np.concatenate([file.t.distinct for file in files]))
     members, labels = zip(*(_series(file) for file in files), strict=True)
     series, index = np.unique(np.concatenate(labels), return_inverse=True)
-    limits.require_at_most(limits.FIELD_VALUES, len(t) * len(np.unique(series["x"])), "positions * times")
+    positions = len(np.unique(series["x"]))
+    limits.require_at_most(limits.FIELD_VALUES, len(t) * positions, "positions * times")
     limits.require_at_most(_MOST_LANES * limits.FIELD_VALUES, len(t) * len(series), "detectors * times")
     grid = Grid(t, series["x"], series["station"], {}, np.zeros((len(t), len(series)), np.int32))
     indices = np.split(index, np.cumsum([len(each) for each in labels]))
@@ -95,7 +96,7 @@ def _enter(grid: Grid, file: FileTraffic, cells: np.ndarray, files: Sequence[Fil
             others = listed([each.short_name for each in files if each is not file and name in each.values])
             raise ValueError(
                 f"{file.short_name}, line {file.lines[i]}: another {KINDS.get(name, name)} for the same x "
-                f"and t stands in line {earlier[i]} of another file ({others}); give each its own `x`"
+                f"and t is in line {earlier[i]} of another file ({others}); give each its own `x` or `lane`"
             )
         target[cells[is_given]] = values[is_given]
         if (differs := is_given & (target[cells] != values)).any():

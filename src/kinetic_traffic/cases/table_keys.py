@@ -117,6 +117,8 @@ class TableFile(TableKeys):
     """Relative to the YAML file that names it."""
     x: Position | None = None
     """The position of all its rows."""
+    lane: Annotated[Count, Field(ge=0)] | None = None
+    """The lane of all its rows. The lanes at one position are added up."""
 
     @classmethod
     def expand_shorthand(cls, data: Any) -> Any:
