@@ -172,7 +172,8 @@ def test_the_last_row_settles_how_the_first_is_read(saved, small_pieces):
 @pytest.mark.parametrize("seed", range(24))
 def test_random_tables_across_many_blocks(saved, small_pieces, seed):
     random = np.random.default_rng(seed)
-    delimiter, mark = [(",", "."), (";", ","), ("\t", ","), (" ", ".")][seed % 4]
+    dialects = [(",", "."), (";", ","), ("\t", ","), (" ", "."), ("   ", "."), (", ", ".")]
+    delimiter, mark = dialects[seed % 6]
     values = np.column_stack([np.arange(400), random.integers(0, 3000, 400), random.random(400) * 130])
     values[1:, 1:][random.random((399, 2)) < 0.02] = np.nan
     header = delimiter.join(["t", "flow", "speed", "note"])
@@ -183,7 +184,7 @@ def test_random_tables_across_many_blocks(saved, small_pieces, seed):
                 random.choice(["", header, delimiter.join("#123"), delimiter.join(["Sum", *"123"])]) + "\n"
             )
         lines.append(text.count("\n") + 1)
-        note = '"wet\nroad"' if delimiter != " " and random.random() < 0.02 else "é"
+        note = '"wet\nroad"' if delimiter in ",;\t" and random.random() < 0.02 else "é"
         cells = [repr(value).removesuffix(".0").replace(".", mark) for value in row]
         text += delimiter.join([*cells, note]) + "\n"
     content = text.replace("\n", random.choice(["\n", "\r\n", "\r"])).encode(

@@ -62,6 +62,7 @@ class Body:
             map(self._is_total, (row.cells for row in source.rows_in(_last_lines(text), 0)))
         ):
             return None
+        text = source.squeezed(text)
         try:
             table = pyarrow.csv.read_csv(
                 pa.py_buffer(data := text.encode()),
@@ -86,6 +87,8 @@ class Body:
                 if not cell or is_comment([cell]) or _TOTAL.search(cell) or cell in self.header.titles[:1]:
                     return None
         columns = {place: table[str(place)].chunk(0) for place in self.places}
+        if " " in text:
+            columns = {place: pc.ascii_trim_whitespace(cells) for place, cells in columns.items()}
         return Block(np.arange(line, line + table.num_rows), columns)
 
     def _block(self, rows: Iterable[Row]) -> Block:

@@ -43,6 +43,16 @@ class Delimited:
             if any(cells):
                 yield Row(line, cells)
 
+    def squeezed(self, text: str) -> str:
+        """Lined-up columns with one character between them, and none at the ends of a line."""
+        if not self.is_lined_up:
+            return text
+        gap = self.delimiter[0]
+        text = text.replace("\t", gap)
+        while gap * 2 in text:
+            text = text.replace(gap * 2, gap)
+        return text.replace(f"{gap}\n", "\n").replace(f"\n{gap}", "\n").removeprefix(gap)
+
     def _split(self, text: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
         if self.is_lined_up:
             split = _words if self.delimiter == SPACES else _between_tabs

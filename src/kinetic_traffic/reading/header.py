@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from .cells import UNSTORED, Row, filled, is_comment, is_gap, is_unit, is_value
 from .delimited import SPACES
-from .quantities import kind_of
 from .sources import Candidate, Source, plainest
+from .units import kind_of
 
 IsKnown = Callable[[str], bool]
 

@@ -14,8 +14,8 @@ import pyarrow.compute as pc
 
 from .body import leading_bytes
 from .cells import UNSTORED, is_gap
-from .quantities import kind_of
 from .text import shown
+from .units import kind_of
 
 _OTHER = {".": ",", ",": "."}
 _TWO_WAYS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
