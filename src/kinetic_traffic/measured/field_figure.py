@@ -51,7 +51,7 @@ def _draw_speed(ax: Axes, t: Array, x: Array, density: Array, speed: Array) -> s
 
     legend: style.Legend = {}
     ax.set(facecolor=_UNMEASURED, title="speed")
-    fastest = np.nanquantile(speed, 0.995) if np.isfinite(speed).any() else 1
+    fastest = float(np.nanquantile(speed, 0.995)) if np.isfinite(speed).any() else 1
     image = ax.pcolormesh(
         t_edges, x_edges, in_cells(speed), cmap=style.SPEED, vmin=0, vmax=fastest, rasterized=True
     )
