@@ -99,7 +99,9 @@ def test_a_detector_is_named_by_its_position_in_the_file(stuck):
 
 def test_check_says_what_it_read_of_a_field(table, stuck, tmp_path, capsys):
     assert main(["check", str(table)]) == 0
-    assert not warnings_in(capsys.readouterr().out)
+    said = capsys.readouterr().out
+    assert "0 gaps, and 1 pause" in said
+    assert not warnings_in(said)
     alone = write_yaml(tmp_path / "alone.yaml", data=stuck.name)
     config = write_yaml(tmp_path / "fit.yaml", fits={"mine": {"data": stuck.name}})
     for file in stuck, alone, config:

@@ -107,7 +107,10 @@ def _check_fit(name: str, fit: Fit) -> None:
 def _size_of(field: "xr.Dataset") -> str:
     gaps = int((field.density.isnull() | (field.speed.isnull() & (field.density > 0))).sum())
     size = f"{field.sizes['x']:,} positions by {field.sizes['time']:,} times"
-    return f"{size}, with {gaps:,} gap{'' if gaps == 1 else 's'}"
+    steps = field.time.diff("time")
+    pauses = int((steps > 1.5 * steps.median()).sum())
+    with_gaps = f"{size}, with {gaps:,} gap{'' if gaps == 1 else 's'}"
+    return with_gaps + (f", and {pauses:,} pause(s) with no rows at all" if pauses else "")
 
 
 def _print_field(field: "xr.Dataset", indent: str) -> None:
