@@ -37,7 +37,8 @@ def doubts_about(field: xr.Dataset, x_in_file: Array | None = None) -> list[str]
     names = [f"x = {each:.8g} m" for each in (x if x_in_file is None else x_in_file)]
     if len(t) < 3 or len(x) < 2:
         return []
-    density, speed = (field[name].transpose("time", "x").values for name in ("density", "speed"))
+    # The tests go detector by detector, which is faster if each one's values lie together.
+    density, speed = (np.asfortranarray(field[name].transpose("time", "x")) for name in ("density", "speed"))
     flow = np.where(density == 0, 0, density * speed)
     stuck = dict(_stuck_detectors(t, names, {"flow": flow, "speed": speed, "density": density}))
     measuring = np.flatnonzero(np.isfinite(flow).any(axis=0)).tolist()
