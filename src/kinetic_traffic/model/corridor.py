@@ -1,0 +1,85 @@
+"""A road with lanes, speed limits, ramps and signals, on its cells and in scaled variables.
+
+The paper has none of these. States are per lane, and flows and counts of cars are over all lanes.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from . import Array
+from .closures import Closure
+
+# Cars that merge, from a ramp or from a lane that closes, fill a cell to this density at most.
+FULLEST_MERGE = 0.9
+_DENSITIES = np.linspace(0, 1, 2401)
+
+
+class Demand(NamedTuple):
+    """The cars that have arrived by each time, from 0 at t = 0, and linear in between."""
+
+    times: Array
+    arrived: Array
+
+
+class Section(NamedTuple):
+    cells: slice
+    lanes: float | None = None
+    speed_limit: float | None = None
+    during: tuple[float, float] = (0, math.inf)
+
+
+class OnRamp(NamedTuple):
+    shares: Array  # of its length in each cell. No two on-ramps share a cell.
+    demand: Demand
+    capacity: float  # the most flow that it lets on
+
+
+class OffRamp(NamedTuple):
+    shares: Array
+    leaving: float
+
+
+class Signal(NamedTuple):
+    face: int  # from 0, the start of the road, to the number of cells. No two share one.
+    cycle: float
+    green: float
+    offset: float
+
+
+class Corridor(NamedTuple):
+    lanes: float = 1
+    sections: Sequence[Section] = ()
+    on_ramps: Sequence[OnRamp] = ()
+    off_ramps: Sequence[OffRamp] = ()
+    signals: Sequence[Signal] = ()
+    demand: Demand | None = None  # at the left end
+
+    def lanes_and_limits(self, cells: int, time: float) -> tuple[Array, Array]:
+        """In each cell, from this time until the next change."""
+        lanes, limits = np.full(cells, float(self.lanes)), np.ones(cells)
+        for section in self.sections:
+            if section.during[0] <= time < section.during[1]:
+                if section.lanes is not None:
+                    lanes[section.cells] = section.lanes
+                if section.speed_limit is not None:
+                    limits[section.cells] = section.speed_limit
+        return lanes, limits
+
+    def next_change(self, time: float) -> float:
+        return min((at for each in self.sections for at in each.during if at > time), default=math.inf)
+
+
+@lru_cache(maxsize=256)
+def greatest_flow(closure: Closure, speed_limit: float = 1) -> tuple[float, float]:
+    """The critical density and the capacity of one lane: where min(F, speed_limit * rho) is largest."""
+    rho = _DENSITIES
+    for _ in range(2):
+        flow = np.minimum(closure.F(rho), speed_limit * rho)
+        best = int((flow >= flow.max() - 1e-14).argmax())  # the start of a flat top
+        found = float(rho[best]), float(flow[best])
+        rho = np.linspace(rho[max(best - 1, 0)], rho[min(best + 1, len(rho) - 1)], 2001)
+    return found
