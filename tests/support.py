@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import forked
@@ -15,6 +16,7 @@ import yaml
 from kinetic_traffic import sweep
 from kinetic_traffic.cases.case import Case, ModelKeys
 from kinetic_traffic.cli import main
+from kinetic_traffic.model.transforms import N_from_w
 from kinetic_traffic.reading.validation import validated
 from kinetic_traffic.runs.recording import as_problem
 
@@ -69,6 +71,22 @@ def random_velocities(rng, least=1):
 def random_f(rng, v):
     """A state strictly inside the simplex."""
     return rng.dirichlet(np.ones(len(v))) * rng.uniform(0.05, 0.95)
+
+
+def rough_problem(seed, scheme, extreme, jam=1.0):
+    """Every cell random. `extreme` puts many of them on the faces of the simplex, full jams included."""
+    rng = np.random.default_rng(seed)
+    v, cells = random_velocities(rng).tolist(), int(rng.integers(7, 90))
+    w = rng.uniform(0, 1.2 / len(v), (len(v), cells))
+    w[0] = rng.uniform(0, 0.9, cells)
+    if extreme:
+        w = np.where(rng.random(w.shape) < 0.4, 0, w)
+        w[0] = np.where(rng.random(cells) < 0.3, jam, w[0])
+        w[rng.integers(1, len(v), cells), np.arange(cells)] = rng.choice([0, 0.5, 0.9], cells)
+    closure = {"F": rng.choice(["rho*(1-rho)", "rho*(1-rho)^2"]), "E": "F*(1-rho/20)" if len(v) > 2 else "F"}
+    epsilon = rng.choice([np.inf, 1, 1e-2, 1e-10])
+    base = problem(closure=closure, N=None, velocities=v, cells=cells, epsilon=epsilon, scheme=scheme)
+    return replace(base, initial=N_from_w(w), periodic=extreme or bool(seed % 2))
 
 
 def jacobian(function, at):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import SEEDS, case, problem, random_f, random_velocities, riemann, sine
+from support import SEEDS, case, problem, random_f, random_velocities, riemann, rough_problem, sine
 
 from kinetic_traffic import SolverError, solve, stability
 from kinetic_traffic.fingerprints import SCHEMES
@@ -17,22 +17,6 @@ from kinetic_traffic.solver.end_cells import End
 from kinetic_traffic.solver.simulation import Simulation
 
 pytestmark = pytest.mark.parametrize("scheme", SCHEMES)
-
-
-def rough_problem(seed, scheme, extreme, jam=1.0):
-    """Every cell random. `extreme` puts many of them on the faces of the simplex, full jams included."""
-    rng = np.random.default_rng(seed)
-    v, cells = random_velocities(rng).tolist(), int(rng.integers(7, 90))
-    w = rng.uniform(0, 1.2 / len(v), (len(v), cells))
-    w[0] = rng.uniform(0, 0.9, cells)
-    if extreme:
-        w = np.where(rng.random(w.shape) < 0.4, 0, w)
-        w[0] = np.where(rng.random(cells) < 0.3, jam, w[0])
-        w[rng.integers(1, len(v), cells), np.arange(cells)] = rng.choice([0, 0.5, 0.9], cells)
-    closure = {"F": rng.choice(["rho*(1-rho)", "rho*(1-rho)^2"]), "E": "F*(1-rho/20)" if len(v) > 2 else "F"}
-    epsilon = rng.choice([np.inf, 1, 1e-2, 1e-10])
-    base = problem(closure=closure, N=None, velocities=v, cells=cells, epsilon=epsilon, scheme=scheme)
-    return replace(base, initial=N_from_w(w), periodic=extreme or bool(seed % 2))
 
 
 def assert_equal_to_twin(problem, t_end):

@@ -13,7 +13,6 @@ from ..model.transforms import next_above
 from .compilation import inlined
 from .memory_layout import Indices
 from .relaxation import LEAST_GAP
-from .simd import LANES
 
 
 class End(NamedTuple):
@@ -44,13 +43,15 @@ def pack_end(end: End | None, used: Indices) -> PackedEnd:
 
 @inlined
 def set_end(end: PackedEnd, dv: Array, state: Array, place: int, lane: int, time: float) -> float:
-    """Returns the speed of the end state's fastest backward wave. Time must not run backwards."""
+    """Returns the speed of the end state's fastest backward wave."""
     last = len(end.times) - 1
     if last < 0:
         return 0.0
     i = end.cursor[0]
     while i < last and end.times[i + 1] <= time:
         i += 1
+    while i > 0 and end.times[i] > time:
+        i -= 1
     end.cursor[0], later = i, min(i + 1, last)
     share = (
         (time - end.times[i]) / (end.times[later] - end.times[i]) if i < last and time > end.times[i] else 0.0
@@ -65,10 +66,10 @@ def set_end(end: PackedEnd, dv: Array, state: Array, place: int, lane: int, time
 
 
 @inlined
-def count(counts: Counts, inflow: Array, old: Array, new: Array, dt: float) -> None:
-    """After a step, inflow[1] has flux_0 = -q at the start of each stretch, and inflow[0] at its end."""
+def count(counts: Counts, flows: tuple[float, float], old: Array, new: Array, dt: float) -> None:
+    """After a step with these flows through the two ends."""
     for end in range(2):  # Kahan's sum
-        cars = -dt * inflow[1 - end, 0, end * (LANES - 1)] - counts.crossed[end, 1]
+        cars = dt * flows[end] - counts.crossed[end, 1]
         total = counts.crossed[end, 0] + cars
         counts.crossed[end, 1] = (total - counts.crossed[end, 0]) - cars
         counts.crossed[end, 0] = total

@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 from ..model import Array
+from .bottlenecks import Bottlenecks
 from .compilation import inlined, kernel
 from .marching import REJECTED, Clock, Work, marcher
 from .memory_layout import GHOSTS, TILE, Indices, Layout, aligned_zeros, fill_ghosts
+from .merging import correct
 from .relaxation import WHOLE, Equilibrium, relax
 from .simd import LANES, Vector, any_lane, largest_lane, load, maximum, minimum, splat, store, where
 
@@ -19,7 +21,16 @@ def allocate(layout: Layout, rows: int) -> Scratch:
 
 
 @inlined
-def _transport(dv: Array, old: Array, new: Array, inflow: Array, start: int, stop: int, nu: float) -> Vector:
+def _transport(
+    dv: Array,
+    road: Bottlenecks | None,
+    old: Array,
+    new: Array,
+    inflow: Array,
+    start: int,
+    stop: int,
+    nu: float,
+) -> Vector:
     """N_k <- N_k - nu (flux_k at the right face - flux_k at the left), with nu = dt/dx.
 
     The Godunov state takes u_k from the left where lambda_k > 0, that is a_k > 0, and else from the right.
@@ -40,6 +51,8 @@ def _transport(dv: Array, old: Array, new: Array, inflow: Array, start: int, sto
         flux = a * load(old, j + 1, 0)
         store(new, j, 0, load(old, j, top + 1) - nu * (flux - load(inflow, 0, 0)))
         store(inflow, 0, 0, flux)
+        if road is not None:
+            store(road.flows, j, 0, 0.0 - flux)
         if j >= GHOSTS:
             margin = minimum(margin, N + nu * load(inflow, 0, top + 1))
         else:
@@ -50,7 +63,14 @@ def _transport(dv: Array, old: Array, new: Array, inflow: Array, start: int, sto
 
 @inlined
 def _step(
-    eq: Equilibrium, ghosts: Indices, scratch: Scratch, old: Array, new: Array, nu: float, h: float
+    eq: Equilibrium,
+    road: Bottlenecks | None,
+    ghosts: Indices,
+    scratch: Scratch,
+    old: Array,
+    new: Array,
+    nu: float,
+    h: float,
 ) -> float:
     fill_ghosts(old, ghosts, 1)
     end, tile = old.shape[0] - GHOSTS, max(4, TILE // (old.shape[1] * LANES))
@@ -58,9 +78,12 @@ def _step(
     for start in range(GHOSTS, end, tile):
         stop = min(start + tile, end)
         first = start - 1 if start == GHOSTS else start  # the ghost cell's right face is the first inflow
-        if any_lane(_transport(eq.dv, old, new, scratch.inflow, first, stop, nu) < 0.0):
+        if any_lane(_transport(eq.dv, road, old, new, scratch.inflow, first, stop, nu) < 0.0):
             return REJECTED
-        fastest = maximum(fastest, relax(eq, new, WHOLE, start, stop, 1 / (1 + h)))
+        if road is not None:  # noqa: SIM102
+            if not correct(road, new, start, stop, nu):
+                return REJECTED
+        fastest = maximum(fastest, relax(eq, road, new, WHOLE, start, stop, 1 / (1 + h)))
     return largest_lane(fastest)
 
 
@@ -69,4 +92,4 @@ _march = marcher(_step)
 
 @kernel
 def advance(work: Work, clock: Clock, until: float, max_steps: int) -> None:
-    _march(work, clock, until, max_steps)
+    _march(work, work.road, clock, until, max_steps)

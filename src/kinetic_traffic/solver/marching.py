@@ -12,9 +12,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ..model import Array
+from .bottlenecks import Bottlenecks, begin_step, end_step
 from .compilation import inlined, kernel
 from .end_cells import Counts, PackedEnd, count, set_end
 from .memory_layout import GHOSTS, Indices
+from .merging import offer_entry
 from .relaxation import Equilibrium
 from .simd import LANES, load, splat, store
 
@@ -50,13 +52,15 @@ class Work(NamedTuple):
     left: PackedEnd
     right: PackedEnd
     counts: Counts
+    road: Bottlenecks | None  # a kernel for a uniform road is compiled without all that depends on this
+    entry: PackedEnd  # the states in which a demand arrives, by their flow; empty if there is none
 
 
-def marcher(step: Callable[..., float]) -> Callable[[Work, Clock, float, int], None]:
-    """The loop for one scheme's step(eq, ghosts, scratch, old, new, dt/dx, dt/epsilon)."""
+def marcher(step: Callable[..., float]) -> Callable[..., None]:
+    """The loop for one scheme's step(eq, road, ghosts, scratch, old, new, dt/dx, dt/epsilon)."""
 
     @inlined
-    def march(work: Work, clock: Clock, until: float, max_steps: int) -> None:
+    def march(work: Work, road: Bottlenecks | None, clock: Clock, until: float, max_steps: int) -> None:
         now = clock[0]
         for _ in range(max_steps):
             if now.time >= until or now.crawling >= COLLAPSE_STEPS:
@@ -66,15 +70,22 @@ def marcher(step: Callable[..., float]) -> Callable[[Work, Clock, float, int], N
             left = set_end(work.left, work.eq.dv, old, 0, 0, ahead)
             right = set_end(work.right, work.eq.dv, old, len(old) - 1, LANES - 1, ahead)
             dt = min(work.cfl * work.dx / max(now.speed, left, right), until - now.time)
-            speed = step(work.eq, work.ghosts, work.scratch, old, new, dt / work.dx, dt / work.epsilon)
+            if road is not None:
+                begin_step(road, now.time, dt)
+                offer_entry(road, work.entry, work.eq.dv, old)
+            speed = step(work.eq, road, work.ghosts, work.scratch, old, new, dt / work.dx, dt / work.epsilon)
             if speed == REJECTED:
                 now.speed = 2 * work.cfl * work.dx / dt
                 now.redone += 1
             else:
+                if road is not None:
+                    flows = end_step(road, old, now.time, dt, work.dx)
+                else:  # inflow[1] has flux_0 = -q at the start of each stretch, and inflow[0] at its end
+                    flows = -work.scratch.inflow[1, 0, 0], -work.scratch.inflow[0, 0, LANES - 1]
+                count(work.counts, flows, old, new, dt)
                 now.time = until if dt == until - now.time else now.time + dt
                 now.speed, now.current = speed, 1 - now.current
                 now.steps += 1
-                count(work.counts, work.scratch.inflow, old, new, dt)
             now.crawling = now.crawling + 1 if now.speed > COLLAPSE_FACTOR else 0
 
     return march

@@ -23,6 +23,7 @@ Indices = NDArray[np.int64]
 
 class Layout:
     def __init__(self, cells: int, periodic: bool, prescribed: tuple[bool, bool] = (False, False)) -> None:
+        self.cells, self.periodic = cells, periodic
         length = -(-cells // LANES)
         starts = np.minimum(np.arange(LANES) * length, cells - length)
         cell = np.arange(-GHOSTS, length + GHOSTS)[:, None] + starts
@@ -39,6 +40,12 @@ class Layout:
     def locate(self, cells: Indices) -> Indices:
         """The place and the lane of each cell, along a new last axis."""
         return np.stack([self._place[cells], self._lane[cells]], axis=-1)
+
+    def copies_of(self, is_chosen: NDArray[np.bool_]) -> tuple[Indices, Indices, Indices]:
+        """The place, the lane and the number of these cells, by place, and twice where stretches overlap."""
+        inner = self._cell[GHOSTS:-GHOSTS]
+        places, lanes = np.nonzero(is_chosen[inner])
+        return places + GHOSTS, lanes, inner[places, lanes]
 
     def field(self, rows: int) -> Array:
         return aligned_zeros(len(self._cell), rows)

@@ -7,9 +7,11 @@ import math
 from typing import NamedTuple
 
 from ..model import Array
+from .bottlenecks import Bottlenecks
 from .compilation import inlined, kernel
 from .marching import REJECTED, Clock, Work, marcher
 from .memory_layout import GHOSTS, TILE, Indices, Layout, aligned_zeros, fill_ghosts
+from .merging import correct
 from .relaxation import WHOLE, Equilibrium, relax
 from .simd import LANES, Vector, any_lane, largest_lane, load, maximum, minimum, splat, store, where
 
@@ -87,7 +89,16 @@ def _predict(dv: Array, scratch: Scratch, first: int, stop: int, nu: float) -> N
 
 
 @inlined
-def _transport(dv: Array, scratch: Scratch, new: Array, first: int, stop: int, nu: float, wary: bool) -> None:
+def _transport(
+    dv: Array,
+    road: Bottlenecks | None,
+    scratch: Scratch,
+    new: Array,
+    first: int,
+    stop: int,
+    nu: float,
+    wary: bool,
+) -> None:
     """N_k <- N_k - nu (flux_k at the right face - flux_k at the left), with Godunov's flux.
 
     `wary` says that some cells are troubled.
@@ -109,6 +120,8 @@ def _transport(dv: Array, scratch: Scratch, new: Array, first: int, stop: int, n
             store(new, j, k, N - nu * (flux - load(inflow, 0, k)))
             store(inflow, 0, k, flux)
             a = flux - dv[k]
+        if road is not None:
+            store(road.flows, j, 0, 0.0 - load(inflow, 0, 0))
         if j < GHOSTS:
             store(inflow, 1, 0, load(inflow, 0, 0))
 
@@ -141,7 +154,14 @@ def _inspect(scratch: Scratch, new: Array, first: int, stop: int) -> int:
 
 @inlined
 def _sweep(
-    eq: Equilibrium, scratch: Scratch, old: Array, new: Array, nu: float, h: float, wary: bool
+    eq: Equilibrium,
+    road: Bottlenecks | None,
+    scratch: Scratch,
+    old: Array,
+    new: Array,
+    nu: float,
+    h: float,
+    wary: bool,
 ) -> tuple[int, float]:
     """One try at the step, tile by tile, and the new state's largest wave speed.
 
@@ -153,24 +173,35 @@ def _sweep(
     for first in range(GHOSTS, end, ring - 3):
         stop, lead = min(first + ring - 3, end), 1 if first == GHOSTS else -1
         _fetch(old, scratch, first - 2 * lead, stop + 2)
-        if any_lane(nu * relax(eq, scratch.start, ring, first - 2 * lead, stop + 2, before) > 1 + SLACK):
+        if any_lane(
+            nu * relax(eq, road, scratch.start, ring, first - 2 * lead, stop + 2, before) > 1 + SLACK
+        ):
             return _TOO_LONG, 0.0
         _predict(eq.dv, scratch, first - lead, stop + 1, nu)
-        relax(eq, scratch.middle, ring, first - lead, stop + 1, at_half_time)
-        _transport(eq.dv, scratch, new, first - max(lead, 0), stop, nu, wary)
+        relax(eq, road, scratch.middle, ring, first - lead, stop + 1, at_half_time)
+        _transport(eq.dv, road, scratch, new, first - max(lead, 0), stop, nu, wary)
+        if road is not None:
+            correct(road, new, first, stop, nu)
         status = max(status, _inspect(scratch, new, first, stop))
-        fastest = maximum(fastest, relax(eq, new, WHOLE, first, stop, after))
+        fastest = maximum(fastest, relax(eq, road, new, WHOLE, first, stop, after))
     return status, largest_lane(fastest)
 
 
 @inlined
 def _step(
-    eq: Equilibrium, ghosts: Indices, scratch: Scratch, old: Array, new: Array, nu: float, h: float
+    eq: Equilibrium,
+    road: Bottlenecks | None,
+    ghosts: Indices,
+    scratch: Scratch,
+    old: Array,
+    new: Array,
+    nu: float,
+    h: float,
 ) -> float:
     fill_ghosts(old, ghosts, GHOSTS)
     wary = False
     while True:
-        status, speed = _sweep(eq, scratch, old, new, nu, h, wary)
+        status, speed = _sweep(eq, road, scratch, old, new, nu, h, wary)
         if status != _MARKED:
             break
         fill_ghosts(scratch.troubled, ghosts, 1)
@@ -186,4 +217,4 @@ _march = marcher(_step)
 
 @kernel
 def advance(work: Work, clock: Clock, until: float, max_steps: int) -> None:
-    _march(work, clock, until, max_steps)
+    _march(work, work.road, clock, until, max_steps)

@@ -15,6 +15,7 @@ import numpy as np
 
 from ..model import Array
 from ..model.closures import Closure
+from .bottlenecks import Bottlenecks
 from .closure_table import tabulate
 from .compilation import inlined
 from .memory_layout import Indices, aligned_zeros
@@ -38,6 +39,7 @@ class Equilibrium(NamedTuple):
     dv: Array
     weight: Array
     shape_of: Indices
+    flow_weight: Array  # F is the sum of the shapes with these weights
     edges: Array
     centres: Array
     coefficients: Array
@@ -54,6 +56,7 @@ def prepare_equilibrium(closure: Closure, used: Indices) -> Equilibrium:
         np.diff(closure.v[used], prepend=0),
         closure.weight[used],
         np.array(closure.shape_of, dtype=np.int64)[used],
+        np.bincount(closure.shape_of, closure.v * closure.weight, shapes),
         *table,
         lane_piece=aligned_zeros(1, 3),
         lane_coefficients=aligned_zeros(shapes, terms),
@@ -118,7 +121,22 @@ def _look_up(eq: Equilibrium, gap: Vector, scale: float) -> None:
 
 
 @inlined
-def relax(eq: Equilibrium, field: Array, mask: int, start: int, stop: int, keep: float) -> Vector:
+def _hold_to_limit(eq: Equilibrium, gap: Vector, limit: Vector, scale: float) -> None:
+    """Scale the moving part of f^e by min(1, limit / V). The other cars stand."""
+    flow = splat(0.0)
+    for r in range(len(eq.flow_weight)):
+        flow += eq.flow_weight[r] * load(eq.shapes, 0, r)
+    flow, allowed = flow * gap, limit * maximum(scale - scale * gap, 0.0)
+    if any_lane(flow > allowed):
+        factor = where(flow > allowed, allowed / flow, splat(1.0))
+        for r in range(len(eq.flow_weight)):
+            store(eq.shapes, 0, r, factor * load(eq.shapes, 0, r))
+
+
+@inlined
+def relax(
+    eq: Equilibrium, road: Bottlenecks | None, field: Array, mask: int, start: int, stop: int, keep: float
+) -> Vector:
     """M_k <- keep M_k + (1 - keep) M_k^e(rho) for M_k = 1/N_k, k >= 1, in the cells start..stop.
 
     The field holds N on entry and a state on return, with each cell at its index & mask. The result is the
@@ -130,6 +148,9 @@ def relax(eq: Equilibrium, field: Array, mask: int, start: int, stop: int, keep:
         j = cell & mask
         gap = maximum(load(field, j, 0), LEAST_GAP)
         _look_up(eq, gap, 1 - keep)
+        if road is not None:  # noqa: SIM102 (Numba compiles this away only as a test of its own)
+            if len(road.limits):
+                _hold_to_limit(eq, gap, load(road.limits, cell, 0), 1 - keep)
         pull = splat(1 - keep)  # (1 - keep) M_k^e
         N_above = divisor_above = a = splat(1.0)
         for k in range(top, 0, -1):

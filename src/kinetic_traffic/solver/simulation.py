@@ -5,14 +5,18 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..model import Array
 from ..model.closures import Closure
+from ..model.corridor import Corridor
 from ..model.system import eigenvalues
-from ..model.transforms import next_above
+from ..model.transforms import N_from_f, f_from_N, next_above
+from .corridor_state import CorridorState
 from .end_cells import Counts, End, pack_end
 from .marching import CLOCK, COLLAPSE_STEPS, Work, observe
 from .memory_layout import Indices, Layout
+from .merging import free_states
 from .relaxation import LEAST_GAP, prepare_equilibrium
 
 # A kernel returns after about this many updates, a fraction of a second, so that Ctrl-C and progress work.
@@ -31,6 +35,7 @@ class Problem:
     cfl: float
     scheme: str
     ends: tuple[End | None, End | None] = (None, None)  # None is free
+    corridor: Corridor | None = None
 
 
 def _velocities_in_use(closure: Closure, N: Array) -> Indices:
@@ -46,34 +51,64 @@ class Simulation:
         problem: Problem,
         progress: Callable[[float], None] = lambda time: None,
         probes: Sequence[int] = (),
+        marker_starts: ArrayLike = (),
     ) -> None:
-        """The density in the cells `probes` is integrated over time."""
+        """The density in the cells `probes` is integrated over time.
+
+        On a corridor, a car is followed from each of the `marker_starts`, which must be times of `advance`.
+        """
+        (left, right), corridor = problem.ends, problem.corridor
+        entry = free_states(problem.closure) if corridor and corridor.demand else None
+        if entry:  # its fastest backward wave is that at capacity
+            left = End(np.zeros(1), entry.N[:, -1:])
         N = np.concatenate([np.maximum(problem.initial[:1], LEAST_GAP), problem.initial[1:]])
         used = _velocities_in_use(problem.closure, np.hstack([N, *(end.N for end in problem.ends if end)]))
         # N_k = N_{k+1} at an empty velocity, so each of those repeats the next row in use.
         self._row_of = np.searchsorted(used, np.arange(len(N)))
-        speed = max(1, -eigenvalues(problem.closure.v, N)[0].min())
-        N, (left, right) = N[used], problem.ends
+        self._v, self._used = problem.closure.v, used
         self._scheme = importlib.import_module(f".{problem.scheme}", __package__)
         self._layout = layout = Layout(N.shape[1], problem.periodic, (left is not None, right is not None))
-        self._steps_per_call = max(1, UPDATES_PER_CALL // N.size)
+        self._steps_per_call = max(1, UPDATES_PER_CALL // N[used].size)
         self._progress = progress
-        rows = len(N) + 1
+        rows = len(used) + 1
+        self.corridor = (
+            CorridorState(corridor, problem.closure, layout, problem.dx, marker_starts) if corridor else None
+        )
+        self._probes = np.array(probes, np.int64)
+        self._earlier_density_time, self._lanes_since = np.zeros(len(probes)), 0.0
         self._work = Work(
             prepare_equilibrium(problem.closure, used),
             layout.ghost_sources,
             self._scheme.allocate(layout, rows),
-            (layout.pack(np.concatenate([N / next_above(N, 1), N[:1]])), layout.field(rows)),
+            (layout.field(rows), layout.field(rows)),
             float(problem.dx),
             float(problem.cfl),
             float(problem.epsilon),
             pack_end(left, used),
             pack_end(right, used),
-            Counts(np.zeros((2, 2)), layout.locate(np.array(probes, np.int64)), np.zeros(len(probes))),
+            Counts(np.zeros((2, 2)), layout.locate(self._probes), np.zeros(len(probes))),
+            self.corridor.packed if self.corridor else None,
+            pack_end(entry, used),
         )
         self._clock = np.zeros(1, CLOCK)
         self.clock = self._clock[0]
-        self.clock["speed"] = speed
+        self._set_state(N)
+
+    def _set_state(self, N: Array) -> None:
+        self.clock["speed"] = max(1, -eigenvalues(self._v, N)[0].min())
+        N = N[self._used]
+        self._work.states[self.clock["current"]][:] = self._layout.pack(
+            np.concatenate([N / next_above(N, 1), N[:1]])
+        )
+
+    @property
+    def lanes(self) -> Array:
+        return self.corridor.lanes if self.corridor else np.ones(self._layout.cells)
+
+    @property
+    def density(self) -> Array:
+        """In each cell, over all its lanes."""
+        return self.lanes * (1 - self._layout.unpack(self._work.states[self.clock["current"]][:, -1:])[0])
 
     @property
     def N(self) -> Array:
@@ -87,14 +122,23 @@ class Simulation:
         return self._work.counts.crossed[:, 0].copy()
 
     @property
+    def net_joined(self) -> Array:
+        """In each cell, the cars that have come from a ramp, less those that have turned off."""
+        return self.corridor.packed.net_joined if self.corridor else np.zeros(self._layout.cells)
+
+    @property
     def density_time(self) -> Array:
-        """The integral of rho over time, at the probes."""
-        return self.clock["time"] - self._work.counts.gap_time
+        """The integral of the density of all lanes over time, at the probes."""
+        per_lane = self.clock["time"] - self._lanes_since - self._work.counts.gap_time
+        return self._earlier_density_time + self.lanes[self._probes] * per_lane
 
     def advance(self, until: float) -> None:
         """Step to that time exactly. Raises FloatingPointError if the time step collapses."""
         while self.clock["time"] < until:
-            self._scheme.advance(self._work, self._clock, float(until), self._steps_per_call)
+            if self.corridor and self.clock["time"] >= self.corridor.next_change:
+                self._change_lanes(self.corridor)
+            halt = min(until, self.corridor.next_change) if self.corridor else until
+            self._scheme.advance(self._work, self._clock, float(halt), self._steps_per_call)
             if self.clock["crawling"] >= COLLAPSE_STEPS:
                 raise FloatingPointError(
                     f"the time step collapsed at t = {self.clock['time']:.6g}: the wave speed q/(1 - rho) "
@@ -102,10 +146,22 @@ class Simulation:
                 )
             self._progress(self.clock["time"])
 
+    def _change_lanes(self, corridor: CorridorState) -> None:
+        """The cars of a cell spread over its new lanes, and keep their velocities."""
+        self._earlier_density_time, self._lanes_since = self.density_time, float(self.clock["time"])
+        self._work.counts.gap_time[:] = 0
+        N = self.N
+        factor = corridor.change(self.clock["time"], 1 - N[0])
+        changed = factor != 1
+        f, gap = f_from_N(N[:, changed]).clip(0), 1 - factor[changed] * (1 - N[0, changed])
+        N[:, changed] = N_from_f(factor[changed] * f, gap)
+        self._set_state(N)
+        self._work = self._work._replace(road=corridor.packed)
+
     def sample(
         self, times: Array, advance: Callable[[float], None] | None = None
     ) -> Iterator[tuple[Array, Array]]:
-        """Yield rho[time, cell] and q[time, cell], a block of times at once.
+        """Yield rho[time, cell] and q[time, cell] of one lane, a block of times at once.
 
         `advance` may stand in for our own, to take further notes on the way.
         """

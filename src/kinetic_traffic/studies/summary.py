@@ -49,7 +49,8 @@ def summarise(cases: Sequence[Case], rows: Sequence[Row], header: Header) -> xr.
         values: np.ndarray = np.full((len(rows), *sizes), variable.missing, variable.dtype)
         for i, row in enumerate(rows):
             if name in row:
-                values[np.ix_([i], *(places[dim][i] for dim in variable.along))] = row[name]
+                at = [np.array([i]), *(places[dim][i] for dim in variable.along)]
+                values[np.ix_(*at)] = row[name]
         return values.reshape((*shape, *sizes))
 
     variables = {name: ([*axes, *each.along], gathered(name, each)) for name, each in wanted.items()}

@@ -1,0 +1,76 @@
+"""An engineer's answers on a corridor or an open road: queues, travel times, delay and throughput."""
+
+from typing import Any
+
+import numpy as np
+
+from ..cases.case import Case
+from ..model import Array
+from ..model.corridor import greatest_flow
+from ..outcomes.pattern import pattern_of
+from ..solver.corridor_state import CorridorState
+from ..solver.simulation import Simulation
+
+# A cell is in a queue if its density per lane is above the critical one by this share of the jam density.
+QUEUE_MARGIN = 0.05
+# With more samples than this, the travel times between those of the cars that are followed are interpolated.
+MOST_MARKERS = 1001
+# The pattern comes from this last share of the samples, but from no more than so many.
+LATE_SHARE, MOST_LATE_SAMPLES = 0.25, 256
+
+
+def marker_starts(times: Array) -> Array:
+    return times[np.linspace(0, len(times) - 1, min(len(times), MOST_MARKERS)).round().astype(int)]
+
+
+class CorridorLog:
+    def __init__(self, case: Case, simulation: Simulation, corridor: CorridorState) -> None:
+        self._case, self._simulation, self._corridor = case, simulation, corridor
+        self._initial_density = simulation.density
+        self._road: list[tuple[Array, Array]] = []  # lanes and limits at each sample of the present block
+        self._counts: list[tuple[float, ...]] = []
+        self._late: list[tuple[Array, np.ndarray]] = []
+        self._late_samples = range(case.samples - 1, int((1 - LATE_SHARE) * (case.samples - 1)) - 1, -1)
+        self._late_samples = self._late_samples[:: 1 + len(self._late_samples) // MOST_LATE_SAMPLES]
+        self._samples = 0
+
+    def note(self) -> None:
+        """At each sample."""
+        corridor, totals = self._corridor, self._corridor.totals
+        self._road.append((corridor.lanes, corridor.limits))
+        self._counts.append((*self._simulation.crossed, totals["waiting"], totals["joined"], totals["left"]))
+
+    def take_block(self, rho: Array) -> tuple[Array, dict[str, Array]]:
+        """The lanes and the series of the samples since the last block, from their density per lane."""
+        lanes = np.array([each for each, _ in self._road])
+        distinct = {id(limits): limits for _, limits in self._road}
+        threshold = {key: self._critical(limits) + QUEUE_MARGIN for key, limits in distinct.items()}
+        is_queued = rho > np.array([threshold[id(limits)] for _, limits in self._road])
+        for i in range(len(rho)):
+            if self._samples + i in self._late_samples:
+                self._late.append((rho[i], is_queued[i]))
+        names = ("cars_in", "cars_out", "cars_waiting", "cars_joined", "cars_left")
+        series = dict(zip(names, np.transpose(self._counts), strict=True))
+        self._samples += len(rho)
+        self._road, self._counts = [], []
+        return lanes, series | {"queue_length": is_queued.sum(axis=1) * self._case.mesh.dx}
+
+    def travel_times(self, times: Array) -> Array:
+        return np.interp(times, marker_starts(times), self._corridor.travel_times)
+
+    def totals(self, queue_length: Array) -> dict[str, Any]:
+        """At the end of the run."""
+        simulation, dx, duration = self._simulation, self._case.mesh.dx, self._case.t_end
+        gained = (simulation.density - self._initial_density) * dx
+        past_each_cell = simulation.crossed[0] + np.cumsum(simulation.net_joined - gained)
+        time_spent = self._initial_density.sum() * dx * duration + self._corridor.totals["gained_time"]
+        return {
+            "total_delay": time_spent - past_each_cell.sum() * dx,
+            "max_queue": queue_length.max(),
+            "throughput": simulation.crossed[1] / duration,
+            "pattern": pattern_of(*map(np.array, zip(*self._late, strict=True))),
+        }
+
+    def _critical(self, limits: Array) -> Array:
+        distinct, index = np.unique(limits, return_inverse=True)
+        return np.array([greatest_flow(self._case.built_closure(), limit)[0] for limit in distinct])[index]
