@@ -7,19 +7,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .cases.case import Case, ModelKeys
+from .cases.case import Case
 from .cases.loading import load_case
 from .errors import InputError
 from .features import FEATURES
-from .model.stability import diffusion, growth_rates, is_subcharacteristic
 from .pipeline.feature import experiment_keys
 from .reading.text import as_plain, shown
 from .reading.validation import Origin, validated
-from .runs.datasets import described
+from .runs.linear_theory import linear_theory
 from .runs.single_run import solve_and_judge
 from .studies.experiment import expand, find_grid
 from .waves.keys import WaveRequest
@@ -126,30 +124,17 @@ def stability(
     closure: str | Mapping[str, Any],
     *,
     rho: ArrayLike,
-    epsilon: float,
+    epsilon: float | str,
     k: ArrayLike,
     N: int | None = None,
-    velocities: Sequence[float] | None = None,
+    velocities: Sequence[float | str] | None = None,
+    road: Mapping[str, str] | None = None,
 ) -> xr.Dataset:
     """Linear theory at the densities `rho` and wavenumbers `k`. The other arguments are those of a case.
 
-    The result has F(rho), E(rho), D(rho), subcharacteristic(rho) and growth_rate(rho, k).
+    The result has F(rho), E(rho), D(rho), subcharacteristic(rho) and growth_rate(rho, k). A local disturbance
+    grows between edges with the speeds packet_back(rho) and packet_front(rho), so that instability(rho) is
+    none, convective or absolute. With a `road`, k is in 1/m and the results have units.
     """
-    model = validated(
-        ModelKeys, as_plain({"closure": closure, "N": N, "velocities": velocities, "epsilon": epsilon})
-    )
-    densities, wavenumbers = (np.atleast_1d(np.asarray(values, dtype=float)) for values in (rho, k))
-    if densities.ndim > 1 or not ((densities >= 0) & (densities <= 1)).all():
-        raise InputError("rho: must be a number or a list of numbers from 0 to 1")
-    if wavenumbers.ndim > 1 or not np.isfinite(wavenumbers).all():
-        raise InputError("k: must be a finite number or a list of them")
-    built = model.built_closure()
-    rates = [growth_rates(built, density, model.epsilon, wavenumbers) for density in densities]
-    variables = {
-        "F": ("rho", built.F(densities)),
-        "E": ("rho", built.E(densities)),
-        "D": ("rho", diffusion(built, densities)),
-        "subcharacteristic": ("rho", is_subcharacteristic(built, densities)),
-        "growth_rate": (("rho", "k"), rates),
-    }
-    return described(xr.Dataset(variables, {"rho": densities, "k": wavenumbers}))
+    keys = {"closure": closure, "N": N, "velocities": velocities, "epsilon": epsilon, "road": road}
+    return linear_theory(as_plain(keys), rho, k)

@@ -47,9 +47,12 @@ VARIABLES = {
     "pattern_mode": Variable(long_name="number of waves in the strongest Fourier mode of the density"),
     "pattern_phase": Variable(long_name="phase of the strongest Fourier mode of the density"),
     # Of linear theory
-    "F": Variable(long_name="equilibrium flow"),
+    "F": Variable("flow", long_name="equilibrium flow"),
     "E": Variable(long_name="second moment of the equilibrium distribution"),
     "subcharacteristic": Variable(long_name="whether the sub-characteristic condition holds"),
+    "packet_back": Variable("speed", long_name="speed of the upstream edge of a growing disturbance"),
+    "packet_front": Variable("speed", long_name="speed of the downstream edge of a growing disturbance"),
+    "instability": Variable(long_name="none, convective (swept away) or absolute (grows in place)"),
     # Of a summary
     "I": Variable("cars", "all", ("time",), long_name="integral of |rho - mean density| over the road"),
     "rho_final": Variable("density", "all", ("x",), long_name="final density"),
