@@ -84,6 +84,53 @@ def test_one_field_in_many_forms(tmp_path, header, row, keys):
         assert_allclose(found[name], expected)
 
 
+@pytest.mark.parametrize("delimiter", [";", "\t"])
+@pytest.mark.parametrize("mark", [".", ","])
+@pytest.mark.parametrize("decimals", [0, 3])
+def test_three_decimals_are_decimals_where_thousands_are_impossible(tmp_path, delimiter, mark, decimals):
+    def row(t, x, k, v):
+        return delimiter.join([f"{t:g}", f"{x:g}", f"{k * 8:.{decimals}f}", f"{v:.3f}"]).replace(".", mark)
+
+    found = field(tmp_path, delimiter.join(["t [s]", "x [m]", "flow [veh/h]", "speed [km/h]"]), row)
+    assert_allclose(found.speed, U)
+    assert_allclose(found.density * found.speed, (RHO * 8).round(decimals))
+
+
+@pytest.mark.parametrize("delimiter", [";", "\t"])
+def test_the_key_decimal_settles_flows_that_can_be_read_in_two_ways(tmp_path, delimiter):
+    def row(t, x, k, v):
+        return delimiter.join([f"{t % 600:g}", f"{x + t // 600:g}", f"{k / 50:.3f}", "80"])
+
+    header = delimiter.join(["t [s]", "x [m]", "flow [veh/h]", "speed [km/h]"])
+    with pytest.raises(ValueError, match="give `decimal: comma` for thousands"):
+        field(tmp_path, header, row)
+    found = field(tmp_path, header, row, decimal="comma")
+    assert_allclose((found.density * found.speed).sel(x=X), RHO[:20] * 20)
+
+
+def test_a_sentinel_with_a_point_is_not_taken_for_a_speed(tmp_path):
+    with pytest.raises(ValueError, match=r"the point in '99\.999'"):
+        field(
+            tmp_path,
+            HEADER.replace(",", ";"),
+            lambda t, x, k, v: f"{t:g};{x:g};{k:.0f};{round(v) if t else '99.999'}",
+        )
+
+
+@pytest.mark.parametrize("time", [str, lambda t: at(t).isoformat()])
+@pytest.mark.parametrize("keys", [{}, {"stretch": [0, 400]}])
+def test_totals_with_no_label_are_dropped_only_at_the_end(tmp_path, time, keys):
+    lines = [HEADER, *rows(lambda t, *rest: plain(time(t), *rest)), ",,9500,7200", ",,79,60"]
+    path = tmp_path / "field.csv"
+    path.write_text("\n".join(lines))
+    found = read_field(validated(Data, {"path": path} | keys))
+    assert_allclose(found.speed, U)
+    assert "a row of totals, with no time or position: line 122 and 1 more" in found.attrs["reading"]
+    path.write_text("\n".join([*lines, plain(time(1200), 0, 60, 70)]))
+    with pytest.raises(ValueError, match="line 122"):
+        read_field(validated(Data, {"path": path} | keys))
+
+
 def test_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     for row in [["time", "x [m]", "k [veh/km]", "v [km/h]"], *rows(lambda t, *rest: [at(t), *rest])]:

@@ -196,7 +196,7 @@ def _leave_out_other_axis(file: FileTraffic, axis: str, is_kept: np.ndarray) -> 
 
 
 def _keep(file: FileTraffic, is_kept: np.ndarray) -> None:
-    file.notes.append(f"{(~is_kept).sum():,} rows near the period left out")
+    file.notes.append(f"{(~is_kept).sum():,} further rows left out by period")
     file.lines = file.lines[is_kept]
     file.values = {name: each[is_kept] for name, each in file.values.items()}
     for name in ("x", "t", "lane", "station"):

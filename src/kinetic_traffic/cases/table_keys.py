@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from ..reading.quantities import spelled, split_quantity, to_quantity
+from ..reading.rows import Decimal
 from ..reading.text import as_plain, shown, to_number
 from ..reading.validation import Count, KeyedError, Number, Strict, unknown
 from . import limits
@@ -80,6 +81,8 @@ class TableKeys(Strict):
     """Turns values per lane into totals."""
     missing: tuple[Number, ...] | None = None
     """Values that stand for no measurement, beside negative ones."""
+    decimal: Decimal | None = None
+    """The decimal mark, for numbers such as 1.200 that can be read in two ways."""
     where: Annotated[dict[str, Cells], TextKeys] | None = None
     """Keep the rows with these values, such as {direction: N} or {lane: [1, 2]}."""
     stretch: tuple[Position, Position] | None = None

@@ -1,7 +1,7 @@
 """The rows of one file that its keys select, with their columns as written."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,9 +13,12 @@ from ..reading.quantities import split_quantity
 from ..reading.table import Rows, open_table
 from ..reading.units import UNITS, ParsedUnit, parse_unit
 from .table_columns import QUANTITIES, Header, is_known_word
-from .table_keys import MEANINGS, NAMES, TableFile
+from .table_keys import KINDS, MEANINGS, NAMES, TableFile
+from .traffic_rules import CEILINGS
 
 _LABELS = ("lane", "station", "direction")
+_CEILINGS = CEILINGS | {"x": 1e6}  # m
+_ROWS_OF_TOTALS = 3  # at most, if they have no label
 
 
 class Column(NamedTuple):
@@ -61,6 +64,11 @@ def read_rows(path: Path, keys: TableFile, axes: str, has_units: bool) -> Writte
     for meaning, place in places.items():
         is_number = meaning in QUANTITIES or meaning[0] == "f" or (meaning == "x" and "x" in axes)
         kinds[place] = "text" if meaning in _LABELS else "number" if is_number else "either"
+    ceilings = {
+        place: ceiling_of(meaning, header.unit_of(meaning, place, keys, ""))
+        for meaning, place in places.items()
+        if meaning in _CEILINGS
+    }
     stations: set[str] = set()
     blocks: dict[int, int] = {}  # sizes by first line, since `keep` may see a block twice
     clocks: dict[str, Clock] = {}
@@ -88,21 +96,44 @@ def read_rows(path: Path, keys: TableFile, axes: str, has_units: bool) -> Writte
         return is_kept
 
     selecting = [key for key in ("where", "positions", "stretch", "period") if getattr(keys, key)]
-    rows = table.read(kinds, keep if selecting else None)
-    total = sum(blocks.values())
-    if total and not len(rows.lines):
+    rows = table.read(kinds, keep if selecting else None, keys.decimal, ceilings)
+    total, kept = sum(blocks.values()), len(rows.lines)
+    if total and not kept:
         hint = f"; its stations are {listed(sorted(stations))}" if stations else ""
         raise ValueError(f"none of its {total:,} rows is kept by `{'` and `'.join(selecting)}`{hint}")
+    rows = _without_totals(rows, [places[name] for name in ("x", "t", "date", "station") if name in places])
     columns = columns_of(rows)
     if "direction" in places and places["direction"] not in where:
         _require_one_direction(columns["direction"], rows.lines)
     notes = list(rows.notes)
-    if total > len(rows.lines):
-        notes.append(f"{total - len(rows.lines):,} of {total:,} rows left out by {', '.join(selecting)}")
+    if total > kept:
+        notes.append(f"{total - kept:,} of {total:,} rows left out by {', '.join(selecting)}")
     if isinstance(keys.columns, tuple) and header.is_written:
         notes.append("its header names the columns, so the list under `columns` is not used")
     unit_names = {name for meaning, i in places.items() for name in header.names_of(meaning, i)}
     return Written(columns, rows.lines, notes, header.found, unit_names, stations, header.is_sumo, clocks)
+
+
+def ceiling_of(meaning: str, unit: str) -> float:
+    """The largest true value, in this unit."""
+    try:
+        return _CEILINGS[meaning] / parse_unit(unit, KINDS[meaning]).factor
+    except ValueError:  # a fraction, or the unit stands in the cells
+        return _CEILINGS[meaning]
+
+
+def _without_totals(rows: Rows, axes: list[int]) -> Rows:
+    """Drops a last row or few that have nothing in any of these columns."""
+    is_blank = np.ones(len(rows.lines[-_ROWS_OF_TOTALS - 1 :]), bool)
+    for place in axes:
+        cells = rows.columns[place][-_ROWS_OF_TOTALS - 1 :]
+        is_blank &= np.isnan(cells) if isinstance(cells, np.ndarray) else np.asarray(cells) == ""
+    if is_blank.all() or not is_blank[-1]:
+        return rows
+    count = int(is_blank[::-1].argmin())
+    note = f"dropped a row of totals, with no time or position: line {rows.lines[-count]}"
+    note += f" and {count - 1} more" if count > 1 else ""
+    return replace(rows.kept(slice(-count)), notes=[*rows.notes, note])
 
 
 def _placed(places: dict[str, int], keys: TableFile, axes: str, found: str) -> dict[str, int]:

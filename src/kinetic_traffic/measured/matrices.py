@@ -8,7 +8,7 @@ import pandas as pd
 from ..cases import limits
 from ..cases.file_traffic import FileTraffic, traffic_of
 from ..cases.table_keys import KINDS, NAMES, TableFile
-from ..cases.table_rows import Column, Written, is_in_stretch, label_of
+from ..cases.table_rows import Column, Written, ceiling_of, is_in_stretch, label_of
 from ..cases.traffic_table import about
 from ..reading.matrix import read_matrix
 from ..reading.quantities import split_quantity
@@ -22,7 +22,7 @@ def read_matrices(data: Data) -> list[FileTraffic]:
     for quantity, source in data.matrices.items():
         path, name = local_file(source), source.url or str(source.path)
         with about(name):
-            matrix = read_matrix(path, data.sheet)
+            matrix = read_matrix(path, data.sheet, data.decimal, ceiling_of(quantity, _unit(data, quantity)))
             limits.require_at_most(limits.FIELD_VALUES, matrix.values.size, "positions * times")
             values, places, times = matrix.values, matrix.row_labels, matrix.column_labels
             if data.rows == "time":

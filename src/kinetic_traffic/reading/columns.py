@@ -13,7 +13,7 @@ from .body import Block, Body, with_exponent
 from .cells import UNSTORED
 from .header import Header
 from .numerals import NotANumber, Numerals, marks_proved_by, require_stored
-from .rows import Kind, Rows
+from .rows import Decimal, Kind, Rows
 
 
 @dataclass
@@ -24,6 +24,8 @@ class ColumnReader:
     width: int
     kinds: dict[int, Kind]
     keep: Callable[[Rows], Any] | None
+    decimal: Decimal | None
+    ceilings: Mapping[int, float]
     marks: dict[int, str] = field(default_factory=dict)
 
     def read(self) -> Rows:
@@ -38,7 +40,9 @@ class ColumnReader:
 
     def _attempt(self, marks_at_top: set[str]) -> Rows | None:
         numerals = {
-            place: Numerals(self._name(place), self.marks[place], kind == "either")
+            place: Numerals(
+                self._name(place), self.marks[place], kind == "either", self.ceilings.get(place, np.inf)
+            )
             for place, kind in self.kinds.items()
             if kind != "text"
         }
@@ -58,7 +62,10 @@ class ColumnReader:
                 )
         marks_of_file = set().union(*(each.marks for each in numerals.values())) or marks_at_top
         delimiter = getattr(self.header.source, "delimiter", "")
-        settled = {place: each.settled_mark(marks_of_file, delimiter) for place, each in numerals.items()}
+        settled = {
+            place: each.settled_mark(marks_of_file, delimiter, self.decimal)
+            for place, each in numerals.items()
+        }
         if any(self.marks[place] != mark for place, mark in settled.items()):
             self.marks |= settled
             return None
@@ -95,11 +102,7 @@ class ColumnReader:
     def _kept(self, rows: Rows) -> Rows:
         if not self.keep or (mask := np.asarray(self.keep(rows), dtype=bool)).all():
             return rows
-        columns = {
-            place: column[mask] if isinstance(column, np.ndarray) else column[mask].remove_unused_categories()
-            for place, column in rows.columns.items()
-        }
-        return Rows(rows.lines[mask], columns, rows.units, [])
+        return rows.kept(mask)
 
     def _name(self, place: int) -> str:
         titles = self.header.titles

@@ -8,6 +8,7 @@ import numpy as np
 
 from . import limits
 from .cells import UNSTORED, Row, filled, is_comment, is_gap, is_value
+from .rows import Decimal
 from .sources import Source, candidates, plainest
 
 
@@ -18,12 +19,17 @@ class Matrix(NamedTuple):
     notes: list[str]
 
 
-def read_matrix(path: Path, sheet: str | int | None = None) -> Matrix:
+def read_matrix(
+    path: Path, sheet: str | int | None = None, decimal: Decimal | None = None, ceiling: float = np.inf
+) -> Matrix:
+    """`ceiling` is the largest true value. It can show that 72.908 is not 72908."""
     source, _ = plainest(candidates(path, sheet))
     rows, notes = _rectangle(source)
     delimiter = getattr(source, "delimiter", "")
     top, side = _written_labels(rows)
-    values, marks = _numbers([Row(line, cells[side:]) for line, cells in rows[top:]], set(), delimiter)
+    values, marks = _numbers(
+        [Row(line, cells[side:]) for line, cells in rows[top:]], set(), delimiter, decimal, ceiling
+    )
     if not top and not side and _are_labels(values[:, 1:]) and _are_labels(values[1:].T):
         top, side, values = True, True, values[1:, 1:]
     if not top and _are_labels(values):
@@ -40,9 +46,8 @@ def read_matrix(path: Path, sheet: str | int | None = None) -> Matrix:
         notes.append(f"took the first {where} for labels")
         if _are_names(texts) or not all(map(is_value, texts)):
             return texts
-        return [
-            repr(number).removesuffix(".0") for number in _numbers(cells, marks, delimiter)[0][:, 0].tolist()
-        ]
+        numbers, _ = _numbers(cells, marks, delimiter, decimal)
+        return [repr(number).removesuffix(".0") for number in numbers[:, 0].tolist()]
 
     down = [Row(line, cells[:1]) for line, cells in rows[top:]]
     across = [Row(rows[0].line, [cell]) for cell in rows[0].cells[side:]]
@@ -113,7 +118,9 @@ def _holds_values(cells: list[str]) -> bool:
     return bool(rest) and not is_title and 2 * sum(map(_is_name, rest)) < len(rest)
 
 
-def _numbers(rows: list[Row], marks: set[str], delimiter: str) -> tuple[np.ndarray, set[str]]:
+def _numbers(
+    rows: list[Row], marks: set[str], delimiter: str, decimal: Decimal | None, ceiling: float = np.inf
+) -> tuple[np.ndarray, set[str]]:
     """Takes the decimal marks that other cells have proved, and gives those that these prove."""
     import pyarrow as pa
 
@@ -124,9 +131,9 @@ def _numbers(rows: list[Row], marks: set[str], delimiter: str) -> tuple[np.ndarr
         raise ValueError("is not a matrix of numbers")
     cells = pa.array([with_exponent(cell) for row in rows for cell in row.cells], pa.string())
     lines = np.repeat([row.line for row in rows], len(rows[0].cells))
-    numerals = Numerals("a value")
+    numerals = Numerals("a value", ceiling=ceiling)
     values = numerals.read(cells, lines)
-    if (mark := numerals.settled_mark(marks, delimiter)) != numerals.mark:
+    if (mark := numerals.settled_mark(marks, delimiter, decimal)) != numerals.mark:
         values = Numerals("a value", mark).read(cells, lines)
     if numerals.unit:
         raise ValueError(

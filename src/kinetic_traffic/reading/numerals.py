@@ -1,6 +1,7 @@
 """Columns of text as numbers, with decimal points or commas, parted thousands, and units in the cells.
 
-1.200 and 1,200 can each be read in two ways. The column's other numbers settle that, or else the file's.
+1.200 and 1,200 can each be read in two ways. The user settles that, or the column's other numbers, or their
+size, or the file's other numbers.
 """
 
 import re
@@ -14,9 +15,11 @@ import pyarrow.compute as pc
 
 from .body import leading_bytes
 from .cells import UNSTORED, is_gap
+from .rows import Decimal
 from .text import shown
 from .units import kind_of
 
+MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
 _TWO_WAYS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 _WITH_UNIT = re.compile(r"(.*?[\d.])\s*(%|(?![eE][-+]?\d)(?: 1/|/)?[^\W\d_][^,;:]*)?")
@@ -42,9 +45,11 @@ class Numerals:
     name: str
     mark: str = "."  # the decimal mark that is taken for cells that can be read in two ways
     may_be_text: bool = False  # then 0700 and 12A are no numbers
+    ceiling: float = np.inf  # no true value is larger, so a speed of 72.908 is not 72908
     marks: set[str] = field(default_factory=set)  # the decimal marks that other cells prove
     doubtful: dict[str, tuple[int, str]] = field(default_factory=dict)  # the first such cell, by its mark
     has_bare_hundreds: bool = False
+    votes_for_decimals: int = 0  # different cells that would exceed the ceiling as thousands, less all others
     unit: str = ""
 
     def read(self, cells: Any, lines: np.ndarray) -> np.ndarray:
@@ -57,23 +62,36 @@ class Numerals:
         distinct = zip(encoded.dictionary.to_pylist(), first_lines, strict=True)
         return np.array([self._number(cell.strip(), line) for cell, line in distinct], dtype=float)[codes]
 
-    def settled_mark(self, marks_of_file: set[str], delimiter: str) -> str:
+    def settled_mark(self, marks_of_file: set[str], delimiter: str, decimal: Decimal | None) -> str:
+        """The decimal mark of the cells that can be read in two ways."""
         if not self.doubtful:
             return self.mark
-        marks = self.marks or marks_of_file
-        if len(marks) == 1:
-            (mark,) = marks
-            # Where semicolons part the cells, a decimal comma may well stand beside a column with points.
-            if self.marks or mark == "," or "," not in self.doubtful or delimiter != ";":
-                return mark
-        elif "," not in self.doubtful and not marks and delimiter != ";" and not self.has_bare_hundreds:
-            return "."
         line, cell = self.doubtful.get(",") or self.doubtful["."]
+        if decimal and self.marks == {_OTHER[MARKS[decimal]]}:
+            raise ValueError(
+                f"line {line}: `decimal: {decimal}` would settle {cell!r}, but the other numbers of "
+                f"{self.name} have the other decimal mark"
+            )
+        if mark := MARKS[decimal] if decimal else self._evident_mark(marks_of_file, delimiter):
+            return mark
+        own, other = ("comma", "point") if "," in cell else ("point", "comma")
         raise ValueError(
-            f"line {line}: the {'comma' if ',' in cell else 'point'} in {cell!r} may mark thousands or "
-            "decimals, and the file does not show which; save it with no separator of thousands, "
-            "or with another number of decimals"
+            f"line {line}: the {own} in {cell!r} may mark thousands or decimals, and the file does not "
+            f"show which; give `decimal: {other}` for thousands, or `decimal: {own}` for decimals"
         )
+
+    def _evident_mark(self, marks_of_file: set[str], delimiter: str) -> str | None:
+        if self.marks:
+            return min(self.marks) if len(self.marks) == 1 else None
+        if self.votes_for_decimals > 0 and len(self.doubtful) == 1:
+            return min(self.doubtful)
+        has_commas = "," in self.doubtful
+        if len(marks_of_file) == 1:
+            # Where semicolons part the cells, a decimal comma may well stand beside a column with points.
+            return None if marks_of_file == {"."} and has_commas and delimiter == ";" else min(marks_of_file)
+        # Spreadsheets that write 1.200 for twelve hundred part their cells by semicolons or tabs.
+        may_be_thousands = marks_of_file or has_commas or self.has_bare_hundreds or delimiter in (";", "\t")
+        return None if may_be_thousands else "."
 
     def _plain(self, cells: Any) -> np.ndarray | None:
         """The quick way, for bare numbers whose decimal mark is beyond doubt."""
@@ -95,6 +113,7 @@ class Numerals:
             return None
         if not used and not self.has_bare_hundreds:
             self.has_bare_hundreds = bool(((values >= 100) & (values < 1000)).any())
+        self.votes_for_decimals -= len(values)
         return None if np.isinf(values).any() else values
 
     def _number(self, cell: str, line: int) -> float:
@@ -108,7 +127,9 @@ class Numerals:
             raise NotANumber(f"line {line}: {self.name} must be {cause}")
         if parts[2]:
             self._take_unit(parts[2].strip(), cell, line)
-        if re.fullmatch(_TWO_WAYS, parts[1]):
+        has_two_ways = re.fullmatch(_TWO_WAYS, parts[1])
+        self.votes_for_decimals += 1 if has_two_ways and max(readings.values()) > self.ceiling else -1
+        if has_two_ways:
             self.doubtful.setdefault(parts[1][-4], (line, cell))
         elif len(readings) == 1 and not cell.endswith("e0"):
             self.marks.update(readings)

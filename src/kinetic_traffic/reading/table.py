@@ -7,7 +7,7 @@ from typing import Any
 
 from .header import Header, IsKnown, find_header, word_and_unit
 from .matrix import Matrix, read_matrix
-from .rows import Kind, Rows
+from .rows import Decimal, Kind, Rows
 from .sources import candidates
 from .units import kind_of, parse_unit
 
@@ -22,11 +22,20 @@ class Table:
     width: int
     header: Header
 
-    def read(self, kinds: Mapping[int, Kind], keep: Callable[[Rows], Any] | None = None) -> Rows:
-        """The columns at these places. `keep` gives a mask for each block of rows, and may see one twice."""
+    def read(
+        self,
+        kinds: Mapping[int, Kind],
+        keep: Callable[[Rows], Any] | None = None,
+        decimal: Decimal | None = None,
+        ceilings: Mapping[int, float] | None = None,
+    ) -> Rows:
+        """The columns at these places. `keep` gives a mask for each block of rows, and may see one twice.
+
+        `ceilings` are the largest true values of some columns. They can show that 72.908 is not 72908.
+        """
         from .columns import ColumnReader  # loads pandas and pyarrow
 
-        return ColumnReader(self.header, self.width, dict(kinds), keep).read()
+        return ColumnReader(self.header, self.width, dict(kinds), keep, decimal, ceilings or {}).read()
 
 
 def open_table(path: Path, is_known: IsKnown, sheet: str | int | None = None) -> Table:
