@@ -10,7 +10,8 @@ from support import DATA, case, riemann, sine
 from kinetic_traffic import InputError, solve, sweep
 from kinetic_traffic.cases import data_files
 from kinetic_traffic.cases.case import Case
-from kinetic_traffic.cases.ends import EndTable, flow_of, read_ends
+from kinetic_traffic.cases.ends import EndTable, flow_of
+from kinetic_traffic.cases.traffic_table import read_traffic
 from kinetic_traffic.fingerprints import SCHEMES
 from kinetic_traffic.model.system import riemann_solution
 from kinetic_traffic.model.transforms import N_from_f
@@ -151,8 +152,8 @@ def on_road(t_end, **ends):
 def flows(t_end, **ends):
     """By side, the times and the flows in veh/h."""
     keys = validated(Case, on_road(t_end, **ends))
-    series = read_ends(keys.ends, keys.road, t_end)
-    return {side: [each.times, each.values["q"] * 20_000] for side, each in series.items()}
+    series = keys.table_series
+    return {side: [each.times, each.values["q"] * 20_000] for (_, side), each in series.items()}
 
 
 @pytest.mark.parametrize("name", sorted(path.name for path in ENDS.iterdir() if "_plain" not in path.name))
@@ -251,10 +252,10 @@ def test_no_flow_and_no_speed_is_an_empty_road(tmp_path, no_speed):
 
 def test_percent_is_of_the_jam_density(tmp_path):
     keys = Case(**case(boundary={"left": table(tmp_path, "t,rho [%]\n0,1\n1,20\n")}))
-    assert_allclose(read_ends(keys.ends, None, 1)["left"].values["rho"], [0.01, 0.2])
+    assert_allclose(keys.table_series["boundary", "left"].values["rho"], [0.01, 0.2])
 
 
 def test_the_flow_alone(tmp_path):
     end = EndTable(**table(tmp_path, "t,lane,q\n0,1,0.1\n0,2,0.05\n1,1,-1\n1,2,0.1\n2,1,0\n2,2,0.2\n"))
-    times, values, _ = flow_of(end.read(None), 0, 2)
+    times, values, _ = flow_of(read_traffic(end.tables, "t", None), 0, 2)
     assert_allclose([times, values["q"]], [[0, 2], [0.15, 0.2]])

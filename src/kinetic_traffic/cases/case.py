@@ -21,21 +21,29 @@ from pydantic import (
 
 from ..model import Array
 from ..model.closures import Closure
+from ..model.corridor import Corridor
 from ..model.velocities import check_velocities, equidistant
 from ..reading.declarations import AxisOrder, Unit, declaration_of
 from ..reading.text import to_number
 from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked
 from . import limits
+from .bottleneck_keys import Lanes, RampKeys, SectionKeys, SignalKeys, most_lanes
 from .closure_spec import ClosureSpec, Constant, build_closure
+from .corridor_layout import build_corridor, place_sections
+from .demand import DemandEnd
 from .detectors import Detectors
-from .ends import Ends, EndSpec, EndTable, read_ends
+from .ends import Ends, EndSpec, EndTable, Series
 from .initial_spec import ExactWave, Initial, Sine
 from .initial_state import Start, check_initial, side_state
 from .mesh import Mesh, round_times
 from .road import Place, Road, scale_of, with_units, without_units
 from .sizes import check_sizes
+from .timed_tables import read_series
 
 DEFAULT_CFL = {"godunov": 0.9, "muscl": 0.8}
+ONLY_PLAIN_RINGS = (
+    "only a ring has an outcome; use boundary: periodic with no lanes, sections, ramps or signals"
+)
 
 
 def _to_epsilon(value: Any) -> float:
@@ -104,6 +112,14 @@ class Case(ModelKeys):
     """Gives the case physical units."""
     boundary: Boundary = "periodic"
     """A ring road, open ends with zero gradient, or {left, right}."""
+    lanes: Lanes | None = None
+    """The number of lanes outside any section. Results count all lanes together."""
+    sections: Annotated[dict[str, SectionKeys], Field(max_length=limits.ITEMS)] | None = None
+    """By name: parts of the road with their own lanes or speed limit."""
+    ramps: Annotated[dict[str, RampKeys], Field(max_length=limits.ITEMS)] | None = None
+    """By name: places where cars join or leave."""
+    signals: Annotated[dict[str, SignalKeys], Field(max_length=limits.ITEMS)] | None = None
+    """By name: fixed-time signals."""
     detectors: Detectors | None = None
     """Record flow, density and speed at some positions."""
     domain: Annotated[tuple[Constant, Constant], Unit("length")] = (0.0, 1.0)
@@ -139,10 +155,10 @@ class Case(ModelKeys):
         return domain
 
     @model_validator(mode="after")
-    def _runnable(self, info: ValidationInfo) -> Self:
+    def _runnable(self) -> Self:
         check_sizes(self)
-        if self.stops_early and not self.is_ring:
-            raise KeyedError(["stop"], "only a ring has an outcome; use boundary: periodic or stop: t_end")
+        if self.stops_early and not self.has_outcome:
+            raise KeyedError(["stop"], f"{ONLY_PLAIN_RINGS}, or stop: t_end")
         if self.allow_unphysical and self.scheme == "muscl":
             raise KeyedError(["allow_unphysical"], "needs scheme: godunov, as muscl enforces the simplex")
         if isinstance(self.initial, Sine | ExactWave) and 2 * self.initial.waves >= self.cells:
@@ -151,20 +167,11 @@ class Case(ModelKeys):
             )
         if self.detectors:
             self._check_detectors(self.detectors)
-        if not (info.context and info.context.get("stored")):
-            with at_key("initial"):
-                check_initial(self.start)
-            with at_key("boundary"):
-                read_ends(self.ends, self.road, self.t_end)
-            for side, end in self.ends.items():
-                with at_key("boundary", side):
-                    if end != "free" and not isinstance(end, EndTable):
-                        side_state(self.start, end)
         return self
 
     @model_validator(mode="wrap")
     @classmethod
-    def _in_units(cls, data: Any, handler: Callable[[Any], Self]) -> Self:
+    def _in_units(cls, data: Any, handler: Callable[[Any], Self], info: ValidationInfo) -> Self:
         if not isinstance(data, Mapping):
             return handler(data)
         if "experiments" in data or "fits" in data:
@@ -173,10 +180,24 @@ class Case(ModelKeys):
             road = None if data.get("road") is None else checked(Road, data["road"])
         if road and "domain" not in data:
             raise KeyedError(["domain"], "is missing; a road needs its ends, such as [0 m, 500 m]")
-        plain, quantities = without_units(data, declaration_of(cls), road)
+        plain, quantities = without_units(data, declaration_of(cls), road, most_lanes(data))
         case = handler(plain)
         case._quantities = quantities
+        if not (info.context and info.context.get("stored")):
+            case._check_traffic()
         return case
+
+    def _check_traffic(self) -> None:
+        """A stored case is spared this, as its files may be gone."""
+        start = self.start
+        with at_key("initial"):
+            check_initial(start)
+        for side in self.ends:
+            with at_key("boundary", side):
+                self.end_state(side)
+        if not self.has_outcome:
+            read_series(self)
+            build_corridor(self)
 
     def _check_detectors(self, detectors: Detectors) -> None:
         if self.stops_early:
@@ -191,6 +212,55 @@ class Case(ModelKeys):
         return self.boundary == "periodic"
 
     @property
+    def has_outcome(self) -> bool:
+        """Whether it is a uniform ring. Any other road is a corridor."""
+        return self.is_ring and self.lanes in (None, 1) and not (self.sections or self.ramps or self.signals)
+
+    @property
+    def corridor(self) -> Corridor | None:
+        return None if self.has_outcome else build_corridor(self)
+
+    @property
+    def table_series(self) -> dict[Place, Series]:
+        return read_series(self)
+
+    @property
+    def initial_lanes(self) -> Array:
+        """In each cell, or one number for all."""
+        road = Corridor(self.lanes or 1, place_sections(self.sections or {}, self.mesh))
+        return road.lanes_and_limits(self.cells if self.sections else 1, 0)[0]
+
+    @property
+    def most_lanes(self) -> float:
+        return max([self.lanes or 1, *(each.lanes or 0 for each in (self.sections or {}).values())])
+
+    def lanes_at_end(self, side: str) -> float:
+        """For traffic that is given over all lanes."""
+        cell = 0 if side == "left" else self.cells - 1
+        for section in place_sections(self.sections or {}, self.mesh):
+            if (
+                section.lanes
+                and section.during[1] < math.inf
+                and section.cells.start <= cell < section.cells.stop
+            ):
+                raise ValueError("is given over all lanes, but a section changes them here for a while")
+        return self.initial_lanes[min(cell, len(self.initial_lanes) - 1)]
+
+    def end_state(self, side: str) -> Array | None:
+        """Of an end that is held at one state."""
+        end = self.ends.get(side, "free")
+        if end == "free" or isinstance(end, EndTable | DemandEnd):
+            return None
+        is_total = side in self._over_all_lanes("boundary")
+        return side_state(self.start, end, self.most_lanes / self.lanes_at_end(side) if is_total else 1)
+
+    def _over_all_lanes(self, key: str) -> set[str]:
+        """The keys below this one whose densities count all lanes."""
+        return {
+            str(at[1]) for at, text in self._quantities.items() if at[0] == key and text.endswith("veh/km")
+        }
+
+    @property
     def ends(self) -> dict[str, EndSpec]:
         ends = self.boundary if isinstance(self.boundary, Ends) else None
         return {"left": ends.left, "right": ends.right} if ends else {}
@@ -201,8 +271,12 @@ class Case(ModelKeys):
 
     @property
     def start(self) -> Start:
+        lanes = self.initial_lanes
+        totals = self._over_all_lanes("initial") if (lanes != self.most_lanes).any() else ()
+        per_lane = dict.fromkeys(totals, self.most_lanes / lanes)
+        closure = self.built_closure()
         return Start(
-            self.initial, self.mesh, self.built_closure(), self.allow_unphysical, self.epsilon, self.road
+            self.initial, self.mesh, closure, self.allow_unphysical, self.epsilon, self.road, lanes, per_lane
         )
 
     @property

@@ -7,9 +7,12 @@ from typing import Any
 from ..fingerprints import digest
 from ..reading.validation import Strict
 from .case import Case
-from .ends import EndTable, read_ends, start_times
+from .ends import start_times
 from .initial_files import StoredState, read_initial_data
 from .initial_spec import File
+from .road import Place
+from .table_keys import Tables
+from .timed_tables import read_tables
 from .traffic_table import Traffic
 
 
@@ -27,24 +30,27 @@ def data_files(case: Case) -> dict[Path, str]:
 def readings(case: Case) -> list[str]:
     """What was read from the case's tables, as lines."""
     lines = [line for _, data in _read(case) if isinstance(data, Traffic) for line in data.reading]
-    tables = {side: end for side, end in case.ends.items() if isinstance(end, EndTable)}
-    starts = start_times(tables, case.road)
-    for side, series in read_ends(case.ends, case.road, case.t_end).items():
-        if starts[side] and series.times[0] < 0:
-            lines.append(f"{side} end: its first {-series.times[0]:g} s come before the other end begins")
+    starts = start_times(read_tables(case))
+    for place, series in case.table_series.items():
+        if starts[place] and series.times[0] < 0:
+            lines.append(f"{_name(place)}: its first {-series.times[0]:g} s come before another table begins")
     return lines
 
 
 def repairs(case: Case) -> list[str]:
-    """What was changed in the tables at the ends."""
-    ends = read_ends(case.ends, case.road, case.t_end)
-    return [f"{side} end: {n} {what}" for side, end in ends.items() for what, n in end.repairs.items() if n]
+    """What was changed in the tables over time."""
+    series = case.table_series.items()
+    return [f"{_name(place)}: {n} {what}" for place, each in series for what, n in each.repairs.items() if n]
+
+
+def _name(place: Place) -> str:
+    return f"{place[1]} end" if place[0] == "boundary" else f"ramp {place[1]}"
 
 
 def doubts(case: Case) -> list[str]:
     tables = [(spec, data) for spec, data in _read(case) if isinstance(data, Traffic)]
     lines = [line for _, data in tables for line in data.doubts]
-    if {"day", "epoch"} <= {data.origin for spec, data in tables if isinstance(spec, EndTable)}:
+    if {"day", "epoch"} <= {data.origin for spec, data in tables if not isinstance(spec, File)}:
         lines.append(
             "one end has dates and the other only clock times, so each counts from its own first row"
         )
@@ -60,7 +66,11 @@ def warnings_about_tables(cases: Iterable[Case]) -> list[str]:
 def distinct_readers(cases: Iterable[Case]) -> list[Case]:
     """One case for each way in which these read tables, since most axes make no difference to that."""
     with_tables = (case for case in cases if any(_tables(case)))
-    return list({repr([*_tables(case), case.road, case.t_end]): case for case in with_tables}.values())
+    return list(
+        {
+            repr([*_tables(case), case.road, case.t_end, case.most_lanes]): case for case in with_tables
+        }.values()
+    )
 
 
 def with_paths(keys: Any, names: Mapping[Path, str]) -> Any:
@@ -77,14 +87,15 @@ def with_paths(keys: Any, names: Mapping[Path, str]) -> Any:
     }
 
 
-def _read(case: Case) -> Iterator[tuple[File | EndTable, StoredState | Traffic]]:
-    for spec in _tables(case):
-        yield spec, read_initial_data(spec, case.road) if isinstance(spec, File) else spec.read(case.road)
+def _read(case: Case) -> Iterator[tuple[Tables, StoredState | Traffic]]:
+    if isinstance(case.initial, File):
+        yield case.initial, read_initial_data(case.initial, case.road, case.initial_lanes.max())
+    yield from read_tables(case).values()
 
 
-def _tables(keys: Strict | dict[str, Any]) -> Iterator[File | EndTable]:
+def _tables(keys: Strict | dict[str, Any]) -> Iterator[Tables]:
     for item in (keys if isinstance(keys, dict) else vars(keys)).values():
-        if isinstance(item, File | EndTable):
+        if isinstance(item, Tables):
             yield item
         elif isinstance(item, Strict | dict):
             yield from _tables(item)

@@ -4,19 +4,20 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
-from pydantic import BeforeValidator, Discriminator, Tag
+from pydantic import BeforeValidator, Discriminator, Tag, field_validator
 
 from ..model import Array
 from ..model.closures import Closure
 from ..model.speed_states import admissible, state_with_speed
 from ..reading.text import shown
-from ..reading.validation import Strict, at_key
+from ..reading.validation import Strict
+from .demand import DemandEnd
 from .initial_spec import Side
 from .joining import days_between
-from .road import Road
+from .road import Place
 from .table_keys import Tables
 from .traffic_rules import density_and_speed
-from .traffic_table import Traffic, about, read_traffic
+from .traffic_table import Traffic, about
 
 # Rows are put between a table's own until neighbours differ by this, so that linear in w is linear in rho.
 FINE = 0.004
@@ -28,17 +29,19 @@ GAP_SHARE, GAP_ROWS = 0.1, 3
 class EndTable(Tables):
     """A table of t and the density, or of t and two of density, speed and flow."""
 
-    def read(self, road: Road | None) -> Traffic:
-        return read_traffic(self.tables, "t", road)
-
 
 def _no_other_word(value: Any) -> Any:
     if isinstance(value, str) and value[:1].isalpha() and value != "free":
-        raise ValueError(f"must be free, a state, or a table as {{path: ...}}, not {shown(value)}")
+        raise ValueError(
+            f"must be free, a state, or a table as {{path: ...}}, or on the left {{demand: ...}}; "
+            f"not {shown(value)}"
+        )
     return value
 
 
 def _form(value: Any) -> str:
+    if isinstance(value, DemandEnd) or (isinstance(value, Mapping) and {"demand", "noise"} & value.keys()):
+        return "<demand>"
     if isinstance(value, EndTable) or (isinstance(value, Mapping) and "rho" not in value):
         return "<table>"
     return "<free>" if isinstance(value, str) and value == "free" else "<state>"
@@ -47,7 +50,8 @@ def _form(value: Any) -> str:
 EndSpec = Annotated[
     Annotated[Literal["free"], Tag("<free>")]
     | Annotated[Side, Tag("<state>")]
-    | Annotated[EndTable, Tag("<table>")],
+    | Annotated[EndTable, Tag("<table>")]
+    | Annotated[DemandEnd, Tag("<demand>")],
     Discriminator(_form),
     BeforeValidator(_no_other_word),
 ]
@@ -57,9 +61,16 @@ class Ends(Strict):
     """An open road. An end is free, a state as in `riemann`, or {path} of a table."""
 
     left: EndSpec = "free"
-    """Upstream."""
+    """Upstream. It may also be a {demand}."""
     right: EndSpec = "free"
     """Downstream. A density of 1 is a red light."""
+
+    @field_validator("right")
+    @classmethod
+    def _no_demand(cls, end: EndSpec) -> EndSpec:
+        if isinstance(end, DemandEnd):
+            raise ValueError("cars drive to the right, so a demand belongs at the left end")
+        return end
 
 
 class Series(NamedTuple):
@@ -68,28 +79,17 @@ class Series(NamedTuple):
     repairs: dict[str, int]
 
 
-def read_ends(ends: Mapping[str, EndSpec], road: Road | None, t_end: float) -> dict[str, Series]:
-    """Of the ends that are tables, by side."""
-    tables = {side: end for side, end in ends.items() if isinstance(end, EndTable)}
-    series = {}
-    for side, start in start_times(tables, road).items():
-        with at_key(side):
-            series[side] = states_of(tables[side].read(road), start, t_end)
-    return series
-
-
-def start_times(tables: Mapping[str, EndTable], road: Road | None) -> dict[str, float]:
+def start_times(tables: Mapping[Place, tuple[Tables, Traffic]]) -> dict[Place, float]:
     """Each table's own time at which the run begins.
 
     Numbers stand as they are, unless `period` cuts them. Otherwise the run begins when all tables with the
     same form of times have begun.
     """
-    firsts: dict[str, tuple[str, float]] = {}
-    for name, spec in tables.items():
-        with at_key(name):
-            table = spec.read(road)
-        if table.origin != "number" or any(each.period for each in spec.tables):
-            firsts[name] = table.origin, table.at[0]
+    firsts = {
+        name: (table.origin, table.at[0])
+        for name, (spec, table) in tables.items()
+        if table.origin != "number" or any(each.period for each in spec.tables)
+    }
     starts = dict.fromkeys(tables, 0.0)
     for name, (origin, first) in firsts.items():
         others = [at for form, at in firsts.values() if form == origin]

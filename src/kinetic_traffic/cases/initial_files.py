@@ -22,6 +22,7 @@ class StoredState:
     x: Array
     N: Array
     v: Array
+    lanes: Array
     road: tuple[float, float] | None  # its top speed and jam density
     case: str  # as JSON
 
@@ -30,8 +31,8 @@ class StoredState:
         return digest(b"".join(part.tobytes() for part in (self.x, self.N, self.v)))
 
 
-def read_initial_data(spec: File, road: Road | None) -> StoredState | Traffic:
-    return stored_state(spec) or read_traffic(spec.tables, "x", road)
+def read_initial_data(spec: File, road: Road | None, lanes: float) -> StoredState | Traffic:
+    return stored_state(spec) or read_traffic(spec.tables, "x", road, lanes)
 
 
 def stored_state(spec: File) -> StoredState | None:
@@ -51,15 +52,17 @@ def _read_run(path: Path, version: tuple[int, ...]) -> StoredState:
             raise ValueError("is not a run file: it has no final state f")
         limits.require_at_most(limits.STATE_VALUES, run["f"].size, "the size of f")
         x, v, f, gap = (np.array(run[name][:], dtype=float) for name in ("x", "v", "f", "gap"))
+        lanes = np.array(run["lanes"][:], dtype=float) if "lanes" in run.variables else np.ones(len(x))
         road = (run.top_speed, run.jam_density) if "top_speed" in run.ncattrs() else None
         case = getattr(run, "case", "{}")
+    f = f / lanes
     if road:
         v, f = v / road[0], f / road[1]
     if not np.abs(f.sum(axis=0) + gap - 1).max() <= 1e-9:
         raise ValueError("f and gap = 1 - rho disagree; if you change one, change the other to match")
     if f.min() < -1e-9 or gap.min() <= 0:
         raise ValueError("its final state is outside the simplex f_i >= 0, rho <= 1")
-    return StoredState(x, N_from_f(f, gap), v, road, case)
+    return StoredState(x, N_from_f(f, gap), v, lanes, road, case)
 
 
 def profiles(table: Traffic, v: Array) -> dict[str, Array]:

@@ -55,11 +55,21 @@ class Sine(_Disturbance):
 
 
 class Noise(_Disturbance):
-    """Independent uniform noise in each cell, shifted and scaled to the exact mean and amplitude."""
+    """Independent uniform noise on each piece of the road, with the exact mean and amplitude."""
 
     type: Literal["noise"]
     seed: Annotated[Count, Field(ge=0, lt=2**53)] = 0
-    """The same seed and cells give the same noise."""
+    """The same seed and pieces give the same noise."""
+    length: Annotated[Number, Field(gt=0), Unit("length")] | None = None
+    """Of a piece. Default: one cell, so that the noise changes with `cells`."""
+
+
+class Uniform(_InitialSpec):
+    """The same density everywhere."""
+
+    type: Literal["uniform"]
+    rho: Density
+    """The density. 0 is an empty road."""
 
 
 class ExactWave(_InitialSpec):
@@ -141,7 +151,7 @@ class File(_InitialSpec, Tables):
     type: Literal["file"]
 
 
-_TYPES = ("sine", "riemann", "formula", "noise", "file", "wave")
+_TYPES = ("sine", "riemann", "formula", "noise", "file", "wave", "uniform")
 
 
 def _with_known_type(data: Any) -> Any:
@@ -157,6 +167,7 @@ Initial = Annotated[
     | Annotated[Riemann, Tag("<riemann>")]
     | Annotated[Profile, Tag("<formula>")]
     | Annotated[Noise, Tag("<noise>")]
+    | Annotated[Uniform, Tag("<uniform>")]
     | Annotated[File, Tag("<file>")]
     | Annotated[ExactWave, Tag("<wave>")],
     Discriminator(lambda data: f"<{data['type'] if isinstance(data, Mapping) else data.type}>"),

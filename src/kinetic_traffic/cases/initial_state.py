@@ -1,5 +1,6 @@
 """From the `initial` key to the state at t = 0."""
 
+from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -12,13 +13,13 @@ from ..model.formulas import evaluate
 from ..model.speed_states import admissible, state_with_speed
 from ..model.transforms import N_from_f, f_from_N
 from ..model.velocities import index_of
-from ..reading.validation import at_key
+from ..reading.validation import KeyedError, at_key
 from . import limits
 from .initial_files import StoredState, profiles, read_initial_data
-from .initial_spec import ExactWave, File, Initial, Moments, Noise, Profile, Riemann, Side, Sine
+from .initial_spec import ExactWave, File, Initial, Moments, Noise, Profile, Riemann, Side, Sine, Uniform
 from .mesh import Mesh
 from .road import Road
-from .traffic_table import about
+from .traffic_table import Traffic, about
 
 ROUNDING = 1e-14
 
@@ -32,13 +33,18 @@ class Start(NamedTuple):
     allow_unphysical: bool
     epsilon: float
     road: Road | None
+    lanes: Array  # in each cell, or one number for all
+    # By key of `initial`: what turns a density that was written over all lanes into that of one lane.
+    per_lane: Mapping[str, Array]
+
+    def density(self, key: str) -> Array:
+        return getattr(self.initial, key) * self.per_lane.get(key, np.ones(1))
 
 
 def initial_state(start: Start) -> Array:
     """N[velocity, cell] at t = 0, from the data's values at the cell centres."""
     if isinstance(start.initial, Riemann):
-        left, right, at = riemann_states(start)
-        data = np.where(start.mesh.x <= at, left[:, None], right[:, None])
+        data = _two_states(start, start.initial)
     elif isinstance(start.initial, ExactWave):
         wave_state = function_named(ExactWave.builder)
         data = wave_state(start.initial, start.closure, start.epsilon, start.mesh)
@@ -53,10 +59,14 @@ def initial_state(start: Start) -> Array:
 def check_initial(start: Start) -> None:
     """Raise what `initial_state` would raise, without the cost of the state: grids check every point."""
     match spec := start.initial:
-        case Sine() | Noise():
-            _check_density(start, np.array([spec.mean + spec.amplitude + spec.ripple]))
         case ExactWave():
             _check_wave(start, spec)
+        case _ if start.per_lane:
+            initial_state(start)
+        case Noise(length=float()):
+            _initial_values(start)
+        case Sine() | Noise():
+            _check_density(start, np.array([spec.mean + spec.amplitude + spec.ripple]))
         case _ if spec.ripple:
             initial_state(start)
         case Riemann():
@@ -66,6 +76,8 @@ def check_initial(start: Start) -> None:
 
 
 def _check_wave(start: Start, spec: ExactWave) -> None:
+    if start.per_lane:
+        raise ValueError("a wave on changing lanes needs its mean as a fraction of the jam density")
     if not start.mesh.periodic or spec.distribution != "equilibrium":
         raise ValueError("a wave needs boundary: periodic, and brings its own distribution")
     limits.require_at_most(
@@ -88,7 +100,7 @@ def _with_ripple(start: Start, data: Array) -> Array:
     """Of a density, or of a state, whose cars keep their shares of the velocities."""
     shape = _ripple(start.mesh.cells) / _ripple_height()
     before = data if data.ndim == 1 else 1 - data[0]
-    rho = before + start.initial.ripple * (shape - shape.mean())
+    rho = before + start.density("ripple") * (shape - shape.mean())
     _check_density(start, rho)
     if data.ndim == 1:
         return rho.clip(0, 1)
@@ -101,14 +113,45 @@ def riemann_states(start: Start) -> tuple[Array, Array, float]:
     """The left and right state in the N variables, and where they meet."""
     spec = start.initial
     assert isinstance(spec, Riemann)
-    at = (start.mesh.start + start.mesh.end) / 2 if spec.at is None else spec.at
-    with at_key("at"):
-        if not start.mesh.start < at < start.mesh.end:
-            raise ValueError(f"{at:g} is not inside the domain {[start.mesh.start, start.mesh.end]}")
+    at = _meeting_point(start, spec)
     with at_key("left"):
         left = side_state(start, spec.left)
     with at_key("right"):
         return left, side_state(start, spec.right), at
+
+
+def _two_states(start: Start, spec: Riemann) -> Array:
+    is_left = start.mesh.x <= _meeting_point(start, spec)
+    N = np.empty((len(start.closure.v), start.mesh.cells))
+    for key, is_inside in (("left", is_left), ("right", ~is_left)):
+        factors = start.per_lane.get(key, np.ones(1)) * np.ones(start.mesh.cells)
+        for factor in np.unique(factors[is_inside]):
+            with at_key(key):
+                N[:, is_inside & (factors == factor)] = side_state(start, getattr(spec, key), factor)[:, None]
+    return N
+
+
+def _meeting_point(start: Start, spec: Riemann) -> float:
+    at = (start.mesh.start + start.mesh.end) / 2 if spec.at is None else spec.at
+    with at_key("at"):
+        if not start.mesh.start < at < start.mesh.end:
+            raise ValueError(f"{at:g} is not inside the domain {[start.mesh.start, start.mesh.end]}")
+    return at
+
+
+def _noise(mesh: Mesh, spec: Noise) -> tuple[Array, float]:
+    """With mean 0, and its height. A cell has the mean of the pieces in it."""
+    pieces = round((mesh.end - mesh.start) / spec.length) if spec.length else mesh.cells
+    if not 2 <= pieces <= mesh.cells:
+        raise KeyedError(["length"], "must be at least one cell, and at most half of the road")
+    noise = np.random.default_rng(spec.seed).random(pieces)
+    noise -= noise.mean()
+    height = np.abs(noise).max()
+    if pieces == mesh.cells:
+        return noise, height
+    faces = np.linspace(0, pieces, mesh.cells + 1)
+    integral = np.interp(faces, np.arange(pieces + 1), np.append(0, noise.cumsum()))
+    return (np.diff(integral) / np.diff(faces)).clip(-height, height), height
 
 
 def _initial_values(start: Start) -> Array:
@@ -118,28 +161,35 @@ def _initial_values(start: Start) -> Array:
     match spec := start.initial:
         case Sine():
             phase = 2 * np.pi * spec.waves * (np.arange(start.mesh.cells) + 0.5) / start.mesh.cells
-            rho = spec.mean + spec.amplitude * np.sin(phase)
+            rho = start.density("mean") + start.density("amplitude") * np.sin(phase)
         case Noise():
-            noise = np.random.default_rng(spec.seed).random(start.mesh.cells)
-            noise -= noise.mean()
-            rho = spec.mean + spec.amplitude * noise / np.abs(noise).max()
+            noise, height = _noise(start.mesh, spec)
+            rho = start.density("mean") + start.density("amplitude") * noise / height
+        case Uniform():
+            rho = start.density("rho") * np.ones(len(x))
         case Profile():
             rho = evaluate(spec.rho, "x", x, spec.parameters or {})
         case File():
             with at_key("path"):
-                data = read_initial_data(spec, start.road)
+                data = read_initial_data(spec, start.road, start.lanes.max())
                 if isinstance(data, StoredState):
                     return _continued(start, data, x)
                 with about(data.name):
-                    columns = profiles(data, start.closure.v)
-                    values = {
-                        name: _interpolated(start.mesh, data.at, each) for name, each in columns.items()
-                    }
+                    values = _from_table(start, data)
                 rho = values.pop("rho")
                 if values:
                     return _with_motion(start, rho, values)
     _check_density(start, rho)
     return rho.clip(0, 1)
+
+
+def _from_table(start: Start, table: Traffic) -> dict[str, Array]:
+    """At the cell centres. Cars that a table counts over all lanes spread over those of their cell."""
+    most = start.lanes.max()
+    columns = profiles(table.per_lane(most), start.closure.v)
+    factor = most / start.lanes if table.over_all_lanes else 1
+    values = {name: _interpolated(start.mesh, table.at, each) for name, each in columns.items()}
+    return {name: each if name == "u" else each * factor for name, each in values.items()}
 
 
 def _continued(start: Start, run: StoredState, x: Array) -> Array:
@@ -151,6 +201,11 @@ def _continued(start: Start, run: StoredState, x: Array) -> Array:
         raise ValueError(f"the run has other velocities (N = {len(run.v) - 1}) than this case")
     if len(run.x) != len(x) or np.abs(run.x - x).max() > 1e-6 * start.mesh.dx * start.mesh.unit:
         raise ValueError(f"the run has another domain or other cells ({len(run.x)}) than this case")
+    if (run.lanes != start.lanes).any():
+        raise ValueError(
+            "the run ends with other lanes than this case begins with; close a lane just after the start, "
+            "with `during`"
+        )
     return run.N
 
 
@@ -205,10 +260,11 @@ def _spread(start: Start, rho: Array) -> Array:
     return N_from_f(np.tile(rho / len(start.closure.v), (len(start.closure.v), 1)), 1 - rho)
 
 
-def side_state(start: Start, side: Side) -> Array:
+def side_state(start: Start, side: Side, factor: float = 1) -> Array:
+    """`factor` turns its densities into those of one lane."""
     closure = start.closure
     if isinstance(side, tuple):
-        f = np.array(side)
+        f = factor * np.array(side)
         if len(f) != len(closure.v):
             raise ValueError(
                 f"a list here is f_0 .. f_N and needs {len(closure.v)} values, not {len(f)}; "
@@ -216,6 +272,7 @@ def side_state(start: Start, side: Side) -> Array:
             )
         return _from_f(start, f)
     rho, speeds = (side.rho, side.speeds) if isinstance(side, Moments) else (side, None)
+    rho *= factor
     _check_density(start, np.array([rho]))
     if speeds is None:
         return _spread(start, np.array([rho]).clip(0, 1))[:, 0]

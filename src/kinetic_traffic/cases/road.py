@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer
 from ..reading.declarations import Declaration, Unit
 from ..reading.quantities import UNITS, spelled, split_quantity, to_quantity
 from ..reading.text import as_plain
+from ..reading.units import parse_unit
 from ..reading.validation import Strict, at_key
 
 Place = tuple[str | int, ...]
@@ -32,7 +33,7 @@ class Road(Strict):
     top_speed: Annotated[float, *quantity("speed")]
     """The speed of the fastest cars, such as 115 km/h."""
     jam_density: Annotated[float, *quantity("density")]
-    """The density of a standing queue, over the same lanes as all other densities and flows."""
+    """The density of a standing queue, in one lane. Without `lanes`, the whole road counts as one."""
 
     def scale(self, kind: str) -> float:
         """A scaled quantity of 1, in the unit of the results."""
@@ -45,6 +46,7 @@ class Road(Strict):
             "density": self.jam_density,
             "flow": self.top_speed * self.jam_density,
             "cars": metres * self.jam_density / 1000,
+            "delay": metres * self.jam_density / 1000 / 3600,
         }[kind]
 
 
@@ -53,15 +55,19 @@ def scale_of(road: Road | None, kind: str) -> float:
 
 
 def without_units(
-    keys: Mapping[str, Any], declared: Declaration, road: Road | None
+    keys: Mapping[str, Any], declared: Declaration, road: Road | None, lanes: float | None = None
 ) -> tuple[dict[str, Any], dict[Place, str]]:
-    """The keys with metres, seconds and fractions as plain numbers, and the quantities in one spelling."""
+    """The keys with metres, seconds and fractions as plain numbers, and the quantities in one spelling.
+
+    A density over all lanes becomes a fraction of the jam density of this many `lanes`, if the case has any.
+    """
     spellings: dict[Place, str] = {}
 
     def plain(value: Any, declared: Declaration, place: Place) -> Any:
         if isinstance(value, Mapping):
             return {
-                key: plain(item, declared.below(key, value), (*place, key)) for key, item in value.items()
+                key: plain(item, declared.below(key, value), (*place, str(key)))
+                for key, item in value.items()
             }
         if not (declared.unit and declared.unit.needs_road):
             return value
@@ -72,16 +78,24 @@ def without_units(
             if road is None or not _must_have_unit(value, kind):
                 return _checked_as_bare(value, kind, road)
             amount = to_quantity(value, kind)
-            spellings[place] = spelled(amount, kind)
-            return _in_terms_of_case(amount, kind, road)
+            is_per_lane = lanes is not None and _is_per_lane(value, kind)
+            if is_per_lane and kind == "flow":
+                raise ValueError(f"{value!r} is per lane; give the flow over all lanes")
+            spellings[place] = spelled(amount, kind) + ("/lane" if is_per_lane else "")
+            return _in_terms_of_case(amount, kind, road, 1 if is_per_lane else lanes or 1)
 
     return plain(keys, declared, ()), spellings
 
 
 def _must_have_unit(value: Any, kind: str) -> bool:
-    """On a road, a bare density or speed is a fraction of its largest value. A length or a time is not."""
+    """On a road, a bare density or speed is a fraction of its largest value. Other numbers are not."""
     is_same_in_any_unit = value in (0, "inf", float("inf"), None)
-    return bool(split_quantity(value)) or (kind in ("length", "time") and not is_same_in_any_unit)
+    return bool(split_quantity(value)) or (kind not in ("density", "speed") and not is_same_in_any_unit)
+
+
+def _is_per_lane(value: Any, kind: str) -> bool:
+    parts = split_quantity(value)
+    return parts is not None and parse_unit(parts[1], kind).is_per_lane
 
 
 def _checked_as_bare(value: Any, kind: str, road: Road | None) -> Any:
@@ -95,15 +109,14 @@ def _checked_as_bare(value: Any, kind: str, road: Road | None) -> Any:
     return value
 
 
-def _in_terms_of_case(amount: float, kind: str, road: Road) -> float:
+def _in_terms_of_case(amount: float, kind: str, road: Road, lanes: float) -> float:
     if kind in ("length", "time"):
         return amount
-    if amount > road.scale(kind):
+    largest = road.scale(kind) * (lanes if kind == "density" else 1)
+    if amount > largest and kind != "flow":
         limit = "top_speed" if kind == "speed" else "jam_density"
-        raise ValueError(
-            f"{spelled(amount, kind)} is above the road's {limit}, {spelled(road.scale(kind), kind)}"
-        )
-    return amount / road.scale(kind)
+        raise ValueError(f"{spelled(amount, kind)} is above the road's {limit}, {spelled(largest, kind)}")
+    return amount / largest
 
 
 def with_units(keys: Any, written: Mapping[Place, str], place: Place = ()) -> Any:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -36,6 +36,12 @@ class Traffic:
     fingerprints: dict[Path, str]
     reading: list[str]
     doubts: list[str]
+    over_all_lanes: frozenset[str] = frozenset()  # the values that do not describe one lane
+
+    def per_lane(self, lanes: float | Array) -> "Traffic":
+        """On this many lanes, at each place."""
+        shared = {name: self.values[name] / lanes for name in self.over_all_lanes}
+        return replace(self, values={**self.values, **shared}, over_all_lanes=frozenset())
 
     @property
     def fingerprint(self) -> str:
@@ -67,18 +73,22 @@ def name_of(files: Sequence[FileTraffic]) -> str:
     return files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
 
 
-def read_traffic(tables: Sequence[TableFile], axis: str, road: Road | None) -> Traffic:
+def read_traffic(tables: Sequence[TableFile], axis: str, road: Road | None, lanes: float = 1) -> Traffic:
+    """Values that the road's most `lanes` could not hold are impossible."""
     versions = []
     for table in tables:
         assert table.path
         with about(table.path):
             versions.append(version_of(table.path))
-    return _read(tuple(table.model_dump_json() for table in tables), tuple(versions), axis, road)
+    return _read(tuple(table.model_dump_json() for table in tables), tuple(versions), axis, road, lanes)
 
 
 @lru_cache(maxsize=16)
-def _read(tables: tuple[str, ...], versions: tuple[object, ...], axis: str, road: Road | None) -> Traffic:
+def _read(
+    tables: tuple[str, ...], versions: tuple[object, ...], axis: str, road: Road | None, lanes: float
+) -> Traffic:
     """The keys come as JSON, and with the versions of their files, for the cache."""
+    road = road and road.model_copy(update={"jam_density": road.jam_density * lanes})
     files, fingerprints = [], dict[Path, str]()
     for keys in map(TableFile.model_validate_json, tables):
         assert keys.path
@@ -102,11 +112,22 @@ def _read(tables: tuple[str, ...], versions: tuple[object, ...], axis: str, road
         else:
             by_position(grid, scaled_ceilings(road))
     at = distinct[getattr(grid, axis).astype(int) // 2]
-    values = {name: each.ravel() for name, each in grid.values.items()}
+    has_unit = {name: file for file in files for name in file.per_lane if name in grid.values}
+    values = {name: each.ravel() * (lanes if name in has_unit else 1) for name, each in grid.values.items()}
+    totals = frozenset(name for name, file in has_unit.items() if file.keys.lanes or not file.per_lane[name])
     reading, doubts = in_words(files, grid)
     found = files[0].written.found
     return Traffic(
-        at, values, grid.lines.ravel(), files[0].origin, name_of(files), found, fingerprints, reading, doubts
+        at,
+        values,
+        grid.lines.ravel(),
+        files[0].origin,
+        name_of(files),
+        found,
+        fingerprints,
+        reading,
+        doubts,
+        totals,
     )
 
 

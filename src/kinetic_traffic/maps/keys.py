@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from ..cases import limits
-from ..cases.case import Case
+from ..cases.case import ONLY_PLAIN_RINGS, Case
 from ..cases.initial_files import stored_state
 from ..cases.initial_spec import File, Noise
 from ..reading.declarations import Unit
@@ -87,9 +87,10 @@ def _check(trace: Trace, axes: Sequence[Axis], cases: Sequence[Case]) -> None:
         cause = f"must be from {1e-8 * largest:.2g} to below the span of the axis {trace.along}, {span:g}"
         raise KeyedError(["tolerance"], cause)
     for case in cases:
-        if not case.is_ring:
-            raise ValueError("only a ring has an outcome; use boundary: periodic")
-        if isinstance(case.initial, Noise) or (isinstance(case.initial, File) and _is_run(case.initial)):
+        if not case.has_outcome:
+            raise ValueError(ONLY_PLAIN_RINGS)
+        is_noise_per_cell = isinstance(case.initial, Noise) and not case.initial.length
+        if is_noise_per_cell or (isinstance(case.initial, File) and _is_run(case.initial)):
             raise ValueError("refines the cells, which changes noise and a continued run; use a ripple")
         if trace.max_cells and trace.max_cells < case.cells:
             raise KeyedError(["max_cells"], f"must be at least the experiment's cells, {case.cells}")

@@ -102,7 +102,9 @@ def maps_of_outcomes(study: Study) -> list[str]:
     return [
         name
         for name, experiment in study.experiments.items()
-        if experiment.plots and len(experiment.axes) >= 2 and any(case.is_ring for case in experiment.cases)
+        if experiment.plots
+        and len(experiment.axes) >= 2
+        and any(case.has_outcome for case in experiment.cases)
     ]
 
 

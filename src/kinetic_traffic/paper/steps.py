@@ -100,7 +100,7 @@ def _check(figure_set: str, experiments: dict[str, Experiment]) -> None:
         if name in _RIEMANN_PROBLEMS:
             needs["initial data of type riemann"] = all(case.initial.type == "riemann" for case in cases)
         else:
-            needs["boundary: periodic"] = cases[0].is_ring
+            needs["boundary: periodic"] = cases[0].has_outcome
         if unmet := [need for need, is_met in needs.items() if not is_met]:
             raise ValueError(
                 f"{figure_set!r} needs {name} to have {unmet[0]}; "

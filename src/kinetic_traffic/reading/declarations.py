@@ -68,13 +68,12 @@ class Declaration:
         return self._below[key, chosen]
 
     def _inner(self, key: str, chosen: str | None) -> Iterator[Any]:
-        for part in self.parts:
-            if get_origin(part) is dict:  # items with names of the user's choice
-                yield get_args(part)[1]
-            elif _is_model(part) and key in part.model_fields:
-                fields = _annotations(part)
-                if chosen is None or "type" not in fields or chosen in _parts(fields["type"]):
-                    yield fields[key]
+        models = [keys_of(part) for part in self.parts if _is_model(part) and key in keys_of(part)]
+        for keys in models:
+            if chosen is None or "type" not in keys or chosen in _parts(keys["type"]):
+                yield keys[key]
+        if not models:  # items with names of the user's choice
+            yield from (get_args(part)[1] for part in self.parts if get_origin(part) is dict)
 
     def _find(self, marker: type) -> Any:
         return next((part for part in self.parts if isinstance(part, marker)), None)
@@ -91,8 +90,8 @@ def declarations_by_name(model: type[BaseModel]) -> dict[str, Declaration]:
     parts: dict[str, list[Any]] = {}
     models = [model]
     for each in models:
-        for key in each.model_fields:
-            parts.setdefault(key, []).extend(_parts(_annotations(each)[key]))
+        for key, annotation in keys_of(each).items():
+            parts.setdefault(key, []).extend(_parts(annotation))
             inner = [get_args(part)[1] if get_origin(part) is dict else part for part in parts[key]]
             models += [part for part in dict.fromkeys(filter(_is_model, inner)) if part not in models]
     return {key: Declaration(each) for key, each in parts.items()}
@@ -103,8 +102,10 @@ def _is_model(part: Any) -> bool:
 
 
 @cache
-def _annotations(model: type[BaseModel]) -> dict[str, Any]:
-    return get_type_hints(model, include_extras=True)
+def keys_of(model: type[BaseModel]) -> dict[str, Any]:
+    """With their annotations. A key that Python reserves, as `from`, is the alias of its field."""
+    hints = get_type_hints(model, include_extras=True)
+    return {each.alias or name: hints[name] for name, each in model.model_fields.items()}
 
 
 def _parts(annotation: Any) -> Iterator[Any]:

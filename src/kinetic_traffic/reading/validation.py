@@ -9,6 +9,7 @@ from typing import Annotated, Any, NamedTuple, Self, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from ..errors import InputError
+from .declarations import keys_of
 from .text import shown, to_number
 
 KeyPath = Sequence[str | int]
@@ -46,7 +47,9 @@ Label = Annotated[
 
 
 class Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True, serialize_by_alias=True
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -56,8 +59,8 @@ class Strict(BaseModel):
         data = cls.expand_shorthand(data)
         if not isinstance(data, Mapping):
             raise ValueError(f"must hold keys and values, not {shown(data)}")
-        if strange := [key for key in data if key not in cls.model_fields]:
-            raise KeyedError(strange[:1], unknown("key", strange[0], cls.model_fields))
+        if strange := [key for key in data if key not in keys_of(cls)]:
+            raise KeyedError(strange[:1], unknown("key", strange[0], keys_of(cls)))
         return dict(data)
 
     @classmethod

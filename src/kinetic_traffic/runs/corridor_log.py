@@ -51,6 +51,8 @@ class CorridorLog:
                 self._late.append((rho[i], is_queued[i]))
         names = ("cars_in", "cars_out", "cars_waiting", "cars_joined", "cars_left")
         series = dict(zip(names, np.transpose(self._counts), strict=True))
+        if self._case.is_ring:
+            del series["cars_in"], series["cars_out"]
         self._samples += len(rho)
         self._road, self._counts = [], []
         return lanes, series | {"queue_length": is_queued.sum(axis=1) * self._case.mesh.dx}

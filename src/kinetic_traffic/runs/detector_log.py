@@ -26,7 +26,7 @@ class DetectorLog:
             if time > until:
                 break
             simulation.advance(time)
-            upstream = np.append(0, np.cumsum(1 - simulation.N[0])) * self._dx
+            upstream = np.append(0, np.cumsum(simulation.density * self._dx - simulation.net_joined))
             passed = simulation.crossed[0] - np.interp(self._in_cells, np.arange(len(upstream)), upstream)
             behind, ahead = simulation.density_time.reshape(2, -1)
             self._totals.append(np.array([passed, behind + self._weight * (ahead - behind)]))

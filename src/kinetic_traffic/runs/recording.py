@@ -4,16 +4,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import version
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..cases.case import Case, to_json
 from ..cases.data_files import repairs
-from ..cases.ends import EndTable, read_ends, states_over_time
+from ..cases.ends import EndTable, states_over_time
 from ..cases.initial_files import read_initial_data
 from ..cases.initial_spec import File
-from ..cases.initial_state import initial_state, side_state
+from ..cases.initial_state import initial_state
 from ..cases.sizes import most_samples
 from ..errors import SolverError
 from ..model import Array
@@ -21,6 +22,7 @@ from ..model.transforms import f_from_N
 from ..solver.diagnostics import series, symmetry
 from ..solver.end_cells import End
 from ..solver.simulation import Problem, Simulation
+from .corridor_log import CorridorLog, marker_starts
 from .datasets import described
 from .detector_log import DetectorLog
 from .identity import run_id, solver_hash
@@ -30,7 +32,15 @@ from .variables import to_physical
 def as_problem(case: Case) -> Problem:
     closure, initial = case.built_closure(), initial_state(case.start)
     return Problem(
-        closure, initial, case.epsilon, case.mesh.dx, case.is_ring, case.cfl, case.scheme, as_ends(case)
+        closure,
+        initial,
+        case.epsilon,
+        case.mesh.dx,
+        case.is_ring,
+        case.cfl,
+        case.scheme,
+        as_ends(case),
+        case.corridor,
     )
 
 
@@ -39,11 +49,11 @@ def as_ends(case: Case) -> tuple[End | None, End | None]:
 
 
 def _end(case: Case, side: str) -> End | None:
-    spec = case.ends.get(side, "free")
-    if isinstance(spec, EndTable):
-        times, values, _ = read_ends(case.ends, case.road, case.t_end)[side]
+    if isinstance(case.ends.get(side), EndTable):
+        times, values, _ = case.table_series["boundary", side]
         return End(*states_over_time(case.built_closure(), times, values))
-    return None if spec == "free" else End(np.zeros(1), side_state(case.start, spec)[:, None])
+    state = case.end_state(side)
+    return None if state is None else End(np.zeros(1), state[:, None])
 
 
 _SERIES_DIMS: dict[int, tuple[str, ...]] = {1: ("time",), 2: ("time", "x"), 3: ("time", "v", "x")}
@@ -64,9 +74,13 @@ class Recorder:
         self.case, self.count = case, 0
         problem = as_problem(case)
         self._log = DetectorLog(case.detectors, case.mesh, case.t_end) if case.detectors else None
-        self.simulation = Simulation(problem, progress, self._log.probes if self._log else ())
-        self._notes: list[dict[str, Array]] = []  # of the samples in the present block
-        self.initial_density = self.density = 1 - problem.initial[0]
+        probes = self._log.probes if self._log else ()
+        starts = marker_starts(case.times) if problem.corridor else ()
+        self.simulation = Simulation(problem, progress, probes, starts)
+        corridor = self.simulation.corridor
+        self._corridor_log = CorridorLog(case, self.simulation, corridor) if corridor else None
+        self._distributions: list[Array] = []  # of the samples in the present block
+        self.initial_density = self.density = self.simulation.lanes * (1 - problem.initial[0])
         self._series = {"time": np.empty(most_samples(case))}
 
     def __getitem__(self, name: str) -> Array:
@@ -75,9 +89,14 @@ class Recorder:
     def extend(self, times: Array) -> None:
         self._series["time"][self.count : self.count + len(times)] = times
         for rho, q in self.simulation.sample(times, self._advance):
-            fields = {} if self.case.keep == "summary" else {"rho": rho, "q": q}
-            fields |= {name: np.array([note[name] for note in self._notes]) for name in self._notes[0]}
-            self._notes.clear()
+            fields: dict[str, Array] = {}
+            if self._corridor_log:
+                lanes, fields = self._corridor_log.take_block(rho)
+                rho, q = lanes * rho, lanes * q
+            if self.case.keep != "summary":
+                fields |= {"rho": rho, "q": q}
+            if self._distributions:
+                fields["distribution"], self._distributions = np.array(self._distributions), []
             for name, values in (series(rho, q, self.case.mesh.dx) | fields).items():
                 if name not in self._series:
                     self._series[name] = np.empty((most_samples(self.case), *values.shape[1:]), values.dtype)
@@ -91,12 +110,10 @@ class Recorder:
             self._log.advance(simulation, until)
         else:
             simulation.advance(until)
-        note = {}
-        if not case.is_ring:
-            note["cars_in"], note["cars_out"] = simulation.crossed
+        if self._corridor_log:
+            self._corridor_log.note()
         if case.keep == "distribution":
-            note["distribution"] = f_from_N(simulation.N)
-        self._notes.append(note)
+            self._distributions.append(simulation.lanes * f_from_N(simulation.N))
 
     def thin(self) -> None:
         """Keep every other sample."""
@@ -106,12 +123,18 @@ class Recorder:
 
     def dataset(self) -> xr.Dataset:
         case, N, start = self.case, self.simulation.N, self.initial_density
-        values = {name: self[name] for name in self._series} | {"f": f_from_N(N), "gap": N[0]}
+        values: dict[str, Any] = {name: self[name] for name in self._series}
+        values |= {"f": self.simulation.lanes * f_from_N(N), "gap": N[0]}
         values |= {"x": case.mesh.x, "v": np.array(case.v)}
         dims = {name: _SERIES_DIMS[self[name].ndim] for name in self._series} | {
             "f": ("v", "x"),
             "gap": ("x",),
         }
+        if self._corridor_log:
+            totals = self._corridor_log.totals(self["queue_length"])
+            values |= totals | {"travel_time": self._corridor_log.travel_times(self["time"])}
+            values["lanes"] = self.simulation.lanes
+            dims |= dict.fromkeys(totals, ()) | {"travel_time": ("time",), "lanes": ("x",)}
         if self._log:
             readings = self._log.readings()
             values |= readings | {"detector_time": self._log.times, "detector": self._log.at}
@@ -131,7 +154,8 @@ class Recorder:
             "initial_symmetry": symmetry(start),
         }
         if isinstance(case.initial, File):
-            attributes["initial_data_hash"] = read_initial_data(case.initial, case.road).fingerprint
+            data = read_initial_data(case.initial, case.road, case.initial_lanes.max())
+            attributes["initial_data_hash"] = data.fingerprint
         if case.road:
             attributes |= {"top_speed": case.road.top_speed, "jam_density": case.road.jam_density}
         if repaired := repairs(case):

@@ -15,7 +15,7 @@ from .variables import to_scaled
 def solve_and_judge(case: Case, progress: Progress = lambda time: None) -> xr.Dataset:
     """A study's run files lack the outcome, so that a new rule for it solves nothing again."""
     run = solve_case(case, progress)
-    if not case.is_ring:
+    if not case.has_outcome:
         return run
     return run.assign_attrs(outcome_and_regime(case, _scaled(case, run), OutcomeRule().model_dump()))
 
@@ -27,7 +27,7 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
     parts = [
         f"I goes from {first:.3g} to {last:.3g}{unit['I']} by t = {run.time.values[-1]:g}{unit['time']}."
     ]
-    if case.is_ring:
+    if case.has_outcome:
         found = assess(case, _scaled(case, run), OutcomeRule().model_dump())
         parts.append(
             "Outcome: undecided; raise t_end."

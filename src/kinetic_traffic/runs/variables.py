@@ -7,12 +7,12 @@ from typing import Any, Literal, NamedTuple
 from ..cases.road import Road
 from ..reading.quantities import UNITS
 
-UNIT_OF_KIND = UNITS | {"rate": "1/s", "cars": "veh", "position": UNITS["length"], "": "1"}
+UNIT_OF_KIND = UNITS | {"rate": "1/s", "cars": "veh", "delay": "veh h", "position": UNITS["length"], "": "1"}
 
 
 class Variable(NamedTuple):
     kind: str = ""  # of quantity, a key of UNIT_OF_KIND
-    summary_of: Literal["all", "rings", "detectors", ""] = ""  # the experiments whose summaries have it
+    summary_of: Literal["all", "rings", "corridors", "detectors", ""] = ""  # whose summaries have it
     along: tuple[str, ...] = ()  # its dimensions in a summary, beside the axes
     missing: Any = math.nan  # its value where there is none, which also gives its type
     long_name: str = ""
@@ -37,10 +37,9 @@ VARIABLES = {
     "rho": Variable("density", long_name="density"),
     "q": Variable("flow", long_name="flow"),
     "f": Variable("density", long_name="final density of cars at each velocity"),
-    "gap": Variable(long_name="final 1 - rho, at full relative precision"),
+    "gap": Variable(long_name="final 1 - rho in one lane, at full relative precision"),
     "distribution": Variable("density", long_name="density of cars at each velocity"),
-    "cars_in": Variable("cars", long_name="cars that have crossed the start of the road"),
-    "cars_out": Variable("cars", long_name="cars that have crossed the end of the road"),
+    "lanes": Variable(long_name="final number of lanes"),
     "mean_flow": Variable("flow", long_name="mean flow"),
     "amplitude": Variable("density", long_name="half the range of the density"),
     "pattern_speed": Variable("speed", long_name="cov(q, rho) / var(rho), the speed of a travelling wave"),
@@ -90,6 +89,21 @@ VARIABLES = {
         "rate", "rings", long_name="largest linear growth rate over all modes of the ring"
     ),
     "t_stop": Variable("time", "rings", long_name="time at which the run stopped"),
+    "throughput": Variable("flow", "corridors", long_name="mean flow out of the end of the road"),
+    "max_queue": Variable("length", "corridors", long_name="longest queue"),
+    "total_delay": Variable("delay", "corridors", long_name="total delay against driving at the top speed"),
+    "pattern": Variable("", "corridors", missing="", long_name="kind of traffic late in the run"),
+    "queue_length": Variable("length", "corridors", ("time",), long_name="length of road in a queue"),
+    "travel_time": Variable("time", "corridors", ("time",), long_name="travel time of a car that enters now"),
+    "cars_in": Variable(
+        "cars", "corridors", ("time",), long_name="cars that have crossed the start of the road"
+    ),
+    "cars_out": Variable(
+        "cars", "corridors", ("time",), long_name="cars that have crossed the end of the road"
+    ),
+    "cars_waiting": Variable("cars", "corridors", ("time",), long_name="cars that wait outside the road"),
+    "cars_joined": Variable("cars", "corridors", ("time",), long_name="cars that have joined from ramps"),
+    "cars_left": Variable("cars", "corridors", ("time",), long_name="cars that have left by ramps"),
     "detector_flow": Variable("flow", "detectors", _READING, long_name="cars counted per unit time"),
     "detector_density": Variable(
         "density", "detectors", _READING, long_name="density, averaged over the interval"

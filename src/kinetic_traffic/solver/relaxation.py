@@ -56,7 +56,7 @@ def prepare_equilibrium(closure: Closure, used: Indices) -> Equilibrium:
         np.diff(closure.v[used], prepend=0),
         closure.weight[used],
         np.array(closure.shape_of, dtype=np.int64)[used],
-        np.bincount(closure.shape_of, closure.v * closure.weight, shapes),
+        np.bincount(closure.shape_of, closure.v * closure.weight, shapes).astype(float),
         *table,
         lane_piece=aligned_zeros(1, 3),
         lane_coefficients=aligned_zeros(shapes, terms),

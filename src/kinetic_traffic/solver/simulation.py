@@ -75,7 +75,8 @@ class Simulation:
             CorridorState(corridor, problem.closure, layout, problem.dx, marker_starts) if corridor else None
         )
         self._probes = np.array(probes, np.int64)
-        self._earlier_density_time, self._lanes_since = np.zeros(len(probes)), 0.0
+        self._earlier_density_time: Array = np.zeros(len(probes))
+        self._lanes_since = 0.0
         self._work = Work(
             prepare_equilibrium(problem.closure, used),
             layout.ghost_sources,

@@ -149,7 +149,7 @@ def _muscl_step(problem: Problem, road: CorridorTwin, padded: Array, t: float, d
     while True:
         near = _with_ghosts(problem, troubled, 1)
         face_flux = np.where(near[:, :-1] | near[:, 1:], first_order, second_order)
-        new = N - nu * np.diff(face_flux)
+        new: Array = N - nu * np.diff(face_flux)
         if problem.corridor:
             new = _corrected(road, new, -face_flux[0], supply, t, dt)
         excess = (new - np.minimum.accumulate(next_above(new, 1)[::-1])[::-1]).max(axis=0)

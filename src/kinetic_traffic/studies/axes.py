@@ -124,17 +124,17 @@ def _lists_in(
 def _rank(key: str) -> tuple[float, str]:
     """The order of dimensions and of the parts of a label. It must not depend on the order in the file."""
     declared = declarations_by_name(Case).get(key)
-    return declared.order.number if declared and declared.order else math.inf, key
+    return declared.order.number if declared and declared.order else math.inf, str(key)
 
 
 def _names(places: list[Keys]) -> list[str]:
     """Each axis is named after its key, with as many of the keys above it as tell it from the others."""
 
     def name(place: Keys) -> str:
-        depth = 2 if place[-1] in _TAKEN else 1
+        depth = 2 if place[-1] in _TAKEN or not str(place[-1])[:1].isalpha() else 1
         while depth < len(place) and sum(other[-depth:] == place[-depth:] for other in places) > 1:
             depth += 1
-        return "_".join(place[-depth:])
+        return "_".join(map(str, place[-depth:])).replace("/", "_")
 
     return [name(place) for place in places]
 

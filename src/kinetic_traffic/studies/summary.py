@@ -23,16 +23,21 @@ Row = dict[str, Any]
 def reduce_run(case: Case, run: Run, rule: Mapping[str, float]) -> Row:
     run = to_scaled(run, case.road)
     row = {name: run[name] for name in ("time", *IN_SUMMARIES) if name in run}
-    row |= {"rho_final": 1 - run["gap"], "q_final": run["v"] @ run["f"], "I_end": run["I"][-1]}
+    row |= {
+        "rho_final": run.get("lanes", 1) * (1 - run["gap"]),
+        "q_final": run["v"] @ run["f"],
+        "I_end": run["I"][-1],
+    }
     row |= {"mean_density": run["mean_density"][-1], "t_stop": run["time"][-1]}
-    return to_physical(row | (assess(case, run, rule) if case.is_ring else {}), case.road)
+    return to_physical(row | (assess(case, run, rule) if case.has_outcome else {}), case.road)
 
 
 def summarise(cases: Sequence[Case], rows: Sequence[Row], header: Header) -> xr.Dataset:
     """Where runs differ in x or time, the summary has the union, and NaN between."""
     has = {
         "all": True,
-        "rings": any(case.is_ring for case in cases),
+        "rings": any(case.has_outcome for case in cases),
+        "corridors": any(not case.has_outcome for case in cases),
         "detectors": any(case.detectors for case in cases),
     }
     wanted = {name: variable for name, variable in IN_SUMMARIES.items() if has[variable.summary_of]}

@@ -58,8 +58,8 @@ def families_of(experiment: Experiment) -> list[Family]:
 
 
 def _families(asked: TravellingWaves, axes: Sequence[Axis], cases: Sequence[Case]) -> list[Family]:
-    if any(not case.is_ring for case in cases):
-        raise ValueError("needs a ring; use boundary: periodic")
+    if any(not case.has_outcome for case in cases):
+        raise ValueError("needs a ring; use boundary: periodic with no lanes, sections, ramps or signals")
     rings = [
         to_json([_model(case), case.mesh.length, own_count(case), case.canonical.get("road")])
         for case in cases

@@ -1,0 +1,98 @@
+"""The items of `sections`, `ramps` and `signals`."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from ..reading.declarations import Unit
+from ..reading.text import to_number
+from ..reading.validation import KeyedError, Number, Strict
+from .demand import DemandNoise, DemandSpec
+
+Lanes = Annotated[Number, Field(gt=0, le=100)]
+Position = Annotated[Number, Unit("length")]
+Time = Annotated[Number, Unit("time")]
+
+
+class SectionKeys(Strict):
+    """A part of the road with its own lanes or speed limit."""
+
+    start: Annotated[Position, Field(alias="from")]
+    """Where it begins."""
+    to: Position
+    """Where it ends."""
+    lanes: Lanes | None = None
+    """Its lanes, which need not be a whole number. Default: the road's."""
+    speed_limit: Annotated[Number, Field(gt=0, le=1), Unit("speed")] | None = None
+    """The highest mean speed of its equilibrium."""
+    during: Annotated[tuple[Number, Number], Unit("time")] | None = None
+    """The times at which it begins and ends. Default: always."""
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.to <= self.start:
+            raise KeyedError(["to"], "must lie beyond `from`")
+        if self.lanes is None and self.speed_limit is None:
+            raise ValueError("needs lanes or a speed_limit")
+        if self.during and not 0 <= self.during[0] < self.during[1]:
+            raise KeyedError(["during"], "must be [start, end] with 0 <= start < end")
+        return self
+
+
+class RampKeys(Strict):
+    """An on-ramp, which has a `demand`, or an off-ramp, which has `leaving`."""
+
+    at: Position
+    """Its middle."""
+    length: Annotated[Position, Field(gt=0)]
+    """The length of road on which its cars join or leave."""
+    demand: DemandSpec | None = None
+    """The cars that want to join, written as for the start of the road."""
+    noise: DemandNoise | None = None
+    """A random factor on the demand."""
+    capacity: Annotated[Number, Field(ge=0), Unit("flow")] | None = None
+    """The most flow that it lets on, as with a ramp meter. Default: the capacity of one lane."""
+    leaving: Annotated[Number, Field(ge=0, le=1)] | None = None
+    """The share of the passing cars that turn off."""
+
+    @model_validator(mode="after")
+    def _on_or_off(self) -> Self:
+        if (self.demand is None) == (self.leaving is None):
+            raise ValueError("needs either a demand, for an on-ramp, or leaving, for an off-ramp")
+        if self.demand is None and (self.noise or self.capacity is not None):
+            raise KeyedError(["noise" if self.noise else "capacity"], "is for an on-ramp, with a demand")
+        return self
+
+
+class SignalKeys(Strict):
+    """A fixed-time signal."""
+
+    at: Position
+    """Its stop line."""
+    cycle: Annotated[Time, Field(gt=0)]
+    """The time from one green to the next."""
+    green: Annotated[Time, Field(ge=0)]
+    """How long it is green, at the start of each cycle."""
+    offset: Time = 0
+    """The time at which a cycle starts."""
+
+    @model_validator(mode="after")
+    def _green_fits(self) -> Self:
+        if self.green > self.cycle:
+            raise KeyedError(["green"], "is longer than the cycle")
+        return self
+
+
+def most_lanes(keys: Mapping[str, Any]) -> float | None:
+    """Of a case that is not yet checked, since its densities need them first. None if it names no lanes."""
+    sections = keys["sections"].values() if isinstance(keys.get("sections"), Mapping) else ()
+    given = [each.get("lanes") for each in (keys, *sections) if isinstance(each, Mapping)]
+    if all(each is None for each in given):
+        return None
+    lanes = [] if given[0] is not None else [1.0]
+    for each in given:
+        with suppress(ValueError):  # the key's own check names the fault
+            lanes.append(to_number(each))
+    return max((each for each in lanes if each > 0), default=1)

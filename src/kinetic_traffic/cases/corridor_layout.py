@@ -1,0 +1,117 @@
+"""From a case's keys to its corridor: the items are placed on the cells, and refused if they do not fit."""
+
+from __future__ import annotations
+
+import math
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..model import Array
+from ..model.corridor import Corridor, Demand, OffRamp, OnRamp, Section, Signal, greatest_flow
+from ..reading.validation import KeyedError, at_key
+from .bottleneck_keys import RampKeys, SectionKeys, SignalKeys
+from .demand import DemandEnd, DemandTable, from_steps, from_table, with_noise
+from .mesh import Mesh
+from .road import Place
+
+if TYPE_CHECKING:
+    from .case import Case
+
+
+def build_corridor(case: Case) -> Corridor:
+    on_ramps, off_ramps = [], []
+    for name, shares in _ramp_shares(case.ramps or {}, case.mesh).items():
+        ramp = (case.ramps or {})[name]
+        if ramp.leaving is None:
+            capacity = greatest_flow(case.built_closure())[1] if ramp.capacity is None else ramp.capacity
+            on_ramps.append(OnRamp(shares, _demand(case, ("ramps", name), ramp), capacity))
+        else:
+            off_ramps.append(OffRamp(shares, ramp.leaving))
+    left = case.ends.get("left")
+    return Corridor(
+        case.lanes or 1,
+        place_sections(case.sections or {}, case.mesh),
+        on_ramps,
+        off_ramps,
+        _signals(case.signals or {}, case.mesh),
+        _demand(case, ("boundary", "left"), left) if isinstance(left, DemandEnd) else None,
+    )
+
+
+def place_sections(sections: dict[str, SectionKeys], mesh: Mesh) -> list[Section]:
+    """A section has the cells whose centres lie in it."""
+    placed = {}
+    for name, keys in sorted(sections.items()):
+        with at_key("sections", name):
+            cells = slice(*(_nearest_face(each) for each in _in_cells(mesh, keys.start, keys.to)))
+            if cells.start == cells.stop:
+                raise ValueError("is shorter than a cell; raise `cells`")
+        placed[name] = Section(cells, keys.lanes, keys.speed_limit, keys.during or (0, math.inf))
+    for a, b in combinations(placed, 2):
+        spans = [(sections[name].start, sections[name].to) for name in (a, b)]
+        if _overlap(*spans) and _overlap(placed[a].during, placed[b].during):
+            raise KeyedError(
+                ["sections", b],
+                f"overlaps the section {a!r}; split them, as one section can set both lanes and speed_limit",
+            )
+    return list(placed.values())
+
+
+def _ramp_shares(ramps: dict[str, RampKeys], mesh: Mesh) -> dict[str, Array]:
+    """The share of each ramp's length that lies in each cell."""
+    spans, shares = {}, dict[str, Array]()
+    for name, ramp in sorted(ramps.items()):
+        with at_key("ramps", name):
+            start, end = spans[name] = _in_cells(mesh, ramp.at - ramp.length / 2, ramp.at + ramp.length / 2)
+            if start == end:
+                raise KeyedError(["length"], "is too short to be told from 0")
+        shares[name] = np.diff(np.arange(mesh.cells + 1).clip(start, end)) / (end - start)
+    for a, b in combinations(spans, 2):
+        if _overlap(spans[a], spans[b]):
+            raise KeyedError(["ramps", b], f"overlaps the ramp {a!r}")
+        if ramps[a].leaving is ramps[b].leaving is None and (shares[a] * shares[b]).any():
+            raise KeyedError(["ramps", b], f"shares a cell with the on-ramp {a!r}; raise `cells`")
+    return shares
+
+
+def _signals(signals: dict[str, SignalKeys], mesh: Mesh) -> list[Signal]:
+    names: dict[int, str] = {}
+    for name, signal in sorted(signals.items()):
+        with at_key("signals", name, "at"):
+            face = _nearest_face(_in_cells(mesh, signal.at, signal.at)[0])
+            face = face % mesh.cells if mesh.periodic else face
+            if face in names:
+                raise ValueError(f"is within a cell of the signal {names[face]!r}")
+        names[face] = name
+    return [Signal(face, signals[n].cycle, signals[n].green, signals[n].offset) for face, n in names.items()]
+
+
+def _demand(case: Case, place: Place, keys: DemandEnd | RampKeys) -> Demand:
+    with at_key(*place, "demand"):
+        if isinstance(keys.demand, DemandTable):
+            times, values, _ = case.table_series[(*place, "demand")]
+            demand = from_table(times, values["q"], case.t_end)
+        else:
+            steps = keys.demand if isinstance(keys.demand, dict) else {"0": keys.demand or 0.0}
+            demand = from_steps(steps, case.road, case.t_end)
+    with at_key(*place, "noise", "every"):
+        return with_noise(demand, keys.noise, ".".join(map(str, place))) if keys.noise else demand
+
+
+def _in_cells(mesh: Mesh, start: float, end: float) -> tuple[float, float]:
+    """Counted from the start of the road, and rounded so that a position on a face is on it exactly."""
+    first, last = (round((x - mesh.start) / (mesh.end - mesh.start) * mesh.cells, 9) for x in (start, end))
+    if first < 0 or last > mesh.cells:
+        span = f"{start:g}" if start == end else f"from {start:g} to {end:g}"
+        raise ValueError(f"{span} is not inside the domain [{mesh.start:g}, {mesh.end:g}]")
+    return first, last
+
+
+def _nearest_face(in_cells: float) -> int:
+    return math.ceil(in_cells - 0.5)
+
+
+def _overlap(a: tuple[float, float], b: tuple[float, float]) -> bool:
+    return max(a[0], b[0]) < min(a[1], b[1])
