@@ -14,6 +14,7 @@ from .cases.case import Case
 from .cases.loading import load_case
 from .errors import InputError
 from .features import FEATURES
+from .outcomes.locking import LOCKING
 from .pipeline.feature import experiment_keys
 from .reading.text import as_plain, shown
 from .reading.validation import Origin, validated
@@ -31,9 +32,10 @@ def solve(case: Mapping[str, Any] | str | os.PathLike[str]) -> xr.Dataset:
 
     Raises InputError for a case that is refused and SolverError for a run that breaks down.
     """
-    return solve_and_judge(
+    checked = (
         load_case(Path(case)) if isinstance(case, str | os.PathLike) else validated(Case, as_plain(case))
     )
+    return _warned_of_locking(solve_and_judge(checked))
 
 
 def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Dataset:
@@ -55,7 +57,13 @@ def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Data
     if grid.feature_keys:
         names = " and ".join(f"`{key}`" for key in of_features)
         warnings.warn(f"sweep gives the summary alone; {names} need the workflow", stacklevel=2)
-    return sweep(grid, cores)
+    return _warned_of_locking(sweep(grid, cores))
+
+
+def _warned_of_locking(result: xr.Dataset) -> xr.Dataset:
+    if "locked" in result and result.locked.any():
+        warnings.warn(f"a run is {LOCKING}", stacklevel=3)
+    return result
 
 
 def read_field(data: Mapping[str, Any] | str | os.PathLike[str]) -> xr.Dataset:

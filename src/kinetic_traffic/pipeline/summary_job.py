@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..cases.loading import stored_case
 from ..folders import run_file
+from ..outcomes.locking import LOCKING
 from ..runs.csv_tables import summary_csv
 from ..runs.datasets import read_run, write_netcdf
 from ..studies.experiment import Header
@@ -20,6 +21,7 @@ _WARNINGS = {
     ("resolved", False): "on cells too coarse to trust; raise `cells`",
     ("by_symmetry", True): "decaying only by symmetry; add `initial.ripple`",
     ("outcome", "undecided"): "undecided; raise `t_end`",
+    ("locked", True): LOCKING,
 }
 
 

@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 
 from ..cases.case import Case
+from ..cases.corridor_layout import build_corridor
 from ..model import Array
 from ..model.corridor import greatest_flow
+from ..outcomes.locking import locks
 from ..outcomes.pattern import pattern_of
 from ..solver.corridor_state import CorridorState
 from ..solver.simulation import Simulation
@@ -32,11 +34,14 @@ class CorridorLog:
         self._late: list[tuple[Array, np.ndarray]] = []
         self._late_samples = range(case.samples - 1, int((1 - LATE_SHARE) * (case.samples - 1)) - 1, -1)
         self._late_samples = self._late_samples[:: 1 + len(self._late_samples) // MOST_LATE_SAMPLES]
-        self._samples = 0
+        self._passed_before_late = np.zeros(case.cells)
+        self._samples, self._densest = 0, 0.0
 
     def note(self) -> None:
         """At each sample."""
         corridor, totals = self._corridor, self._corridor.totals
+        if self._samples + len(self._road) == self._late_samples[-1]:
+            self._passed_before_late = self._past_each_cell()
         self._road.append((corridor.lanes, corridor.limits))
         self._counts.append((*self._simulation.crossed, totals["waiting"], totals["joined"], totals["left"]))
 
@@ -54,6 +59,7 @@ class CorridorLog:
         if self._case.is_ring:
             del series["cars_in"], series["cars_out"]
         self._samples += len(rho)
+        self._densest = max(self._densest, rho.max())
         self._road, self._counts = [], []
         return lanes, series | {"queue_length": is_queued.sum(axis=1) * self._case.mesh.dx}
 
@@ -63,15 +69,27 @@ class CorridorLog:
     def totals(self, queue_length: Array) -> dict[str, Any]:
         """At the end of the run."""
         simulation, dx, duration = self._simulation, self._case.mesh.dx, self._case.t_end
-        gained = (simulation.density - self._initial_density) * dx
-        past_each_cell = simulation.crossed[0] + np.cumsum(simulation.net_joined - gained)
+        past_each_cell = self._past_each_cell()
         time_spent = self._initial_density.sum() * dx * duration + self._corridor.totals["gained_time"]
         return {
             "total_delay": time_spent - past_each_cell.sum() * dx,
             "max_queue": queue_length.max(),
             "throughput": simulation.crossed[1] / duration,
-            "pattern": pattern_of(*map(np.array, zip(*self._late, strict=True))),
+            "pattern": self._pattern(past_each_cell - self._passed_before_late),
+            "locked": locks(self._case, self._densest),
         }
+
+    def _past_each_cell(self) -> Array:
+        simulation = self._simulation
+        gained = (simulation.density - self._initial_density) * self._case.mesh.dx
+        return simulation.crossed[0] + np.cumsum(simulation.net_joined - gained)
+
+    def _pattern(self, passed: Array) -> str:
+        rho, is_queued = map(np.array, zip(*self._late, strict=True))
+        duration = self._case.t_end * (1 - self._late_samples[-1] / (self._case.samples - 1))
+        return pattern_of(
+            rho, is_queued, passed / duration / self._corridor.lanes, build_corridor(self._case)
+        )
 
     def _critical(self, limits: Array) -> Array:
         distinct, index = np.unique(limits, return_inverse=True)

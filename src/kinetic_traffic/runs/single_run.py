@@ -5,6 +5,7 @@ import xarray as xr
 from ..cases.case import Case
 from ..cases.data_files import warnings_about_tables
 from ..outcomes.assessment import Run, assess, outcome_and_regime
+from ..outcomes.locking import LOCKING
 from ..outcomes.thresholds import OutcomeRule
 from .datasets import as_run
 from .recording import Progress
@@ -40,6 +41,8 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
             parts.append("Warning: the cells are too coarse to trust that.")
     else:
         parts.append(f"The mean flow ends at {run.mean_flow.values[-1]:.4g}{unit['mean_flow']}.")
+    if run.get("locked"):
+        parts.append(f"Warning: the run is {LOCKING}.")
     parts += [f"Warning: {warning}." for warning in warnings_about_tables([case])]
     return " ".join(parts)
 

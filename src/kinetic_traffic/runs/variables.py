@@ -93,6 +93,9 @@ VARIABLES = {
     "max_queue": Variable("length", "corridors", long_name="longest queue"),
     "total_delay": Variable("delay", "corridors", long_name="total delay against driving at the top speed"),
     "pattern": Variable("", "corridors", missing="", long_name="kind of traffic late in the run"),
+    "locked": Variable(
+        "", "corridors", missing=False, long_name="whether the run reaches densities where its closure locks"
+    ),
     "queue_length": Variable("length", "corridors", ("time",), long_name="length of road in a queue"),
     "travel_time": Variable("time", "corridors", ("time",), long_name="travel time of a car that enters now"),
     "cars_in": Variable(
