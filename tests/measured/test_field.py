@@ -75,6 +75,11 @@ HEADER = "t [s],x [m],density [veh/km],speed [km/h]"
             {},
         ),
         ("# time x [m] k [veh/km] v [km/h]", lambda t, x, k, v: f"{at(t).isoformat()} {x} {k} {v}", {}),
+        (
+            "t [s],x [m],density per lane [veh/km],speed [km/h]",
+            lambda t, x, k, v: plain(t, x, k / 2, v),
+            {"columns": {"density": 3}, "lanes": 2},
+        ),
         (HEADER, lambda t, x, k, v: plain(t, 900 - x, k, v), {"direction": "decreasing"}),
     ],
 )
@@ -120,7 +125,7 @@ def test_a_sentinel_with_a_point_is_not_taken_for_a_speed(tmp_path):
 @pytest.mark.parametrize("time", [str, lambda t: at(t).isoformat()])
 @pytest.mark.parametrize("keys", [{}, {"stretch": [0, 400]}])
 def test_totals_with_no_label_are_dropped_only_at_the_end(tmp_path, time, keys):
-    lines = [HEADER, *rows(lambda t, *rest: plain(time(t), *rest)), ",,9500,7200", ",,79,60"]
+    lines = [HEADER, *rows(lambda t, *rest: plain(time(t), *rest)), ",,9500,7200", "-,-,79,60"]
     path = tmp_path / "field.csv"
     path.write_text("\n".join(lines))
     found = read_field(validated(Data, {"path": path} | keys))

@@ -1,11 +1,13 @@
 """Which column of a table means what, and in which unit."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 from ..reading.header import word_and_unit
 from ..reading.table import Table
+from ..reading.units import kind_of
 from .table_keys import MEANINGS, NAMES, TableKeys
 
 QUANTITIES = ("rho", "u", "q")
@@ -14,6 +16,8 @@ QUANTITIES = ("rho", "u", "q")
 _SUMO_NAMES = {"t": ("begin",), "station": ("id",), "q": ("flow",), "u": ("harmonicmeanspeed", "speed")}
 _SUMO_UNITS = {"t": "s", "q": "veh/h", "u": "m/s"}
 _SUMO_MARK = "nvehcontrib"
+
+_PER_LANE = re.compile(r"(per[ _]?|/ ?)(lane|ln)")
 
 
 def is_known_word(word: str, keys: TableKeys) -> bool:
@@ -111,4 +115,6 @@ class Header:
         by_user = next((given[name] for name in self.names_of(meaning, place) if name in given), "")
         by_sumo = _SUMO_UNITS.get(meaning, "") if self.is_sumo else ""
         unit = by_user or in_cells or self.units[place] or by_sumo
+        if not by_user and _PER_LANE.search(self.words[place]) and kind_of(f"{unit}/lane"):
+            unit += "/lane"  # as in "flow per lane [veh/h]"
         return "" if unit in ("-", "1") else unit

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model import Array
+from ..reading.cells import is_gap
 from ..reading.clock import Clock
 from ..reading.quantities import split_quantity
 from ..reading.table import Rows, open_table
@@ -127,7 +128,9 @@ def _without_totals(rows: Rows, axes: list[int]) -> Rows:
     is_blank = np.ones(len(rows.lines[-_ROWS_OF_TOTALS - 1 :]), bool)
     for place in axes:
         cells = rows.columns[place][-_ROWS_OF_TOTALS - 1 :]
-        is_blank &= np.isnan(cells) if isinstance(cells, np.ndarray) else np.asarray(cells) == ""
+        is_blank &= (
+            np.isnan(cells) if isinstance(cells, np.ndarray) else np.array(list(map(is_gap, cells)), bool)
+        )
     if is_blank.all() or not is_blank[-1]:
         return rows
     count = int(is_blank[::-1].argmin())

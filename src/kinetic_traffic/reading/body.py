@@ -17,7 +17,7 @@ from .header import Header
 _BLOCK = 50_000  # rows
 _TOTAL = re.compile(
     r"\b((grand |sub-?)?totals?|totale|totaal|sum|summe|somme|gesamt\w*|insgesamt|average|avg|mean"
-    r"|mittel(wert)?|moyenne|median|min|minimum|max|maximum)\b",
+    r"|mittel(wert)?|moyenne|Σ|median|min|minimum|max|maximum)\b",
     re.IGNORECASE,
 )
 _DATE, _TIME = re.compile(r"\d+([-./])\d+\1\d+"), re.compile(r"\d+:\d\d.*")

@@ -61,7 +61,7 @@ def time_format(unit: str) -> TimeFormat:
     text = " ".join(word for word in words if word not in ZONE_NAMES)
     if kind_of(text) == "time":
         return stated._replace(size=parse_unit(text, "time").factor)
-    if not text or (_PATTERN.fullmatch(text) and re.search(r"[hm]:[ms]|h\.?mm|mmss|yy", text)):
+    if not text or (_PATTERN.fullmatch(text) and re.search(r"([hm]|min):[ms]|h\.?mm|mmss|yy", text)):
         return stated._replace(pattern=text)
     meaning = f"is a unit of {kind_of(unit)}" if kind_of(unit) else "is not a known unit"
     raise ValueError(

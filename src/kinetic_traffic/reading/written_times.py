@@ -85,6 +85,8 @@ def _distinct(column: Column, lines: np.ndarray) -> Written:
     cells = np.asarray(distinct)
     if (index < 0).any():
         raise ValueError(f"line {lines[index.argmin()]}: the time or date is missing")
+    if cells.dtype == object and (cells == "").any():
+        raise ValueError(f"line {lines[(cells == '')[index].argmax()]}: the time or date is missing")
     if cells.dtype == object and all(map(_NUMBER_OR_INTERVAL.fullmatch, cells)):
         cells = np.array([re.split("[-–]", cell)[0] for cell in cells])
     cells = cells if cells.dtype == object else cells.astype(float)
