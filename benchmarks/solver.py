@@ -88,9 +88,13 @@ def peak_megabytes(keys: dict[str, Any]) -> float:
     return peak / 1e6
 
 
-def main() -> None:
+def pin_to_one_core() -> None:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+
+def main() -> None:
+    pin_to_one_core()
     print("| Work | Cost | Beside | Its cost | Ratio |\n|---|---|---|---|---|")
     for scheme in SCHEMES:
         for N in (2, 20):

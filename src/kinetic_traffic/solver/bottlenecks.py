@@ -20,16 +20,16 @@ EMPTY = 1e-9
 
 SPECIAL_CELL = np.dtype(
     [
-        ("place", "i8"),
-        ("stretch", "i8"),
+        ("place", "u8"),  # unsigned indices need no test for negative ones
+        ("stretch", "u8"),
         ("cell", "i8"),  # -1 in a second copy, where stretches overlap
         ("lanes", "f8"),
         ("open_behind", "f8"),  # the share of its lanes that the cell upstream has too
         ("open_ahead", "f8"),
-        ("signal_behind", "i8"),  # signal 0 is always green
-        ("signal_ahead", "i8"),
+        ("signal_behind", "u8"),  # signal 0 is always green
+        ("signal_ahead", "u8"),
         ("turning_off", "f8"),  # the share of the entering cars
-        ("ramp", "i8"),  # the queue from which cars join
+        ("ramp", "u8"),  # the queue from which cars join
         ("ramp_share", "f8"),
         ("is_entry", "?"),  # whether queue 0 feeds it
         ("empty_speed", "f8"),
@@ -112,8 +112,9 @@ def correction(road: Bottlenecks, i: int, gap: float, nu: float) -> tuple[float,
     The first part are cars that have to stop. The second are cars that move like the others in the cell:
     it is negative for those that never came or have turned off, and positive for those from a ramp.
     """
-    cell = road.special[i]
-    behind, ahead = road.flows[cell.place - 1, 0, cell.stretch], road.flows[cell.place, 0, cell.stretch]
+    cell = road.special[np.uint64(i)]
+    behind = road.flows[cell.place - np.uint64(1), 0, cell.stretch]
+    ahead = road.flows[cell.place, 0, cell.stretch]
     is_open = cell.open_behind * road.signals[cell.signal_behind].open
     if cell.is_entry:
         cell.entering = min(road.queues[0].offer / cell.lanes, is_open * road.totals[0].entry_supply)
@@ -135,24 +136,25 @@ def correction(road: Bottlenecks, i: int, gap: float, nu: float) -> tuple[float,
 def end_step(road: Bottlenecks, old: Array, time: float, dt: float, dx: float) -> tuple[float, float]:
     """Count the cars of a step that has been accepted. Returns the flows through the road's two ends."""
     totals, last_cell = road.totals[0], len(road.net_joined) - 1
-    inflow = outflow = gained = waiting = 0.0
+    inflow = outflow = all_joined = all_left = waiting = 0.0
     for i in range(len(road.special)):
         cell = road.special[i]
         if cell.cell < 0:
             continue
         joined, left = dt * cell.lanes * cell.joining, dt * cell.lanes * cell.turning_off * cell.entering
-        road.queues[cell.ramp].waiting -= joined
-        road.net_joined[cell.cell] += joined - left
-        totals.joined += joined
-        totals.left += left
-        gained += joined - left
+        if cell.ramp:
+            road.queues[cell.ramp].waiting -= joined
+        road.net_joined[np.uint64(cell.cell)] += joined - left
+        all_joined += joined
+        all_left += left
         if cell.cell == 0:
             inflow = cell.lanes * cell.entering
             road.queues[0].waiting -= dt * inflow * cell.is_entry
         if cell.cell == last_cell:
             outflow = cell.lanes * cell.leaving
-        road.flows[cell.place, 0, cell.stretch] = cell.leaving
-        road.empty_speeds[cell.cell] = cell.empty_speed * road.signals[cell.signal_ahead].open
+        if cell.signal_ahead or cell.open_ahead < 1:
+            road.flows[cell.place, 0, cell.stretch] = cell.leaving
+            road.empty_speeds[cell.cell] = cell.empty_speed * road.signals[cell.signal_ahead].open
     for i in range(len(road.queues)):
         queue = road.queues[i]
         queue.arrived += queue.arriving
@@ -160,7 +162,9 @@ def end_step(road: Bottlenecks, old: Array, time: float, dt: float, dx: float) -
         if queue.waiting < 1e-13 * queue.arriving:  # rounding
             queue.waiting = 0.0
         waiting += queue.waiting
-    gained += dt * (inflow - outflow) + waiting - totals.waiting
+    totals.joined += all_joined
+    totals.left += all_left
+    gained = all_joined - all_left + dt * (inflow - outflow) + waiting - totals.waiting
     totals.gained_time += dt * (totals.gained + gained / 2)
     totals.gained += gained
     totals.waiting = waiting

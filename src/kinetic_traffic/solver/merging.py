@@ -46,7 +46,8 @@ def correct(road: Bottlenecks, field: Array, start: int, stop: int, nu: float) -
     """
     top, fits = field.shape[1] - 2, True
     for i in range(road.first_special[start], road.first_special[stop]):
-        place, stretch = np.uint64(road.special[i].place), np.uint64(road.special[i].stretch)
+        cell = road.special[np.uint64(i)]
+        place, stretch = cell.place, cell.stretch
         stopped, moving = correction(road, i, field[place, 0, stretch], nu)
         before = field[place, 0, stretch] - stopped
         gap = before - moving

@@ -121,16 +121,19 @@ def _look_up(eq: Equilibrium, gap: Vector, scale: float) -> None:
 
 
 @inlined
-def _hold_to_limit(eq: Equilibrium, gap: Vector, limit: Vector, scale: float) -> None:
-    """Scale the moving part of f^e by min(1, limit / V). The other cars stand."""
+def _hold_to_limit(eq: Equilibrium, gap: Vector, limit: Vector, scale: float) -> Vector:
+    """Scale the moving part of f^e by min(1, limit / V). The other cars stand.
+
+    That factor's denominator is returned, to share a division that `relax` needs anyway.
+    """
     flow = splat(0.0)
     for r in range(len(eq.flow_weight)):
         flow += eq.flow_weight[r] * load(eq.shapes, 0, r)
     flow, allowed = flow * gap, limit * maximum(scale - scale * gap, 0.0)
-    if any_lane(flow > allowed):
-        factor = where(flow > allowed, allowed / flow, splat(1.0))
-        for r in range(len(eq.flow_weight)):
-            store(eq.shapes, 0, r, factor * load(eq.shapes, 0, r))
+    numerator = where(flow > allowed, allowed, splat(1.0))
+    for r in range(len(eq.flow_weight)):
+        store(eq.shapes, 0, r, numerator * load(eq.shapes, 0, r))
+    return where(flow > allowed, flow, splat(1.0))
 
 
 @inlined
@@ -148,20 +151,21 @@ def relax(
         j = cell & mask
         gap = maximum(load(field, j, 0), LEAST_GAP)
         _look_up(eq, gap, 1 - keep)
+        unit = splat(1.0)  # `pull` and the divisors are this many times too large
         if road is not None:  # noqa: SIM102 (Numba compiles this away only as a test of its own)
             if len(road.limits):
-                _hold_to_limit(eq, gap, load(road.limits, cell, 0), 1 - keep)
-        pull = splat(1 - keep)  # (1 - keep) M_k^e
-        N_above = divisor_above = a = splat(1.0)
+                unit = _hold_to_limit(eq, gap, load(road.limits, cell, 0), 1 - keep)
+        kept, pull = keep * unit, (1 - keep) * unit  # pull is (1 - keep) M_k^e
+        N_above, divisor_above, a = splat(1.0), unit, splat(1.0)
         for k in range(top, 0, -1):
             pull += eq.weight[k] * load(eq.shapes, 0, eq.shape_of[k])
             N = load(field, j, k)
-            divisor = keep + pull * N  # the relaxed N_k is N / divisor
+            divisor = kept + pull * N  # the relaxed N_k is N / divisor
             u = (N * divisor_above) / (N_above * divisor)
             store(field, j, k, u)
             a = a * u - eq.dv[k]
             N_above, divisor_above = N, divisor
-        M_1 = divisor_above / N_above
+        M_1 = divisor_above / (N_above * unit)
         store(field, j, 0, gap * M_1)
         store(field, j, top + 1, gap)
         fastest = maximum(fastest, (0.0 - a) * M_1)

@@ -1,0 +1,103 @@
+"""A corridor beside a uniform road, and a lane drop beside UXsim: `make benchmark-corridors`."""
+
+import time
+from functools import partial
+from typing import Any
+
+from kinetic_traffic import solve
+from kinetic_traffic.fingerprints import SCHEMES
+
+from .solver import best, per_update, pin_to_one_core, row
+
+BOTTLENECKS = {
+    "lanes": 3,
+    "sections": {"works": {"from": 0.7, "to": 0.9, "lanes": 2, "speed_limit": 0.6}},
+    "ramps": {
+        "exit": {"at": 0.2, "length": 0.02, "leaving": 0.15},
+        "entry": {"at": 0.5, "length": 0.02, "demand": 0.06},
+    },
+}
+# Three lanes become two. The queue grows at 900 veh/h for half an hour, and shrinks at 1500 veh/h.
+LANE_DROP = {
+    "road": {"top_speed": "90 km/h", "jam_density": "150 veh/km"},
+    "lanes": 3,
+    "closure": "triangular",
+    "N": 1,
+    "epsilon": "1 s",
+    "domain": ["0 km", "10 km"],
+    "t_end": "2 h",
+    "initial": {"type": "uniform", "rho": 0},
+    "boundary": {"left": {"demand": {"0 min": "5400 veh/h", "30 min": "3000 veh/h", "90 min": "0 veh/h"}}},
+    "sections": {"works": {"from": "7 km", "to": "10 km", "lanes": 2}},
+}
+EXACT_DELAY = 450 * (0.5 + 450 / 1500) / 2  # veh h
+
+
+def our_delay(cells: int) -> float:
+    return solve(LANE_DROP | {"cells": cells}).total_delay.item()
+
+
+def uxsim_delay(platoon: int, cpp: bool) -> float:
+    """With its logs and its own analysis switched off, which is its fastest."""
+    from uxsim import World
+
+    world = World(
+        deltan=platoon,
+        reaction_time=1 / (5 * 0.15),  # so that waves run at 5 m/s
+        tmax=7200,
+        print_mode=0,
+        save_mode=0,
+        random_seed=0,
+        vehicle_logging_timestep_interval=-1,
+        cpp=cpp,
+    )
+    for name, x in (("start", 0), ("drop", 7000), ("end", 10_000)):
+        world.addNode(name, x, 0)
+    for start, end, length, lanes in (("start", "drop", 7000, 3), ("drop", "end", 3000, 2)):
+        world.addLink(start, start, end, length, 25, jam_density_per_lane=0.15, number_of_lanes=lanes)
+    world.adddemand("start", "end", 0, 1800, 5400 / 3600)
+    world.adddemand("start", "end", 1800, 5400, 3000 / 3600)
+    world.exec_simulation()
+    return platoon * sum(car.travel_time - 400 for car in world.VEHICLES.values()) / 3600
+
+
+def seconds(function: Any, *arguments: Any) -> float:
+    start = time.perf_counter()
+    function(*arguments)
+    return time.perf_counter() - start
+
+
+def beside_uniform_road() -> None:
+    print("| Work | Cost | Beside | Its cost | Ratio |\n|---|---|---|---|---|")
+    for scheme in SCHEMES:
+        for N in (2, 20):
+            road = partial(per_update, 1e8, scheme=scheme, N=N, boundary={"left": 0.3}, after=2)
+            row(f"{scheme}, N = {N}, a corridor", "a uniform road", road(**BOTTLENECKS), road(), False)
+
+
+def beside_uxsim() -> None:
+    """Each of its settings meets our coarsest cells whose error is no larger."""
+    errors = {cells: abs(our_delay(cells) / EXACT_DELAY - 1) for cells in (50, 100, 200, 400, 800, 1600)}
+    print("\n| UXsim | Error | Time | Our cells | Error | Time | Ratio |\n|---|---|---|---|---|---|---|")
+    for platoon, cpp in ((5, False), (1, True), (2, True), (5, True), (10, True)):
+        error = abs(uxsim_delay(platoon, cpp) / EXACT_DELAY - 1)
+        cells = min((each for each in errors if errors[each] <= error), default=min(errors, key=errors.get))
+        ours, theirs = best(partial(seconds, our_delay, cells), partial(seconds, uxsim_delay, platoon, cpp))
+        print(
+            f"| {'C++' if cpp else 'Python'}, platoons of {platoon} | {error:.2%} | {theirs * 1e3:.0f} ms "
+            f"| {cells} | {errors[cells]:.2%} | {ours * 1e3:.1f} ms | {theirs / ours:.3g} times as fast |",
+            flush=True,
+        )
+
+
+def main() -> None:
+    pin_to_one_core()
+    beside_uniform_road()
+    try:
+        beside_uxsim()
+    except ImportError:
+        print('\nUXsim is not measured: .venv/bin/pip install ".[peers]"')
+
+
+if __name__ == "__main__":
+    main()
