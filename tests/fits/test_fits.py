@@ -15,6 +15,7 @@ from kinetic_traffic.fingerprints import file_digest
 from kinetic_traffic.fits.keys import Fit
 from kinetic_traffic.fits.periods import split
 from kinetic_traffic.fits.predicting import predict
+from kinetic_traffic.fits.rivals import interpolation
 from kinetic_traffic.fits.search import Search
 from kinetic_traffic.measured.field import read_field
 from kinetic_traffic.measured.keys import Data
@@ -107,7 +108,7 @@ def test_bad_keys(synthetic, changes, message):
 def test_us101_is_predicted_as_well_as_by_the_independent_trial():
     fit = Fit(data=NGSIM / "us101_field.csv")
     train, test = split(read_field(fit.data), 0.5)
-    assert_allclose(test.errors(test.interpolation()), [51.5, 7.06], rtol=2e-3)
+    assert_allclose(test.errors(interpolation(test)), [51.5, 7.06], rtol=2e-3)
     search = Search("kinetic", fit, train)
     errors = test.errors(predict("kinetic", fit, search.estimates([search.run(0)])[0], test))
     assert (errors < 1.03 * np.array([33.2, 4.67])).all()

@@ -23,6 +23,7 @@ from ..writing import write_text
 from .keys import PHYSICAL, Fit
 from .periods import Period, split
 from .predicting import Values, cells_of, closure_of, predict, scaled
+from .rivals import interpolation
 from .search import Estimate, Search
 
 _VARIABLES = FIELD_VARIABLES | {
@@ -75,7 +76,7 @@ def predictions(
     models = {
         model: [predict(model, fit, values, period) for period in periods] for model, values in fitted.items()
     }
-    models["interpolation"] = [period.interpolation() for period in periods]
+    models["interpolation"] = [interpolation(period) for period in periods]
     fields = np.array([np.concatenate(parts, axis=1) for parts in models.values()])
     errors = np.array(
         [

@@ -48,9 +48,10 @@ class Period:
         """The mean absolute errors of density and speed."""
         return np.nanmean(np.abs(self.misfit(predicted)), axis=(1, 2))
 
-    def interpolation(self) -> Array:
-        share = (self.x - self.x[0]) / (self.x[-1] - self.x[0])
-        return self.ends[..., :1] + share * np.diff(self.ends)
+    @property
+    def share(self) -> Array:
+        """Of the way from the upstream end to the downstream one, at each position."""
+        return (self.x - self.x[0]) / (self.x[-1] - self.x[0])
 
 
 def split(field: xr.Dataset, train: float) -> tuple[Period, Period]:
