@@ -52,11 +52,20 @@ def _experiment_schema(definitions: dict[str, Any]) -> dict[str, Any]:
             axis |= {"items": {"enum": types}, "contains": own}
     case["properties"]["keep"]["default"] = "summary"
     case["properties"] |= _schema_of(Options)["properties"]
-    case["oneOf"] = [
+    given = [
         {"required": [key], "properties": {key: {"not": {"type": "null"}}}} for key in ("N", "velocities")
+    ]
+    case["required"].remove("epsilon")
+    case["allOf"] = [
+        {"anyOf": [{"oneOf": given}, _only_models("LWR", "ARZ")]},
+        {"anyOf": [{"required": ["epsilon"]}, _only_models("LWR")]},
     ]
     definitions |= parts | {"Range": _schema_of(Range)}
     return case | {"title": "Experiment", "description": "A grid of cases. A list of values makes an axis."}
+
+
+def _only_models(*names: str) -> dict[str, Any]:
+    return {"required": ["model"], "properties": {"model": _or_axis({"enum": list(names)})}}
 
 
 def _defined(model: type[BaseModel], definitions: dict[str, Any]) -> dict[str, Any]:

@@ -92,7 +92,7 @@ def test_values_of_xarray_and_round_times():
 
 
 def test_epsilon_0_points_to_lwr():
-    with pytest.raises(InputError, match=r"epsilon: .*--lwr"):
+    with pytest.raises(InputError, match=r"epsilon: .*model: LWR"):
         solve(case(epsilon=0))
 
 

@@ -35,6 +35,7 @@ from .detectors import Detectors
 from .ends import Ends, EndSpec, EndTable, Series
 from .initial_spec import ExactWave, Initial, Sine
 from .initial_state import Start, check_initial, side_state
+from .macroscopic_rules import VELOCITIES, check_macroscopic, diagram_closure
 from .mesh import Mesh, round_times
 from .road import Place, Road, scale_of, with_units, without_units
 from .sizes import check_sizes
@@ -49,8 +50,8 @@ ONLY_PLAIN_RINGS = (
 def _to_epsilon(value: Any) -> float:
     if to_number(value) == 0:
         raise ValueError(
-            "must be greater than 0. The limit 0 is the LWR model: solve with a small epsilon such as 1e-6, "
-            "and lay LWR over the run with `kinetic-traffic plot --lwr`"
+            "must be greater than 0. For traffic that is always in equilibrium, write `model: LWR`. As "
+            "epsilon falls, the kinetic model need not tend to LWR at densities where its closure is unstable"
         )
     return to_number(value)
 
@@ -85,25 +86,38 @@ class ModelKeys(Strict):
 
     @model_validator(mode="after")
     def _realizable(self) -> Self:
-        if (self.N is None) == (self.velocities is None):
-            raise ValueError("give either N or velocities" + (", not both" if self.N else ""))
-        with at_key("velocities"):
-            check_velocities(self.v)
+        if self.N and self.velocities is not None:
+            raise ValueError("give either N or velocities, not both")
+        if self.velocities is not None:
+            with at_key("velocities"):
+                check_velocities(self.velocities)
+        elif self.is_kinetic and not self.N:
+            raise ValueError("give either N or velocities")
         with at_key("closure"):
             self.built_closure()
         return self
 
+    @property
+    def is_kinetic(self) -> bool:
+        return True
+
     @cached_property
-    def v(self) -> tuple[float, ...]:
+    def _given_velocities(self) -> tuple[float, ...]:
         return tuple(equidistant(self.N).tolist()) if self.N else self.velocities or ()
 
+    @property
+    def v(self) -> tuple[float, ...]:
+        return self._given_velocities if self.is_kinetic else VELOCITIES
+
     def built_closure(self) -> Closure:
-        return build_closure(self.closure, self.v)
+        return (build_closure if self.is_kinetic else diagram_closure)(self.closure, self._given_velocities)
 
 
 class Case(ModelKeys):
     """One run."""
 
+    model: Annotated[Literal["kinetic", "LWR", "ARZ"], AxisOrder(0)] = "kinetic"
+    """LWR and ARZ take only the diagram F of the closure, and need no N. LWR needs no epsilon either."""
     initial: Annotated[Initial, AxisOrder(8)]
     """The state at t = 0."""
     allow_unphysical: bool = False
@@ -143,6 +157,8 @@ class Case(ModelKeys):
 
     @classmethod
     def expand_shorthand(cls, data: Any) -> Any:
+        if isinstance(data, Mapping) and data.get("model") == "LWR" and data.get("epsilon") in (None, 0):
+            data = {**data, "epsilon": math.inf}
         if isinstance(data, Mapping) and data.get("scheme") == "muscl":
             return {"cfl": DEFAULT_CFL["muscl"], **data}
         return data
@@ -157,6 +173,8 @@ class Case(ModelKeys):
     @model_validator(mode="after")
     def _runnable(self) -> Self:
         check_sizes(self)
+        if not self.is_kinetic:
+            check_macroscopic(self)
         if self.stops_early and not self.has_outcome:
             raise KeyedError(["stop"], f"{ONLY_PLAIN_RINGS}, or stop: t_end")
         if self.allow_unphysical and self.scheme == "muscl":
@@ -206,6 +224,10 @@ class Case(ModelKeys):
             raise KeyedError(["detectors", "at"], f"must lie in the domain {list(self.domain)}")
         if detectors.every > self.t_end:
             raise KeyedError(["detectors", "every"], "is longer than t_end")
+
+    @property
+    def is_kinetic(self) -> bool:
+        return self.model == "kinetic"
 
     @property
     def is_ring(self) -> bool:
@@ -276,7 +298,15 @@ class Case(ModelKeys):
         per_lane = dict.fromkeys(totals, self.most_lanes / lanes)
         closure = self.built_closure()
         return Start(
-            self.initial, self.mesh, closure, self.allow_unphysical, self.epsilon, self.road, lanes, per_lane
+            self.initial,
+            self.mesh,
+            closure,
+            self.allow_unphysical,
+            self.epsilon,
+            self.road,
+            lanes,
+            per_lane,
+            self.is_kinetic,
         )
 
     @property
@@ -290,7 +320,9 @@ class Case(ModelKeys):
     @cached_property
     def canonical(self) -> dict[str, Any]:
         """The case with defaults filled in, a named closure written out, and one spelling for everything."""
-        plain = self.model_dump(mode="json", exclude_none=True)
+        plain = self.model_dump(
+            mode="json", exclude_none=True, exclude={"model"} if self.is_kinetic else None
+        )
         plain = with_units(plain, self._quantities) if self._quantities else plain
         return plain | {"epsilon": "inf"} if math.isinf(self.epsilon) else plain
 

@@ -1,6 +1,7 @@
 """From the `initial` key to the state at t = 0."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from ..reading.validation import KeyedError, at_key
 from . import limits
 from .initial_files import StoredState, profiles, read_initial_data
 from .initial_spec import ExactWave, File, Initial, Moments, Noise, Profile, Riemann, Side, Sine, Uniform
+from .macroscopic_rules import GIVE_A_SPEED
 from .mesh import Mesh
 from .road import Road
 from .traffic_table import Traffic, about
@@ -36,6 +38,7 @@ class Start(NamedTuple):
     lanes: Array  # in each cell, or one number for all
     # By key of `initial`: what turns a density that was written over all lanes into that of one lane.
     per_lane: Mapping[str, Array]
+    is_kinetic: bool  # if not, a state is only a density and a speed
 
     def density(self, key: str) -> Array:
         return getattr(self.initial, key) * self.per_lane.get(key, np.ones(1))
@@ -185,6 +188,8 @@ def _initial_values(start: Start) -> Array:
 
 def _from_table(start: Start, table: Traffic) -> dict[str, Array]:
     """At the cell centres. Cars that a table counts over all lanes spread over those of their cell."""
+    if not start.is_kinetic and any(name[0] == "f" for name in table.values):
+        raise ValueError(f"only the kinetic model has the columns f0 to fN; {GIVE_A_SPEED}")
     most = start.lanes.max()
     columns = profiles(table.per_lane(most), start.closure.v)
     factor = most / start.lanes if table.over_all_lanes else 1
@@ -197,6 +202,9 @@ def _continued(start: Start, run: StoredState, x: Array) -> Array:
         raise ValueError("the run has another `road` than this case")
     if start.initial.distribution == "uniform":
         raise ValueError("a run file brings its own distribution; leave out `distribution`")
+    if not start.is_kinetic:
+        q = run.v @ f_from_N(run.N)
+        run = replace(run, v=start.closure.v, N=N_from_f(np.array([1 - run.N[0] - q, q]), run.N[0]))
     if len(run.v) != len(start.closure.v) or np.abs(run.v - start.closure.v).max() > 1e-12:
         raise ValueError(f"the run has other velocities (N = {len(run.v) - 1}) than this case")
     if len(run.x) != len(x) or np.abs(run.x - x).max() > 1e-6 * start.mesh.dx * start.mesh.unit:

@@ -33,7 +33,7 @@ def duration(seconds: float) -> str:
 
 
 def warning_of_coarse_cells(cases: Sequence[Case]) -> str | None:
-    rings = [case for case in cases if case.has_outcome]
+    rings = [case for case in cases if case.has_outcome and case.is_kinetic]
     coarse = [case for case in rings if is_too_coarse(ring_of(case), *density_range(case.start))]
     if not coarse:
         return None

@@ -10,7 +10,7 @@ from ..pipeline.plan import Plan, Step
 from ..runs.identity import possible_ids
 from ..studies import costs
 
-_COMPILE = {"godunov": 6, "muscl": 11}
+_COMPILE = {"godunov": 6, "muscl": 11, "macroscopic_step": 4}
 # Without AVX-512 the kernels take this many times as long as `costs` says.
 _NARROW_VECTORS = 2
 _SNAKEMAKE, _START_OF_JOB = 3, 1.7
@@ -29,7 +29,8 @@ def solve_seconds(cases: Sequence[Case]) -> float:
 def compile_seconds(cases: Sequence[Case]) -> float:
     from ..solver.compilation import is_compiled
 
-    return sum(_COMPILE[scheme] for scheme in {case.scheme for case in cases} if not is_compiled(scheme))
+    kernels = {case.scheme if case.is_kinetic else "macroscopic_step" for case in cases}
+    return sum(_COMPILE[kernel] for kernel in kernels if not is_compiled(kernel))
 
 
 def is_stored(run_ids: Sequence[str]) -> bool:

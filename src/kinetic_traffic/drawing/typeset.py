@@ -68,14 +68,19 @@ def case_lines(
     keys: Mapping[str, Any], closure_name: str | None = None, initial_name: str | None = None
 ) -> list[str]:
     """What the runs with these keys share. A list is an axis, and is left out."""
-    lines = []
+    lines, model = [], keys.get("model", "kinetic")
+    is_macroscopic = model in ("LWR", "ARZ")
     if isinstance(keys["closure"], Mapping):
-        text, name = closure_text(keys["closure"]), style.plain(closure_name or "")
+        unused = ("E", "weights") if is_macroscopic else ()
+        closure = {key: value for key, value in keys["closure"].items() if key not in unused}
+        text, name = closure_text(closure), style.plain(closure_name or "")
         lines.append(f"{name}: {text}" if name and len(text) < 150 else name or text)
     if isinstance(keys["initial"], Mapping):
         lines.append("from " + (style.plain(initial_name) if initial_name else initial_text(keys["initial"])))
     fixed = {key: value for key, value in keys.items() if not isinstance(value, list)}
-    parts = _settings({key: fixed[key] for key in ("N", "epsilon") if key in fixed})
+    used = ("N", "epsilon") if not is_macroscopic else ("epsilon",) if model == "ARZ" else ()
+    parts = [f"{model} model"] if is_macroscopic else []
+    parts += _settings({key: fixed[key] for key in used if key in fixed})
     parts += [fixed["scheme"]] if "scheme" in fixed else []
     parts += [f"{fixed['cells']} cells"] if "cells" in fixed else []
     if "t_end" in fixed:

@@ -4,10 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..cases.case import DEFAULT_CFL
 from ..cases.closure_spec import ClosureSpec, build_closure
+from ..cases.ends import states_over_time
 from ..cases.mesh import Mesh
 from ..model import Array
-from ..runs.models import MODELS, Stretch
+from ..model.speed_states import admissible, state_with_speed
+from ..runs.models import MODELS
+from ..solver.end_cells import End
+from ..solver.simulation import Problem
 from .keys import Fit
 from .periods import Period
 
@@ -34,11 +39,16 @@ def predict(model: str, fit: Fit, values: Values, period: Period) -> Array:
     """Shaped like `period.measured`. Raises ValueError for a closure that is not realizable."""
     closure = build_closure(*closure_of(model, fit, values))
     mesh = Mesh(period.x[0], period.x[-1], cells_of(fit, period), False, values["top_speed"] / 3.6)
-    start, ends = (MODELS[model].admissible(scaled(each, values)) for each in (period.start, period.ends))
-    start = np.array([np.interp(mesh.x, period.x, each) for each in start])
-    fields = MODELS[model].solve(
-        closure, values["epsilon"], Stretch(start, ends, period.t - period.t[0], mesh.dx)
+    start, ends = (np.array(admissible(*scaled(each, values))) for each in (period.start, period.ends))
+    initial = state_with_speed(closure, *admissible(*(np.interp(mesh.x, period.x, each) for each in start)))
+    times = period.t - period.t[0]
+    left, right = (
+        End(*states_over_time(closure, times, {"rho": rho, "u": u})) for rho, u in np.moveaxis(ends, -1, 0)
     )
+    problem = Problem(
+        closure, initial, values["epsilon"], mesh.dx, False, DEFAULT_CFL["godunov"], "godunov", (left, right)
+    )
+    fields = np.concatenate(list(MODELS[model].simulation(problem).sample(times)), axis=1)
     weights = np.array([np.interp(period.x, mesh.x, unit) for unit in np.eye(mesh.cells)])
     rho, q = fields @ weights
     return np.array([rho * values["jam_density"], q / np.maximum(rho, 1e-9) * values["top_speed"]])

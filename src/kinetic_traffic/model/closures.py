@@ -123,6 +123,16 @@ def three_moment(
     )
 
 
+def flow_alone(closure: Closure) -> Closure:
+    """The same F on the velocities 0 and 1."""
+    weights = np.bincount(closure.shape_of, closure.v * closure.weight)
+
+    def shapes(rho: Any) -> list[Any]:
+        return [sum(weight * shape for weight, shape in zip(weights, closure.shapes(rho), strict=False))]
+
+    return Closure(np.array([0.0, 1.0]), shapes, (0, 0), np.array([0.0, 1.0]), closure.knots)
+
+
 def standing_in_jam(formula: Formula, names: Mapping[str, "float | Formula"]) -> Formula:
     """Without the small flow at rho = 1 that the rounding of published constants leaves."""
     if isinstance(formula, Join):

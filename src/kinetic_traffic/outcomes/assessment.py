@@ -10,6 +10,7 @@ from ..cases.case import Case
 from ..cases.initial_spec import Sine
 from ..model.closures import Closure
 from ..model.stability import diffusion, growth_rates, ring_growth_rate
+from .macroscopic_ring import certain_outcome
 from .persistence import judge, late_rate
 from .regimes import has_spurious_flow, is_too_coarse, regime_of_waves
 from .ring import Ring, ring_of
@@ -32,6 +33,11 @@ def outcome_and_regime(case: Case, run: Run, rule: Mapping[str, float]) -> dict[
     ring, mean, rho = ring_of(case), _mean(run), 1 - run["gap"]
     I = run["I"] / ring.length
     has_vanished = I[-1] < rule["floor"]
+    if not case.is_kinetic:
+        outcome = certain_outcome(case, run["time"][-1], rho) or "undecided"
+        if outcome == "persists":
+            return {"outcome": "decays" if has_vanished else "persists", "regime": "neutral"}
+        return {"outcome": outcome, "regime": "uniform" if outcome == "decays" else "unknown"}
     if np.isfinite(case.epsilon) and _is_neutral(ring, mean, mean) and ring.is_neutral(rho.min(), rho.max()):
         return {"outcome": "decays" if has_vanished else "persists", "regime": "neutral"}
 
@@ -51,7 +57,11 @@ def assess(case: Case, run: Run, rule: Mapping[str, float]) -> dict[str, Any]:
     ring, mean = ring_of(case), _mean(run)
     mode = case.initial.waves if isinstance(case.initial, Sine) else int(run["pattern_mode"][0])
     values: dict[str, Any] = outcome_and_regime(case, run, rule)
-    values |= _theory(ring.closure, mean, ring.epsilon, ring.length, mode)
+    if case.is_kinetic:
+        values |= _theory(ring.closure, mean, ring.epsilon, ring.length, mode)
+    else:
+        values |= dict.fromkeys(["D", "growth_rate", "ring_growth_rate"], 0.0)
+        values |= {"equilibrium_flow": ring.closure.F(mean), "dispersion": np.zeros(len(MODES))}
     values["late_rate"] = late_rate(run["time"], run["I"] / ring.length, rule["floor"])
     if values["outcome"] == "persists" and case.stop != "outcome":
         values |= measure_waves(run, 1 - run["gap"], ring.length, values["equilibrium_flow"])
@@ -64,14 +74,16 @@ def assess(case: Case, run: Run, rule: Mapping[str, float]) -> dict[str, Any]:
             every == 0 or _ring_growth_rate(ring.closure, mean, ring.epsilon, ring.length, every) <= NO_GROWTH
         )
     )
-    values["resolved"] = _is_resolved(ring, run, values)
+    values["resolved"] = _is_resolved(case, run, values)
     return values
 
 
-def _is_resolved(ring: Ring, run: Run, values: Mapping[str, Any]) -> bool:
-    mean, decays = _mean(run), values["outcome"] == "decays"
+def _is_resolved(case: Case, run: Run, values: Mapping[str, Any]) -> bool:
+    ring, mean, decays = ring_of(case), _mean(run), values["outcome"] == "decays"
     if values["regime"] == "neutral":  # only the grid can damp it
         return not decays or run["initial_symmetry"] == 0
+    if not case.is_kinetic:  # its outcome does not depend on the cells
+        return True
     if is_too_coarse(ring, run["initial_least"], run["initial_most"]):
         return False
     if values["regime"] == "gridlock" and has_spurious_flow(ring.closure, mean, values.get("wave_flow", 0)):

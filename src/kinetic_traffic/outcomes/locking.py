@@ -23,7 +23,9 @@ LOCKING = (
 
 def locks(case: Case, densest: float) -> bool:
     """Whether a run that has reached this density of one lane is affected. Without relaxation none is."""
-    return bool(case.epsilon < case.t_end and densest >= locking_density(case.built_closure()))
+    return bool(
+        case.is_kinetic and case.epsilon < case.t_end and densest >= locking_density(case.built_closure())
+    )
 
 
 @lru_cache(maxsize=256)

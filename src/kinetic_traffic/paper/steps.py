@@ -95,6 +95,7 @@ def _check(figure_set: str, experiments: dict[str, Experiment]) -> None:
             f"the axes {axes} and no others": ", ".join(coordinates) == axes,
             "both schemes": set(coordinates.get("scheme", SCHEMES)) == set(SCHEMES),
             "keep: full": figure_set != "waves" or axes != "closure" or cases[0].keep != "summary",
+            "model: kinetic": all(case.is_kinetic for case in cases),
             "no `road`": cases[0].road is None,
         }
         if name in _RIEMANN_PROBLEMS:

@@ -11,7 +11,7 @@ from ..model.corridor import greatest_flow
 from ..outcomes.locking import locks
 from ..outcomes.pattern import pattern_of
 from ..solver.corridor_state import CorridorState
-from ..solver.simulation import Simulation
+from .models import AnySimulation
 
 # A cell is in a queue if its density per lane is above the critical one by this share of the jam density.
 QUEUE_MARGIN = 0.05
@@ -26,7 +26,7 @@ def marker_starts(times: Array) -> Array:
 
 
 class CorridorLog:
-    def __init__(self, case: Case, simulation: Simulation, corridor: CorridorState) -> None:
+    def __init__(self, case: Case, simulation: AnySimulation, corridor: CorridorState) -> None:
         self._case, self._simulation, self._corridor = case, simulation, corridor
         self._initial_density = simulation.density
         self._road: list[tuple[Array, Array]] = []  # lanes and limits at each sample of the present block

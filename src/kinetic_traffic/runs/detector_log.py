@@ -5,7 +5,7 @@ import numpy as np
 from ..cases.detectors import Detectors
 from ..cases.mesh import Mesh
 from ..model import Array
-from ..solver.simulation import Simulation
+from .models import AnySimulation
 
 
 class DetectorLog:
@@ -19,7 +19,7 @@ class DetectorLog:
         self.probes = (pairs % mesh.cells if mesh.periodic else pairs.clip(0, mesh.cells - 1)).tolist()
         self._totals: list[Array] = []  # at each time: the cars that passed, and the integral of the density
 
-    def advance(self, simulation: Simulation, until: float) -> None:
+    def advance(self, simulation: AnySimulation, until: float) -> None:
         """With a halt at the end of each interval."""
         while len(self._totals) <= len(self.times):
             time = self.times[len(self._totals) - 1] if self._totals else 0

@@ -5,6 +5,7 @@ import xarray as xr
 
 from ..cases.case import Case
 from ..cases.sizes import most_samples
+from ..outcomes.macroscopic_ring import certain_outcome
 from ..outcomes.ring import ring_of
 from ..outcomes.stop_rule import OUTCOME_AT_STOP, StopRule
 from ..solver.diagnostics import symmetry
@@ -36,7 +37,9 @@ def run_until_decided(case: Case, progress: Progress = lambda time: None) -> xr.
                 record.extend(np.append(times[times < case.t_end], case.t_end))
             else:
                 record.extend(times)
-                if record.count > 2 * STRIDE:
+                if not case.is_kinetic:
+                    outcome = certain_outcome(case, times[-1], record.density)
+                elif record.count > 2 * STRIDE:
                     outcome = rule.outcome(record["time"], record["I"] / length, record.density)
     name = decided_id(case) if outcome else run_id(case)
     return record.dataset().assign_attrs({OUTCOME_AT_STOP: outcome or "undecided", "run_id": name})

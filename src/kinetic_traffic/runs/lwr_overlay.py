@@ -1,40 +1,36 @@
-"""The LWR model with a run's own diagram, start and ends."""
+"""The LWR model with a run's own diagram, road, start and ends."""
 
 import json
 
 import numpy as np
 import xarray as xr
 
+from ..cases.initial_state import initial_state
 from ..cases.loading import stored_case
 from ..cases.road import scale_of
 from ..errors import InputError
-from ..solver.macroscopic import diagram_of, solve_macroscopic
-from .recording import as_ends, as_problem
+from ..solver.macroscopic import LWRSimulation
+from ..solver.simulation import Problem
+from .recording import as_ends
 
 
 def lwr_beside(run: xr.Dataset) -> xr.DataArray:
     """Its density over the run's time and x."""
     case = stored_case(json.loads(run.case))
     jam, closure = scale_of(case.road, "density"), case.built_closure()
-    rho = np.linspace(0, 1, 2001)
-    if (np.diff(np.sign(slopes := np.diff(closure.F(rho)))[abs(slopes) > 1e-12]) > 0).any():
-        raise InputError("LWR can be laid only over a diagram with a single peak")
     try:
-        start = run.rho.values[0] / jam if "rho" in run else 1 - as_problem(case).initial[0]
-        left, right = as_ends(case)
+        start = (
+            run.rho.values[0] / jam / case.initial_lanes if "rho" in run else 1 - initial_state(case.start)[0]
+        )
+        ends, corridor = as_ends(case), case.corridor
     except ValueError as error:
         raise InputError(f"LWR needs the run's data files: {error}") from None
-    times = run.time.values
-    for end in filter(None, (left, right)):
-        # A jump becomes a very short ramp.
-        times = np.union1d(times, np.append(end.times, end.times * (1 - 1e-9)).clip(0, times[-1]))
-    ends = np.array(
-        [np.interp(times, end.times, 1 - end.N[0]) if end else 0 * times for end in (left, right)]
-    ).T
-    copied = (case.cells, 1) if case.is_ring else (0 if left else 1, 0 if right else case.cells)
-    found = solve_macroscopic(
-        diagram_of(closure), np.array([start] * 2), np.array([ends] * 2), times, case.mesh.dx, None, copied
+    initial = closure.equilibrium_N(start.clip(0, 1))
+    simulation = LWRSimulation(
+        Problem(closure, initial, np.inf, case.mesh.dx, case.is_ring, case.cfl, case.scheme, ends, corridor)
     )
-    return xr.DataArray(
-        jam * found[0, np.searchsorted(times, run.time.values)], {"time": run.time, "x": run.x}
-    )
+    densities = []
+    for time in run.time.values:
+        simulation.advance(time)
+        densities.append(jam * simulation.density)
+    return xr.DataArray(densities, {"time": run.time, "x": run.x})

@@ -21,11 +21,12 @@ from ..model import Array
 from ..model.transforms import f_from_N
 from ..solver.diagnostics import series, symmetry
 from ..solver.end_cells import End
-from ..solver.simulation import Problem, Simulation
+from ..solver.simulation import Problem
 from .corridor_log import CorridorLog, marker_starts
 from .datasets import described
 from .detector_log import DetectorLog
 from .identity import run_id, solver_hash
+from .models import MODELS
 from .variables import to_physical
 
 
@@ -76,7 +77,7 @@ class Recorder:
         self._log = DetectorLog(case.detectors, case.mesh, case.t_end) if case.detectors else None
         probes = self._log.probes if self._log else ()
         starts = marker_starts(case.times) if problem.corridor else ()
-        self.simulation = Simulation(problem, progress, probes, starts)
+        self.simulation = MODELS[case.model].simulation(problem, progress, probes, starts)
         corridor = self.simulation.corridor
         self._corridor_log = CorridorLog(case, self.simulation, corridor) if corridor else None
         self._distributions: list[Array] = []  # of the samples in the present block

@@ -41,7 +41,7 @@ def draw_run(run: xr.Dataset, lwr: xr.DataArray | None = None, trajectories: boo
         layout.scale_disturbance(axes["history"], run.I.values)
     _profiles(axes["profiles"], run, lwr)
     _plane(axes["plane"], run, case)
-    _velocities(axes["velocities"], run)
+    _velocities(axes["velocities"], run, case.is_kinetic)
     if "detector" in run.dims:
         _detectors(axes["flow"], run, "flow")
         _detectors(axes["speed"], run, "speed")
@@ -55,7 +55,10 @@ def animate(run: xr.Dataset, lwr: xr.DataArray | None = None) -> FuncAnimation:
         raise InputError("an animation needs the density over time; solve with keep: full")
     figure, axes = style.panels(1, 1, height=3.2)
     ax, fields = axes[0, 0], [run.rho] if lwr is None else [run.rho, lwr]
-    looks: list[dict[str, Any]] = [{"label": "kinetic"}, {"label": "LWR", **_LWR}]
+    looks: list[dict[str, Any]] = [
+        {"label": json.loads(run.case).get("model", "kinetic")},
+        {"label": "LWR", **_LWR},
+    ]
     lines = [ax.plot(run.x, field[0], **look)[0] for field, look in zip(fields, looks, strict=False)]
     ax.update_datalim([(run.x[0], bound) for field in fields for bound in (field.min(), field.max())])
     ax.autoscale_view()
@@ -126,14 +129,14 @@ def _plane(ax: Axes, run: xr.Dataset, case: Case) -> None:
     _legend(ax)
 
 
-def _velocities(ax: Axes, run: xr.Dataset) -> None:
+def _velocities(ax: Axes, run: xr.Dataset, has_spread: bool) -> None:
     f, v = run.f.values, run.v.values
     rho = np.where(f.sum(axis=0) > 1e-9, f.sum(axis=0), np.nan)
     mean = v @ f / rho
     spread = np.sqrt((v**2 @ f / rho - mean**2).clip(0))
-    ax.fill_between(
-        run.x, mean - spread, mean + spread, color=style.SKY, alpha=0.4, linewidth=0, label=r"$\pm$ st. dev."
-    )
+    if has_spread:
+        band: dict[str, Any] = {"color": style.SKY, "alpha": 0.4, "linewidth": 0, "label": r"$\pm$ st. dev."}
+        ax.fill_between(run.x, mean - spread, mean + spread, **band)
     ax.plot(run.x, mean, linewidth=1.2, label="mean")
     ax.set(
         xlabel=_place(run),

@@ -64,7 +64,7 @@ def _cache_folder() -> Path | None:
     """
     processor = llvm.get_host_cpu_name() + llvm.get_host_cpu_features().flatten()
     settings = [numba.__version__, numba.config.CPU_NAME, numba.config.CPU_FEATURES]
-    code = numbers_hash(*(f"solver.{scheme}" for scheme in SCHEMES))
+    code = numbers_hash(*(f"solver.{module}" for module in (*SCHEMES, "macroscopic_step")))
     name = "kernels-" + digest(f"{code} {processor} {settings}")
     for parent in _cache_parents():
         try:

@@ -40,8 +40,9 @@ class CorridorTwin:
         if corridor.demand:
             through[0] = min(offers[0], green[0] * lanes[0] * supply)
         staying = np.prod([(1 - ramp.leaving) ** ramp.shares for ramp in corridor.off_ramps], axis=0)
-        surplus = nu * (staying * through[:-1] / lanes - flows[:-1])
-        stopped = nu * (flows[1:] - through[1:] / lanes) + surplus.clip(0)
+        self.passing = staying * through[:-1] / lanes, through[1:] / lanes  # into and out of one lane
+        surplus = nu * (self.passing[0] - flows[:-1])
+        stopped = nu * (flows[1:] - self.passing[1]) + surplus.clip(0)
         moving = np.minimum(surplus, 0)
         room = (FULLEST_MERGE - rho - stopped - moving).clip(0)
         joining = [

@@ -1,144 +1,195 @@
-"""Godunov's scheme for the models that stand beside the kinetic one, in scaled variables.
+"""One run of the LWR or the ARZ model in progress, with the interface of `Simulation`.
 
-LWR:  rho_t + (rho V(rho))_x = 0.
-ARZ:  rho_t + (rho u)_x = 0 and (rho y)_t + (rho u y)_x = -rho y / tau, with u = V(rho) + y.
-
-Cars keep their y, so the flux at a face is that of LWR with the diagram rho (V + y) of the cell upstream:
-the less of its demand, and of the supply where that diagram has the speed of the cell downstream.
+Of a state in the variables N these models see the density, and ARZ also the mean speed.
 """
 
-from typing import NamedTuple
+import math
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..model import Array
 from ..model.closures import Closure
-from .compilation import inlined, kernel
+from ..model.corridor import greatest_flow
+from ..model.transforms import N_from_f, f_from_N
+from . import macroscopic_step
+from .bottlenecks import EMPTY
+from .corridor_state import CorridorState
+from .diagram import NODES, diagram_of, limited
+from .end_cells import End
+from .macroscopic_step import RHO, Work, Y
+from .marching import CLOCK
+from .memory_layout import GHOSTS, Layout
+from .relaxation import LEAST_GAP
+from .simulation import BLOCK, Problem
 
-CFL = 0.9
+# A kernel returns after about this many updates, a fraction of a second, so that Ctrl-C and progress work.
+UPDATES_PER_CALL = 10**7
+# A flow this close to F(rho) is in equilibrium.
+ROUNDED_FLOW = 1e-14
 
-
-class Curve(NamedTuple):
-    """Linear between evenly spaced values, and constant beyond."""
-
-    start: float
-    step: float
-    values: Array
-
-
-class Diagram(NamedTuple):
-    speed: Curve  # V(rho)
-    wave: Curve  # (rho V)'
-    density: Curve  # the inverse of V
-    critical: Curve  # the density at which rho (V + y) is largest, by y
-
-
-def diagram(rho: Array, V: Array) -> Diagram:
-    """From V at evenly spaced densities."""
-    falling = np.minimum.accumulate(V)
-    speeds, y = np.linspace(falling[-1], falling[0], 4 * len(rho)), np.linspace(-1, 3, 161)
-    return Diagram(
-        Curve(rho[0], rho[1] - rho[0], V),
-        Curve(rho[0], rho[1] - rho[0], np.gradient(rho * V, rho)),
-        Curve(speeds[0], speeds[1] - speeds[0], np.interp(speeds, falling[::-1], rho[::-1])),
-        Curve(y[0], y[1] - y[0], rho[(rho * (V + y[:, None])).argmax(axis=1)]),
-    )
+_CELLS = slice(GHOSTS, -GHOSTS)
 
 
-def diagram_of(closure: Closure) -> Diagram:
-    """ARZ lets fast cars pack beyond the jam density, so V goes on there as a falling line."""
-    rho = np.linspace(0, 3, 3001)
-    inside = rho.clip(1e-9, 1)
-    slope = min(closure.v @ closure.equilibrium_slope(1.0), -0.05)
-    return diagram(rho, closure.F(inside) / inside + slope * (rho - 1).clip(0))
+def density_and_speed(closure: Closure, N: Array, has_speed: bool) -> tuple[Array, Array]:
+    """The speed is NaN if all of N is in equilibrium, so that it stays so to the last bit."""
+    rho = (1 - N[0]).clip(0, 1)
+    if has_speed:
+        q = closure.v @ f_from_N(np.maximum(N, LEAST_GAP))
+        if np.abs(q - closure.F(rho)).max() > ROUNDED_FLOW:
+            return rho, np.where(rho > EMPTY, q / np.maximum(rho, EMPTY), diagram_of(closure).slopes[0])
+    return rho, np.full(len(rho), math.nan)
 
 
-def solve_macroscopic(
-    law: Diagram,
-    start: Array,
-    ends: Array,
-    times: Array,
-    dx: float,
-    tau: float | None,
-    copied: tuple[int, int] = (0, 0),
-) -> Array:
-    """[(rho, q), time, cell] of ARZ or, with no tau, of LWR.
+class LWRSimulation:
+    has_speed = False  # of its own, beside the density
 
-    `start` is [(rho, u), cell] and `ends` is [(rho, u), time, (left, right)], linear between the times.
-    An end takes the state of a cell instead where `copied` has its number, counted from 1.
-    """
-    state, found = np.zeros((3, start.shape[1] + 2)), np.zeros((2, len(times), start.shape[1]))
-    state[0, 1:-1] = start[0]
-    if tau:
-        state[1, 1:-1] = start[1] - np.interp(
-            start[0], law.speed.start + law.speed.step * np.arange(len(law.speed.values)), law.speed.values
+    def __init__(
+        self,
+        problem: Problem,
+        progress: Callable[[float], None] = lambda time: None,
+        probes: Sequence[int] = (),
+        marker_starts: ArrayLike = (),
+    ) -> None:
+        self._problem, self._progress = problem, progress
+        closure, corridor, cells = problem.closure, problem.corridor, problem.initial.shape[1]
+        self._diagram = diagram = diagram_of(closure)
+        self.corridor = None
+        if corridor:
+            layout = Layout(cells, problem.periodic, lanes=1)
+            self.corridor = CorridorState(corridor, closure, layout, problem.dx, marker_starts)
+        left, right = map(self._end_table, problem.ends)
+        if corridor and corridor.demand:  # the road takes at most Godunov's flow from traffic at capacity
+            left = np.array([[0, greatest_flow(closure)[0], math.nan]])
+        self._ends = left, right
+
+        places, is_muscl = cells + 2 * GHOSTS, problem.scheme == "muscl"
+        state, rear, front, new = np.zeros((4, 2, places))
+        rho, u = density_and_speed(closure, problem.initial, self.has_speed)
+        state[RHO, _CELLS] = rho
+        if not np.isnan(u[0]):
+            equilibrium = np.interp(rho, NODES, diagram.flows) / np.maximum(rho, EMPTY)
+            state[Y, _CELLS] = np.where(rho > EMPTY, u - equilibrium, 0)
+        self._work = Work(
+            diagram,
+            self.has_speed,
+            is_muscl,
+            problem.periodic,
+            float(problem.dx),
+            float(problem.cfl),
+            float(problem.epsilon),
+            state,
+            rear if is_muscl else state,
+            front if is_muscl else state,
+            new,
+            self.corridor.packed.flows.reshape(-1) if self.corridor else np.zeros(places),
+            np.zeros((places, 1, 1)),
+            *self._road(),
+            self._ends,
+            np.zeros(2, np.int64),
+            np.zeros(2),
+            np.array(probes, np.int64),
+            np.zeros(len(probes)),
+            self.corridor.packed if self.corridor else None,
         )
-    _march(
-        law,
-        state,
-        np.array(ends, float, order="C"),
-        np.array(times, float),
-        float(dx),
-        float(tau or 0),
-        copied,
-        found,
-    )
-    return found
+        self._clock = np.zeros(1, CLOCK)
+        self.clock = self._clock[0]
+        self._present = np.zeros((1, 2, cells))  # rho and q at the end of `advance`
+
+    def _end_table(self, end: End | None) -> Array:
+        if end is None:
+            return np.zeros((0, 3))
+        return np.column_stack([end.times, *density_and_speed(self._problem.closure, end.N, self.has_speed)])
+
+    def _road(self) -> tuple[Array, Array, Array]:
+        """The `limits`, `steepest` and `lanes` of `Work`. A state given at an end is under no limit."""
+        cells = np.arange(-GHOSTS, self._problem.initial.shape[1] + GHOSTS)
+        if not self.corridor:
+            return limited(self._diagram, np.ones(len(cells))), np.ones(len(cells)), self.lanes
+        cells = cells % len(self.lanes) if self._problem.periodic else cells.clip(0, len(self.lanes) - 1)
+        limits = self.corridor.limits[cells]
+        for ghosts, table in zip((limits[:GHOSTS], limits[-GHOSTS:]), self._ends, strict=True):
+            if len(table):
+                ghosts[:] = 1
+        is_even = np.concatenate([[1.0], (np.diff(limits) == 0) & (np.diff(self.lanes[cells]) == 0), [1.0]])
+        return limited(self._diagram, limits), is_even[:-1] * is_even[1:], self.lanes
+
+    @property
+    def lanes(self) -> Array:
+        return self.corridor.lanes if self.corridor else np.ones(self._problem.initial.shape[1])
+
+    @property
+    def density(self) -> Array:
+        """In each cell, over all its lanes."""
+        return self._work.lanes * self._work.state[RHO, _CELLS]
+
+    @property
+    def N(self) -> Array:
+        """The present density and flow, as a state with the velocities 0 and 1."""
+        self.advance(self.clock["time"])
+        rho, q = self._present[0]
+        return N_from_f(np.array([rho - q, q]), np.maximum(1 - rho, LEAST_GAP))
+
+    @property
+    def crossed(self) -> Array:
+        """The cars that have entered on the left, and left on the right."""
+        return self._work.crossed.copy()
+
+    @property
+    def net_joined(self) -> Array:
+        """In each cell, the cars that have come from a ramp, less those that have turned off."""
+        return self.corridor.packed.net_joined if self.corridor else np.zeros_like(self._work.lanes)
+
+    @property
+    def density_time(self) -> Array:
+        """The integral of the density of all lanes over time, at the probes."""
+        return self._work.density_time.copy()
+
+    def advance(self, until: float) -> None:
+        """Step to that time exactly."""
+        self._march(np.array([until], float), self._present)
+
+    def sample(
+        self, times: Array, advance: Callable[[float], None] | None = None
+    ) -> Iterator[tuple[Array, Array]]:
+        """Yield rho[time, cell] and q[time, cell] of one lane, a block of times at once.
+
+        `advance` may stand in for our own, to take further notes on the way.
+        """
+        cells = len(self._work.lanes)
+        per_block = max(1, BLOCK // cells)
+        for start in range(0, len(times), per_block):
+            block = np.array(times[start : start + per_block], float)
+            found = np.empty((len(block), 2, cells))
+            if advance is None:
+                self._march(block, found)
+            else:
+                for row, time in enumerate(block):
+                    advance(time)
+                    found[row] = self._present[0]
+            yield found[:, 0], found[:, 1]
+
+    def _march(self, times: Array, found: Array) -> None:
+        corridor, max_steps = self.corridor, max(1, UPDATES_PER_CALL // found.shape[2])
+        while True:
+            halt = float(corridor.next_change) if corridor else math.inf
+            reached = macroscopic_step.advance(self._work, self._clock, times, halt, max_steps, found)
+            self._progress(self.clock["time"])
+            if reached == len(times):
+                return
+            times, found = times[reached:], found[reached:]
+            if corridor and self.clock["time"] >= halt:
+                self._change_lanes(corridor)
+
+    def _change_lanes(self, corridor: CorridorState) -> None:
+        """The cars of a cell spread over its new lanes, and keep their y."""
+        rho = self._work.state[RHO, _CELLS]
+        rho[:] = np.minimum(rho * corridor.change(self.clock["time"], rho), 1)
+        self.clock["speed"] = 0
+        limits, steepest, lanes = self._road()
+        self._work = self._work._replace(road=corridor.packed, limits=limits, steepest=steepest, lanes=lanes)
 
 
-@inlined
-def _at(curve: Curve, x: float) -> float:
-    place = min(max((x - curve.start) / curve.step, 0.0), len(curve.values) - 1.000000001)
-    i = int(place)
-    return curve.values[i] + (place - i) * (curve.values[i + 1] - curve.values[i])
-
-
-@inlined
-def _fluxes(law: Diagram, rho: Array, y: Array, flux: Array, is_arz: bool) -> float:
-    """At each cell's right face. Returns the largest wave speed, or the top speed."""
-    fastest = 1.0
-    for j in range(len(rho) - 1):
-        ahead = (
-            _at(law.density, max(_at(law.speed, rho[j + 1]) + y[j + 1], 0.0) - y[j]) if is_arz else rho[j + 1]
-        )
-        critical = _at(law.critical, y[j])
-        sending, taking = min(rho[j], critical), max(ahead, critical)
-        demand, supply = sending * (_at(law.speed, sending) + y[j]), taking * (_at(law.speed, taking) + y[j])
-        flux[j] = max(min(demand, supply), 0.0)
-        waves = max(abs(_at(law.wave, rho[j]) + y[j]), abs(_at(law.wave, ahead) + y[j]))
-        fastest = max(fastest, waves, _at(law.speed, rho[j]) + y[j])
-    return fastest
-
-
-@kernel
-def _march(
-    law: Diagram,
-    state: Array,
-    ends: Array,
-    times: Array,
-    dx: float,
-    tau: float,
-    copied: tuple[int, int],
-    found: Array,
-) -> None:
-    rho, y, flux = state[0], state[1], state[2]
-    t, last = times[0], len(rho) - 1
-    for i in range(len(times)):
-        while t < times[i]:
-            share = min((t + CFL * dx / 2 - times[i - 1]) / (times[i] - times[i - 1]), 1.0)
-            for end in range(2):
-                rho[end * last] = (1 - share) * ends[0, i - 1, end] + share * ends[0, i, end]
-                u = (1 - share) * ends[1, i - 1, end] + share * ends[1, i, end]
-                y[end * last] = u - _at(law.speed, rho[end * last]) if tau else 0.0
-                if copied[end]:
-                    rho[end * last], y[end * last] = rho[copied[end]], y[copied[end]]
-            dt = min(CFL * dx / _fluxes(law, rho, y, flux, tau > 0), times[i] - t)
-            kept = tau / (tau + dt) if tau else 0.0
-            for j in range(last - 1, 0, -1):  # downstream first, so that y[j - 1] is still the old one
-                arriving = dt / dx * flux[j - 1]
-                rho[j] += arriving - dt / dx * flux[j]
-                y[j] = kept * (y[j] + (y[j - 1] - y[j]) * min(arriving / max(rho[j], 1e-12), 1.0))
-            t = times[i] if dt == times[i] - t else t + dt
-        for j in range(1, last):
-            found[0, i, j - 1] = rho[j]
-            found[1, i, j - 1] = rho[j] * max(_at(law.speed, rho[j]) + y[j], 0.0)
+class ARZSimulation(LWRSimulation):
+    has_speed = True

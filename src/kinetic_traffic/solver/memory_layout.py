@@ -22,10 +22,12 @@ Indices = NDArray[np.int64]
 
 
 class Layout:
-    def __init__(self, cells: int, periodic: bool, prescribed: tuple[bool, bool] = (False, False)) -> None:
+    def __init__(
+        self, cells: int, periodic: bool, prescribed: tuple[bool, bool] = (False, False), lanes: int = LANES
+    ) -> None:
         self.cells, self.periodic = cells, periodic
-        length = -(-cells // LANES)
-        starts = np.minimum(np.arange(LANES) * length, cells - length)
+        length = -(-cells // lanes)
+        starts = np.minimum(np.arange(lanes) * length, cells - length)
         cell = np.arange(-GHOSTS, length + GHOSTS)[:, None] + starts
         self._cell = cell % cells if periodic else cell.clip(0, cells - 1)
         self._lane = np.arange(cells) // length
@@ -35,7 +37,7 @@ class Layout:
         if prescribed[0]:
             self.ghost_sources[cell[ghosts] < 0] = 0, 0
         if prescribed[1]:
-            self.ghost_sources[cell[ghosts] >= cells] = len(cell) - 1, LANES - 1
+            self.ghost_sources[cell[ghosts] >= cells] = len(cell) - 1, lanes - 1
 
     def locate(self, cells: Indices) -> Indices:
         """The place and the lane of each cell, along a new last axis."""
@@ -48,7 +50,7 @@ class Layout:
         return places + GHOSTS, lanes, inner[places, lanes]
 
     def field(self, rows: int) -> Array:
-        return aligned_zeros(len(self._cell), rows)
+        return aligned_zeros(len(self._cell), rows, self._cell.shape[1])
 
     def pack(self, values: Array) -> Array:
         """A field from values[row, cell]."""
@@ -61,12 +63,12 @@ class Layout:
         return np.ascontiguousarray(field[self._place, :, self._lane].T)
 
 
-def aligned_zeros(places: int, rows: int) -> Array:
-    """An array [places, rows, LANES] that starts on a cache line, so that no vector straddles two."""
-    size = places * rows * LANES
+def aligned_zeros(places: int, rows: int, lanes: int = LANES) -> Array:
+    """An array [places, rows, lanes] that starts on a cache line, so that no vector straddles two."""
+    size = places * rows * lanes
     memory = np.zeros(size + 8)
     skip = -memory.ctypes.data % 64 // 8
-    return memory[skip : skip + size].reshape(places, rows, LANES)
+    return memory[skip : skip + size].reshape(places, rows, lanes)
 
 
 @inlined

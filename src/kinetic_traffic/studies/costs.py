@@ -20,6 +20,7 @@ Item = TypeVar("Item")
 # Seconds on one core with AVX-512.
 _PER_UPDATE = {"godunov": 0.6e-9, "muscl": 1.9e-9}
 _LOOKUP_IN_UPDATES = 2
+_PER_MACROSCOPIC_CELL = {"LWR": {"godunov": 8e-9, "muscl": 20e-9}, "ARZ": {"godunov": 25e-9, "muscl": 50e-9}}
 _PER_SAMPLED_VALUE = {"summary": 2e-8, "full": 5e-7, "distribution": 1e-6}
 _STEP_IN_CELLS = 100
 # In lengths of the road, by `stop`.
@@ -35,11 +36,14 @@ BASE_MEMORY = 600
 def seconds(case: Case) -> float:
     closure, samples = case.built_closure(), most_samples(case)
     steps = min(step_count(case), _USUAL_DURATION[case.stop] * case.cells / case.cfl)
+    sampling = samples * case.cells * _PER_SAMPLED_VALUE[case.keep]
+    if not case.is_kinetic:
+        steps = min(steps, case.cells / case.cfl) if case.stops_early else steps
+        return _PER_RUN + steps * case.cells * _PER_MACROSCOPIC_CELL[case.model][case.scheme] + sampling
     velocities = (
         np.count_nonzero(closure.weight) + 1 if case.initial.distribution == "equilibrium" else len(case.v)
     )
     updates = steps * (case.cells + _STEP_IN_CELLS) * (velocities + _LOOKUP_IN_UPDATES)
-    sampling = samples * case.cells * _PER_SAMPLED_VALUE[case.keep]
     return _PER_RUN + updates * _PER_UPDATE[case.scheme] + sampling
 
 

@@ -43,7 +43,7 @@ class Theory:
             case = self.case_at(run, between)
         except ValidationError:  # as for a closure that is not realizable between two that are
             return nothing
-        if not case.has_outcome or np.isinf(case.epsilon):
+        if not (case.has_outcome and case.is_kinetic) or np.isinf(case.epsilon):
             return nothing
         in_units = any(axis.keys == MEAN and axis.kind for axis in self._grid.axes.values())
         jam = scale_of(case.road, "density")

@@ -60,6 +60,8 @@ def families_of(experiment: Experiment) -> list[Family]:
 def _families(asked: TravellingWaves, axes: Sequence[Axis], cases: Sequence[Case]) -> list[Family]:
     if any(not case.has_outcome for case in cases):
         raise ValueError("needs a ring; use boundary: periodic with no lanes, sections, ramps or signals")
+    if others := [case.model for case in cases if not case.is_kinetic]:
+        raise ValueError(f"only the kinetic model has exact waves; give {others[0]} an experiment of its own")
     rings = [
         to_json([_model(case), case.mesh.length, own_count(case), case.canonical.get("road")])
         for case in cases
