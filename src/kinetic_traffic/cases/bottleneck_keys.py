@@ -1,13 +1,10 @@
 """The items of `sections`, `ramps` and `signals`."""
 
-from collections.abc import Mapping
-from contextlib import suppress
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from ..reading.declarations import Unit
-from ..reading.text import to_number
 from ..reading.validation import KeyedError, Number, Strict
 from .demand import DemandNoise, DemandSpec
 
@@ -83,16 +80,3 @@ class SignalKeys(Strict):
         if self.green > self.cycle:
             raise KeyedError(["green"], "is longer than the cycle")
         return self
-
-
-def most_lanes(keys: Mapping[str, Any]) -> float | None:
-    """Of a case that is not yet checked, since its densities need them first. None if it names no lanes."""
-    sections = keys["sections"].values() if isinstance(keys.get("sections"), Mapping) else ()
-    given = [each.get("lanes") for each in (keys, *sections) if isinstance(each, Mapping)]
-    if all(each is None for each in given):
-        return None
-    lanes = [] if given[0] is not None else [1.0]
-    for each in given:
-        with suppress(ValueError):  # the key's own check names the fault
-            lanes.append(to_number(each))
-    return max((each for each in lanes if each > 0), default=1)

@@ -27,14 +27,15 @@ from ..reading.declarations import AxisOrder, Unit, declaration_of
 from ..reading.text import to_number
 from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked
 from . import limits
-from .bottleneck_keys import Lanes, RampKeys, SectionKeys, SignalKeys, most_lanes
+from .bottleneck_keys import Lanes, RampKeys, SectionKeys, SignalKeys
 from .closure_spec import ClosureSpec, Constant, build_closure
-from .corridor_layout import build_corridor, place_sections
+from .corridor_layout import build_corridor, items_at_end
 from .demand import DemandEnd
 from .detectors import Detectors
 from .ends import Ends, EndSpec, EndTable, Series
 from .initial_spec import ExactWave, Initial, Sine
 from .initial_state import Start, check_initial, side_state
+from .lanes import initial_lanes, lanes_at_end, over_all_lanes, written_lanes
 from .macroscopic_rules import VELOCITIES, check_macroscopic, diagram_closure
 from .mesh import Mesh, round_times
 from .road import Place, Road, scale_of, with_units, without_units
@@ -198,7 +199,7 @@ class Case(ModelKeys):
             road = None if data.get("road") is None else checked(Road, data["road"])
         if road and "domain" not in data:
             raise KeyedError(["domain"], "is missing; a road needs its ends, such as [0 m, 500 m]")
-        plain, quantities = without_units(data, declaration_of(cls), road, most_lanes(data))
+        plain, quantities = without_units(data, declaration_of(cls), road, written_lanes(data))
         case = handler(plain)
         case._quantities = quantities
         if not (info.context and info.context.get("stored")):
@@ -210,12 +211,13 @@ class Case(ModelKeys):
         start = self.start
         with at_key("initial"):
             check_initial(start)
-        for side in self.ends:
-            with at_key("boundary", side):
-                self.end_state(side)
         if not self.has_outcome:
             read_series(self)
             build_corridor(self)
+        over_all_lanes(self, self._quantities, "boundary")
+        for side in self.ends:
+            with at_key("boundary", side):
+                self.end_state(side)
 
     def _check_detectors(self, detectors: Detectors) -> None:
         if self.stops_early:
@@ -248,39 +250,21 @@ class Case(ModelKeys):
 
     @property
     def initial_lanes(self) -> Array:
-        """In each cell, or one number for all."""
-        road = Corridor(self.lanes or 1, place_sections(self.sections or {}, self.mesh))
-        return road.lanes_and_limits(self.cells if self.sections else 1, 0)[0]
+        return initial_lanes(self)
 
     @property
     def most_lanes(self) -> float:
         return max([self.lanes or 1, *(each.lanes or 0 for each in (self.sections or {}).values())])
 
-    def lanes_at_end(self, side: str) -> float:
-        """For traffic that is given over all lanes."""
-        cell = 0 if side == "left" else self.cells - 1
-        for section in place_sections(self.sections or {}, self.mesh):
-            if (
-                section.lanes
-                and section.during[1] < math.inf
-                and section.cells.start <= cell < section.cells.stop
-            ):
-                raise ValueError("is given over all lanes, but a section changes them here for a while")
-        return self.initial_lanes[min(cell, len(self.initial_lanes) - 1)]
-
     def end_state(self, side: str) -> Array | None:
         """Of an end that is held at one state."""
         end = self.ends.get(side, "free")
+        if end == "free" and side == "right" and items_at_end(self, side):
+            end = 0.0  # a copy of the last cell would hold for ever the queue that they make there
         if end == "free" or isinstance(end, EndTable | DemandEnd):
             return None
-        is_total = side in self._over_all_lanes("boundary")
-        return side_state(self.start, end, self.most_lanes / self.lanes_at_end(side) if is_total else 1)
-
-    def _over_all_lanes(self, key: str) -> set[str]:
-        """The keys below this one whose densities count all lanes."""
-        return {
-            str(at[1]) for at, text in self._quantities.items() if at[0] == key and text.endswith("veh/km")
-        }
+        is_total = side in over_all_lanes(self, self._quantities, "boundary")
+        return side_state(self.start, end, self.most_lanes / lanes_at_end(self, side) if is_total else 1)
 
     @property
     def ends(self) -> dict[str, EndSpec]:
@@ -294,7 +278,7 @@ class Case(ModelKeys):
     @property
     def start(self) -> Start:
         lanes = self.initial_lanes
-        totals = self._over_all_lanes("initial") if (lanes != self.most_lanes).any() else ()
+        totals = over_all_lanes(self, self._quantities, "initial") if (lanes != self.most_lanes).any() else ()
         per_lane = dict.fromkeys(totals, self.most_lanes / lanes)
         closure = self.built_closure()
         return Start(

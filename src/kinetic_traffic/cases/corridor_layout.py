@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..model import Array
-from ..model.corridor import Corridor, Demand, OffRamp, OnRamp, Section, Signal, greatest_flow
+from ..model.corridor import ALWAYS, Corridor, Demand, OffRamp, OnRamp, Section, Signal, greatest_flow
 from ..reading.validation import KeyedError, at_key
 from .bottleneck_keys import RampKeys, SectionKeys, SignalKeys
 from .demand import DemandEnd, DemandTable, from_steps, from_table, with_noise
@@ -29,18 +29,37 @@ def build_corridor(case: Case) -> Corridor:
             on_ramps.append(OnRamp(shares, _demand(case, ("ramps", name), ramp), capacity))
         else:
             off_ramps.append(OffRamp(shares, ramp.leaving))
-    left = case.ends.get("left")
+    left = case.ends.get("left", "free")
+    if left == "free" and (items := items_at_end(case, "left")):
+        raise KeyedError(
+            items[0], "touches a free end, whose inflow copies the first cell; give boundary.left a demand"
+        )
     return Corridor(
         case.lanes or 1,
-        place_sections(case.sections or {}, case.mesh),
+        list(place_sections(case.sections or {}, case.mesh).values()),
         on_ramps,
         off_ramps,
-        _signals(case.signals or {}, case.mesh),
+        list(_signals(case.signals or {}, case.mesh).values()),
         _demand(case, ("boundary", "left"), left) if isinstance(left, DemandEnd) else None,
     )
 
 
-def place_sections(sections: dict[str, SectionKeys], mesh: Mesh) -> list[Section]:
+def items_at_end(case: Case, side: str) -> list[Place]:
+    """The ramps, signals and passing sections that change the density of the cell at an open end."""
+    if case.is_ring:
+        return []
+    mesh, (cell, face) = case.mesh, (0, 0) if side == "left" else (case.cells - 1, case.cells)
+    sections = {
+        name: each.during != ALWAYS and each.cells.start <= cell < each.cells.stop
+        for name, each in place_sections(case.sections or {}, mesh).items()
+    }
+    ramps = {name: shares[cell] > 0 for name, shares in _ramp_shares(case.ramps or {}, mesh).items()}
+    signals = {name: each.face == face for name, each in _signals(case.signals or {}, mesh).items()}
+    touches = {"sections": sections, "ramps": ramps, "signals": signals}
+    return [(key, name) for key, items in touches.items() for name in items if items[name]]
+
+
+def place_sections(sections: dict[str, SectionKeys], mesh: Mesh) -> dict[str, Section]:
     """A section has the cells whose centres lie in it."""
     placed = {}
     for name, keys in sorted(sections.items()):
@@ -48,7 +67,7 @@ def place_sections(sections: dict[str, SectionKeys], mesh: Mesh) -> list[Section
             cells = slice(*(_nearest_face(each) for each in _in_cells(mesh, keys.start, keys.to)))
             if cells.start == cells.stop:
                 raise ValueError("is shorter than a cell; raise `cells`")
-        placed[name] = Section(cells, keys.lanes, keys.speed_limit, keys.during or (0, math.inf))
+        placed[name] = Section(cells, keys.lanes, keys.speed_limit, keys.during or ALWAYS)
     for a, b in combinations(placed, 2):
         spans = [(sections[name].start, sections[name].to) for name in (a, b)]
         if _overlap(*spans) and _overlap(placed[a].during, placed[b].during):
@@ -56,7 +75,7 @@ def place_sections(sections: dict[str, SectionKeys], mesh: Mesh) -> list[Section
                 ["sections", b],
                 f"overlaps the section {a!r}; split them, as one section can set both lanes and speed_limit",
             )
-    return list(placed.values())
+    return placed
 
 
 def _ramp_shares(ramps: dict[str, RampKeys], mesh: Mesh) -> dict[str, Array]:
@@ -76,7 +95,7 @@ def _ramp_shares(ramps: dict[str, RampKeys], mesh: Mesh) -> dict[str, Array]:
     return shares
 
 
-def _signals(signals: dict[str, SignalKeys], mesh: Mesh) -> list[Signal]:
+def _signals(signals: dict[str, SignalKeys], mesh: Mesh) -> dict[str, Signal]:
     names: dict[int, str] = {}
     for name, signal in sorted(signals.items()):
         with at_key("signals", name, "at"):
@@ -85,7 +104,9 @@ def _signals(signals: dict[str, SignalKeys], mesh: Mesh) -> list[Signal]:
             if face in names:
                 raise ValueError(f"is within a cell of the signal {names[face]!r}")
         names[face] = name
-    return [Signal(face, signals[n].cycle, signals[n].green, signals[n].offset) for face, n in names.items()]
+    return {
+        n: Signal(face, signals[n].cycle, signals[n].green, signals[n].offset) for face, n in names.items()
+    }
 
 
 def _demand(case: Case, place: Place, keys: DemandEnd | RampKeys) -> Demand:

@@ -23,12 +23,14 @@ class StoredState:
     N: Array
     v: Array
     lanes: Array
+    waiting: float  # cars outside the road
     road: tuple[float, float] | None  # its top speed and jam density
     case: str  # as JSON
 
     @property
     def fingerprint(self) -> str:
-        return digest(b"".join(part.tobytes() for part in (self.x, self.N, self.v)))
+        lanes = [self.lanes] if (self.lanes != 1).any() else []
+        return digest(b"".join(part.tobytes() for part in (self.x, self.N, self.v, *lanes)))
 
 
 def read_initial_data(spec: File, road: Road | None, lanes: float) -> StoredState | Traffic:
@@ -53,6 +55,7 @@ def _read_run(path: Path, version: tuple[int, ...]) -> StoredState:
         limits.require_at_most(limits.STATE_VALUES, run["f"].size, "the size of f")
         x, v, f, gap = (np.array(run[name][:], dtype=float) for name in ("x", "v", "f", "gap"))
         lanes = np.array(run["lanes"][:], dtype=float) if "lanes" in run.variables else np.ones(len(x))
+        waiting = float(run["cars_waiting"][-1]) if "cars_waiting" in run.variables else 0
         road = (run.top_speed, run.jam_density) if "top_speed" in run.ncattrs() else None
         case = getattr(run, "case", "{}")
     f = f / lanes
@@ -62,7 +65,7 @@ def _read_run(path: Path, version: tuple[int, ...]) -> StoredState:
         raise ValueError("f and gap = 1 - rho disagree; if you change one, change the other to match")
     if f.min() < -1e-9 or gap.min() <= 0:
         raise ValueError("its final state is outside the simplex f_i >= 0, rho <= 1")
-    return StoredState(x, N_from_f(f, gap), v, lanes, road, case)
+    return StoredState(x, N_from_f(f, gap), v, lanes, waiting, road, case)
 
 
 def profiles(table: Traffic, v: Array) -> dict[str, Array]:

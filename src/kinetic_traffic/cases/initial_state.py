@@ -20,10 +20,11 @@ from .initial_files import StoredState, profiles, read_initial_data
 from .initial_spec import ExactWave, File, Initial, Moments, Noise, Profile, Riemann, Side, Sine, Uniform
 from .macroscopic_rules import GIVE_A_SPEED
 from .mesh import Mesh
-from .road import Road
+from .road import Road, scale_of
 from .traffic_table import Traffic, about
 
 ROUNDING = 1e-14
+WAITING_ROUNDED = 1e-6  # of the cars in a jammed cell
 
 
 class Start(NamedTuple):
@@ -67,7 +68,7 @@ def check_initial(start: Start) -> None:
         case _ if start.per_lane:
             initial_state(start)
         case Noise(length=float()):
-            _initial_values(start)
+            initial_state(start)
         case Sine() | Noise():
             _check_density(start, np.array([spec.mean + spec.amplitude + spec.ripple]))
         case _ if spec.ripple:
@@ -179,7 +180,7 @@ def _initial_values(start: Start) -> Array:
                     return _continued(start, data, x)
                 with about(data.name):
                     values = _from_table(start, data)
-                rho = values.pop("rho")
+                    _check_density(start, rho := values.pop("rho"))
                 if values:
                     return _with_motion(start, rho, values)
     _check_density(start, rho)
@@ -191,6 +192,8 @@ def _from_table(start: Start, table: Traffic) -> dict[str, Array]:
     if not start.is_kinetic and any(name[0] == "f" for name in table.values):
         raise ValueError(f"only the kinetic model has the columns f0 to fN; {GIVE_A_SPEED}")
     most = start.lanes.max()
+    if table.over_all_lanes and table.values.keys() - {"u"} - table.over_all_lanes and np.ptp(start.lanes):
+        raise ValueError("mixes columns over all lanes with those of one lane, on a road whose lanes change")
     columns = profiles(table.per_lane(most), start.closure.v)
     factor = most / start.lanes if table.over_all_lanes else 1
     values = {name: _interpolated(start.mesh, table.at, each) for name, each in columns.items()}
@@ -213,6 +216,11 @@ def _continued(start: Start, run: StoredState, x: Array) -> Array:
         raise ValueError(
             "the run ends with other lanes than this case begins with; close a lane just after the start, "
             "with `during`"
+        )
+    if run.waiting > WAITING_ROUNDED * scale_of(start.road, "cars") * start.mesh.dx:
+        raise ValueError(
+            f"the run ends with {run.waiting:.4g} cars waiting outside the road, which would be lost; "
+            "raise its t_end instead"
         )
     return run.N
 

@@ -9,9 +9,8 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, PlainSerializer
 
 from ..reading.declarations import Declaration, Unit
-from ..reading.quantities import UNITS, spelled, split_quantity, to_quantity
+from ..reading.quantities import UNITS, is_per_lane, spelled, split_quantity, to_quantity
 from ..reading.text import as_plain
-from ..reading.units import parse_unit
 from ..reading.validation import Strict, at_key
 
 Place = tuple[str | int, ...]
@@ -78,11 +77,11 @@ def without_units(
             if road is None or not _must_have_unit(value, kind):
                 return _checked_as_bare(value, kind, road)
             amount = to_quantity(value, kind)
-            is_per_lane = lanes is not None and _is_per_lane(value, kind)
-            if is_per_lane and kind == "flow":
+            per_lane = lanes is not None and is_per_lane(value, kind)
+            if per_lane and kind == "flow":
                 raise ValueError(f"{value!r} is per lane; give the flow over all lanes")
-            spellings[place] = spelled(amount, kind) + ("/lane" if is_per_lane else "")
-            return _in_terms_of_case(amount, kind, road, 1 if is_per_lane else lanes or 1)
+            spellings[place] = spelled(amount, kind, per_lane)
+            return _in_terms_of_case(amount, kind, road, 1 if per_lane else lanes or 1)
 
     return plain(keys, declared, ()), spellings
 
@@ -91,11 +90,6 @@ def _must_have_unit(value: Any, kind: str) -> bool:
     """On a road, a bare density or speed is a fraction of its largest value. Other numbers are not."""
     is_same_in_any_unit = value in (0, "inf", float("inf"), None)
     return bool(split_quantity(value)) or (kind not in ("density", "speed") and not is_same_in_any_unit)
-
-
-def _is_per_lane(value: Any, kind: str) -> bool:
-    parts = split_quantity(value)
-    return parts is not None and parse_unit(parts[1], kind).is_per_lane
 
 
 def _checked_as_bare(value: Any, kind: str, road: Road | None) -> Any:

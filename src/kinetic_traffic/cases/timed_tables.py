@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ..reading.units import UNITS
 from ..reading.validation import at_key
 from .demand import DemandEnd, DemandTable
 from .ends import EndTable, Series, flow_of, start_times, states_of
+from .lanes import lanes_at_end
 from .road import Place
 from .table_keys import Tables
-from .traffic_table import Traffic, read_traffic
+from .traffic_table import Traffic, about, read_traffic
 
 if TYPE_CHECKING:
     from .case import Case
@@ -36,10 +38,23 @@ def read_series(case: Case) -> dict[Place, Series]:
         spec, table = tables[place]
         with at_key(*place):
             if isinstance(spec, EndTable):
-                lanes = case.lanes_at_end(str(place[1])) if table.over_all_lanes else 1
+                lanes = lanes_at_end(case, str(place[1])) if table.over_all_lanes else 1
                 series[place] = states_of(table.per_lane(lanes), start, case.t_end)
-            elif case.road and not table.over_all_lanes and case.most_lanes != 1 and place[0] == "boundary":
-                raise ValueError(f"{table.name} describes one lane; give the table its `lanes`")
             else:
                 series[place] = flow_of(table, start, case.t_end)
+                with about(table.name):
+                    _require_whole_flow(case, table, is_ramp=place[0] == "ramps")
     return series
+
+
+def _require_whole_flow(case: Case, table: Traffic, is_ramp: bool) -> None:
+    """A ramp whose table is per lane has one lane."""
+    name, kind = ("q", "flow") if "q" in table.values else ("rho", "density")
+    if case.road and name not in table.with_units:
+        raise ValueError(f"the {kind} needs its unit, as in `units: {{{kind}: {UNITS[kind]}}}`")
+    if is_ramp or case.most_lanes == 1 or name in table.over_all_lanes:
+        return
+    if case.road:
+        raise ValueError("describes one lane; give the table its `lanes`")
+    if name == "rho":
+        raise ValueError("a bare density describes one lane; give the flow over all lanes")

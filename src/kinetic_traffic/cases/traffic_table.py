@@ -36,7 +36,8 @@ class Traffic:
     fingerprints: dict[Path, str]
     reading: list[str]
     doubts: list[str]
-    over_all_lanes: frozenset[str] = frozenset()  # the values that do not describe one lane
+    with_units: frozenset[str] = frozenset()  # of the densities and flows
+    over_all_lanes: frozenset[str] = frozenset()  # those of them that do not describe one lane
 
     def per_lane(self, lanes: float | Array) -> "Traffic":
         """On this many lanes, at each place."""
@@ -127,6 +128,7 @@ def _read(
         fingerprints,
         reading,
         doubts,
+        frozenset(has_unit),
         totals,
     )
 

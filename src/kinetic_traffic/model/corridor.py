@@ -15,6 +15,9 @@ from .closures import Closure
 
 # Cars that merge, from a ramp or from a lane that closes, fill a cell to this density at most.
 FULLEST_MERGE = 0.9
+# A cell is in a queue if its density per lane is above the critical one by this share of the jam density.
+QUEUE_MARGIN = 0.05
+ALWAYS = (0, math.inf)
 _DENSITIES = np.linspace(0, 1, 2401)
 
 
@@ -29,7 +32,7 @@ class Section(NamedTuple):
     cells: slice
     lanes: float | None = None
     speed_limit: float | None = None
-    during: tuple[float, float] = (0, math.inf)
+    during: tuple[float, float] = ALWAYS
 
 
 class OnRamp(NamedTuple):
@@ -83,3 +86,9 @@ def greatest_flow(closure: Closure, speed_limit: float = 1) -> tuple[float, floa
         found = float(rho[best]), float(flow[best])
         rho = np.linspace(rho[max(best - 1, 0)], rho[min(best + 1, len(rho) - 1)], 2001)
     return found
+
+
+def queue_densities(closure: Closure, limits: Array) -> Array:
+    """For each speed limit, the density per lane above which a cell is in a queue."""
+    distinct, index = np.unique(limits, return_inverse=True)
+    return np.array([greatest_flow(closure, limit)[0] for limit in distinct])[index] + QUEUE_MARGIN

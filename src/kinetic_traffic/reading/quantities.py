@@ -28,6 +28,11 @@ def to_quantity(value: Any, kind: str) -> float:
     return float(f"{parts[0] * parse_unit(parts[1], kind).factor:.15g}")  # so that 0.58 km is 580 m
 
 
+def is_per_lane(value: Any, kind: str) -> bool:
+    parts = split_quantity(value)
+    return parts is not None and parse_unit(parts[1], kind).is_per_lane
+
+
 def in_one_unit(values: list[Any]) -> tuple[list[Any], str]:
     """Quantities as numbers in the unit of UNITS, and their kind. Other values stay, with no kind."""
     unit = next((parts[1] for parts in map(split_quantity, values) if parts), None)
@@ -37,5 +42,5 @@ def in_one_unit(values: list[Any]) -> tuple[list[Any], str]:
     return [value if value in (0, "inf", math.inf) else to_quantity(value, kind) for value in values], kind
 
 
-def spelled(number: float, kind: str) -> str:
-    return f"{number!r}".removesuffix(".0") + " " + UNITS[kind]
+def spelled(number: float, kind: str, per_lane: bool = False) -> str:
+    return f"{number!r}".removesuffix(".0") + " " + UNITS[kind] + "/lane" * per_lane

@@ -7,14 +7,11 @@ import numpy as np
 from ..cases.case import Case
 from ..cases.corridor_layout import build_corridor
 from ..model import Array
-from ..model.corridor import greatest_flow
 from ..outcomes.locking import locks
 from ..outcomes.pattern import pattern_of
 from ..solver.corridor_state import CorridorState
 from .models import AnySimulation
 
-# A cell is in a queue if its density per lane is above the critical one by this share of the jam density.
-QUEUE_MARGIN = 0.05
 # With more samples than this, the travel times between those of the cars that are followed are interpolated.
 MOST_MARKERS = 1001
 # The pattern comes from this last share of the samples, but from no more than so many.
@@ -29,7 +26,7 @@ class CorridorLog:
     def __init__(self, case: Case, simulation: AnySimulation, corridor: CorridorState) -> None:
         self._case, self._simulation, self._corridor = case, simulation, corridor
         self._initial_density = simulation.density
-        self._road: list[tuple[Array, Array]] = []  # lanes and limits at each sample of the present block
+        self._road: list[tuple[Array, Array]] = []  # lanes and queue densities at the samples of this block
         self._counts: list[tuple[float, ...]] = []
         self._late: list[tuple[Array, np.ndarray]] = []
         self._late_samples = range(case.samples - 1, int((1 - LATE_SHARE) * (case.samples - 1)) - 1, -1)
@@ -42,15 +39,13 @@ class CorridorLog:
         corridor, totals = self._corridor, self._corridor.totals
         if self._samples + len(self._road) == self._late_samples[-1]:
             self._passed_before_late = self._past_each_cell()
-        self._road.append((corridor.lanes, corridor.limits))
+        self._road.append((corridor.lanes, corridor.queue_densities))
         self._counts.append((*self._simulation.crossed, totals["waiting"], totals["joined"], totals["left"]))
 
     def take_block(self, rho: Array) -> tuple[Array, dict[str, Array]]:
         """The lanes and the series of the samples since the last block, from their density per lane."""
         lanes = np.array([each for each, _ in self._road])
-        distinct = {id(limits): limits for _, limits in self._road}
-        threshold = {key: self._critical(limits) + QUEUE_MARGIN for key, limits in distinct.items()}
-        is_queued = rho > np.array([threshold[id(limits)] for _, limits in self._road])
+        is_queued = rho > np.array([each for _, each in self._road])
         for i in range(len(rho)):
             if self._samples + i in self._late_samples:
                 self._late.append((rho[i], is_queued[i]))
@@ -64,7 +59,9 @@ class CorridorLog:
         return lanes, series | {"queue_length": is_queued.sum(axis=1) * self._case.mesh.dx}
 
     def travel_times(self, times: Array) -> Array:
-        return np.interp(times, marker_starts(times), self._corridor.travel_times)
+        """Behind the last car, muscl empties a cell faster than any car drives."""
+        followed = np.maximum(self._corridor.travel_times, self._case.mesh.length)
+        return np.interp(times, marker_starts(times), followed)
 
     def totals(self, queue_length: Array) -> dict[str, Any]:
         """At the end of the run."""
@@ -73,7 +70,7 @@ class CorridorLog:
         time_spent = self._initial_density.sum() * dx * duration + self._corridor.totals["gained_time"]
         return {
             "total_delay": time_spent - past_each_cell.sum() * dx,
-            "max_queue": queue_length.max(),
+            "max_queue": max(queue_length.max(), self._corridor.totals["most_queued"] * dx),
             "throughput": simulation.crossed[1] / duration,
             "pattern": self._pattern(past_each_cell - self._passed_before_late),
             "locked": locks(self._case, self._densest),
@@ -90,7 +87,3 @@ class CorridorLog:
         return pattern_of(
             rho, is_queued, passed / duration / self._corridor.lanes, build_corridor(self._case)
         )
-
-    def _critical(self, limits: Array) -> Array:
-        distinct, index = np.unique(limits, return_inverse=True)
-        return np.array([greatest_flow(self._case.built_closure(), limit)[0] for limit in distinct])[index]

@@ -14,9 +14,12 @@ from ..model import Array
 from ..model.corridor import FULLEST_MERGE
 from .compilation import inlined
 from .memory_layout import Indices
+from .simd import LANES
 
 # Below this density a cell's speed is that of an empty road.
 EMPTY = 1e-9
+# The queue is measured once in this many steps, so that its greatest length does not depend on the samples.
+QUEUE_STEPS = 16
 
 SPECIAL_CELL = np.dtype(
     [
@@ -62,6 +65,8 @@ TOTALS = np.dtype(
         ("gained_time", "f8"),  # its integral over time
         ("entry_supply", "f8"),  # the most flow that one lane of the first cell can take; the model sets it
         ("first_marker", "i8"),
+        ("steps", "i8"),
+        ("most_queued", "i8"),  # cells
     ]
 )
 # A car that is followed along the road, for its travel time. Its position counts cells.
@@ -71,6 +76,7 @@ MARKER = np.dtype([("start", "f8"), ("position", "f8"), ("arrival", "f8")])
 class Bottlenecks(NamedTuple):
     flows: Array  # a field: the flow of one lane through each cell's right face
     limits: Array  # a field of speed limits, or empty
+    queue_gaps: Array  # a field: a cell with a smaller gap is in a queue. -1 in ghosts and second copies
     special: Any  # by place
     first_special: Indices  # at each place or beyond it
     queues: Any
@@ -169,7 +175,19 @@ def end_step(road: Bottlenecks, old: Array, time: float, dt: float, dx: float) -
     totals.gained += gained
     totals.waiting = waiting
     _move_markers(road, old, time, dt, dt / dx)
+    totals.steps += 1
+    if totals.steps % QUEUE_STEPS == 0:
+        totals.most_queued = max(totals.most_queued, _queued_cells(road, old))
     return inflow, outflow
+
+
+@inlined
+def _queued_cells(road: Bottlenecks, state: Array) -> int:
+    queued, gap_row = 0, np.uint64(state.shape[1] - 1)
+    for place in range(len(state)):
+        for stretch in range(LANES):
+            queued += state[place, gap_row, stretch] < road.queue_gaps[place, 0, stretch]
+    return queued
 
 
 @inlined

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..model import Array
 from ..model.closures import Closure
-from ..model.corridor import FULLEST_MERGE, Corridor, Demand, greatest_flow
+from ..model.corridor import FULLEST_MERGE, Corridor, Demand, greatest_flow, queue_densities
 from .bottlenecks import MARKER, QUEUE, SIGNAL, SPECIAL_CELL, TOTALS, Bottlenecks
 from .memory_layout import Layout
 
@@ -20,7 +20,7 @@ class CorridorState:
     def __init__(
         self, corridor: Corridor, closure: Closure, layout: Layout, dx: float, marker_starts: ArrayLike
     ) -> None:
-        self._corridor, self._layout, self._dx = corridor, layout, dx
+        self._corridor, self._closure, self._layout, self._dx = corridor, closure, layout, dx
         self._capacity = greatest_flow(closure)[1] if corridor.demand else 0.0
         self._free_speed = float(closure.F(1e-8)) / 1e-8
         self.lanes, self.limits = corridor.lanes_and_limits(layout.cells, 0)
@@ -75,7 +75,12 @@ class CorridorState:
         special["place"], special["stretch"] = places, stretches
         special["cell"] = np.where(layout.locate(copied)[:, 1] == stretches, copied, -1)
         limits = layout.pack(self.limits[None])
+        self.queue_densities = queue_densities(self._closure, self.limits)
+        queue_gaps, (place, stretch) = layout.field(1), self._lasting["locations"].T
+        queue_gaps[:] = -1
+        queue_gaps[place, 0, stretch] = 1 - self.queue_densities
         return Bottlenecks(
+            queue_gaps=queue_gaps,
             limits=limits if (self.limits < 1).any() else limits[:0],
             special=special,
             first_special=np.searchsorted(places, np.arange(len(limits))),

@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 from ..cases import limits
 from ..cases.case import Case
 from ..reading.declarations import Declaration, Unit, declaration_of, declarations_by_name
-from ..reading.quantities import in_one_unit, spelled
+from ..reading.quantities import in_one_unit, is_per_lane, spelled, split_quantity
 from ..reading.text import to_number
 from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked
 from ..runs.variables import IN_SUMMARIES
@@ -58,10 +58,11 @@ class Axis:
     values: list[Any]
     labels: list[Any]
     kind: str = ""  # of quantity, if the values have units
+    per_lane: bool = False
 
     def value(self, label: float) -> float | str:
         """What a case is given for a number between the labels."""
-        return spelled(float(label), self.kind) if self.kind else label
+        return spelled(float(label), self.kind, self.per_lane) if self.kind else label
 
 
 def is_range(value: Any) -> bool:
@@ -72,17 +73,18 @@ def find_axes(keys: dict[str, Any], may_repeat: bool = False) -> list[Axis]:
     """Of the keys of a case. Raises KeyedError."""
     found = list(_lists_in(keys, declaration_of(Case)))
     names = _names([place for place, _, _ in found])
-    axes = []
+    axes, has_lanes = [], bool(keys.get("lanes") or keys.get("sections"))
     for name, (place, declared, given) in zip(names, found, strict=True):
         with at_key(*place):
-            values = _values_of_range(given) if is_range(given) else given
+            values = _values_of_range(given, has_lanes) if is_range(given) else given
             _check_values(place[-1], declared, values)
             numbers, kind = in_one_unit(values) if declared.unit else (values, "")
+            per_lane = has_lanes and _are_per_lane(values, kind)
             labels = _labels(place[-1], numbers)
             repeated = [a for a, b in itertools.pairwise(sorted(labels)) if a == b]
             if repeated and not may_repeat:
                 raise ValueError(f"the axis has {repeated[0]!r} twice")
-        axes.append(Axis(name, place, values, labels, kind))
+        axes.append(Axis(name, place, values, labels, kind, per_lane))
     limits.require_at_most(limits.RUNS, size(axes), "the number of grid points")
     return axes
 
@@ -139,15 +141,23 @@ def _names(places: list[Keys]) -> list[str]:
     return [name(place) for place in places]
 
 
-def _values_of_range(keys: dict[str, Any]) -> list[Any]:
-    kind, plain = "", dict(keys)
+def _are_per_lane(values: list[Any], kind: str) -> bool:
+    found = {is_per_lane(value, kind) for value in values if kind and split_quantity(value)}
+    if len(found) > 1:
+        raise ValueError("mixes values per lane with values over all lanes")
+    return True in found
+
+
+def _values_of_range(keys: dict[str, Any], has_lanes: bool) -> list[Any]:
+    kind, per_lane, plain = "", False, dict(keys)
     for name, given in keys.items():
         if isinstance(given, list):
             with at_key(name):
                 ends, kind = in_one_unit(given[:2])
+                per_lane = has_lanes and _are_per_lane(given[:2], kind)
             plain[name] = ends + given[2:]
     values = checked(Range, plain).values()
-    return [spelled(value, kind) for value in values] if kind else values
+    return [spelled(value, kind, per_lane) for value in values] if kind else values
 
 
 def _check_values(key: str, declared: Declaration, values: list[Any]) -> None:

@@ -63,7 +63,7 @@ def summarise(cases: Sequence[Case], rows: Sequence[Row], header: Header) -> xr.
     for name, axis in zip(axes, stored_axes(header["experiment"]), strict=True):
         summary[name].attrs["long_name"] = name
         if summary[name].dtype.kind in "if":
-            summary[name].attrs["units"] = UNITS.get(axis.kind, "1")
+            summary[name].attrs["units"] = UNITS.get(axis.kind, "1") + "/lane" * axis.per_lane
     summary.attrs = {
         "axes": json.dumps(list(axes)),
         "outcome_rule": to_json(header["thresholds"]),

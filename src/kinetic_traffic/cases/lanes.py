@@ -1,0 +1,61 @@
+"""A case's lanes, and what they mean for densities that were written over all of them.
+
+Such a density is read as a fraction of the jam density of the case's most lanes, and corrected for its place.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from ..model import Array
+from ..model.corridor import ALWAYS, Corridor
+from ..reading.text import to_number
+from ..reading.validation import KeyedError
+from .corridor_layout import place_sections
+from .road import Place
+
+if TYPE_CHECKING:
+    from .case import Case
+
+
+def written_lanes(keys: Mapping[str, Any]) -> float | None:
+    """The most lanes of a case not yet checked, as its densities need them first. None if it has none."""
+    sections = keys["sections"].values() if isinstance(keys.get("sections"), Mapping) else ()
+    given = [each.get("lanes") for each in (keys, *sections) if isinstance(each, Mapping)]
+    if all(each is None for each in given):
+        return None
+    lanes = [] if given[0] is not None else [1.0]
+    for each in given:
+        with suppress(ValueError):  # the key's own check names the fault
+            lanes.append(to_number(each))
+    return max((each for each in lanes if each > 0), default=1)
+
+
+def initial_lanes(case: Case) -> Array:
+    """In each cell, or one number for all."""
+    road = Corridor(case.lanes or 1, list(place_sections(case.sections or {}, case.mesh).values()))
+    return road.lanes_and_limits(case.cells if case.sections else 1, 0)[0]
+
+
+def lanes_at_end(case: Case, side: str) -> float:
+    """For traffic that is given over all lanes."""
+    cell = 0 if side == "left" else case.cells - 1
+    for name, section in place_sections(case.sections or {}, case.mesh).items():
+        if section.lanes and section.during != ALWAYS and section.cells.start <= cell < section.cells.stop:
+            raise ValueError(
+                f"counts all lanes, but the section {name!r} changes them here for a while; give it per lane"
+            )
+    return initial_lanes(case)[0 if side == "left" else -1]
+
+
+def over_all_lanes(case: Case, quantities: Mapping[Place, str], key: str) -> set[str]:
+    """The keys below this one whose densities count all lanes."""
+    totals = {at for at, text in quantities.items() if at[0] == key and text.endswith("veh/km")}
+    names = {str(at[1]) for at in totals}
+    for name in names if case.sections else ():
+        f = getattr(getattr(case, key), name)
+        if isinstance(f, tuple) and any(each and (key, name, i) not in totals for i, each in enumerate(f)):
+            raise KeyedError([key, name], "mixes densities over all lanes with those of one lane")
+    return names
