@@ -52,6 +52,16 @@ def case(**changes):
     return {key: value for key, value in keys.items() if value is not None}
 
 
+def lane_drop(**changes):
+    """Three lanes become two, whose capacity is 4,500 veh/h. A change to None removes the key."""
+    keys = {"road": {"top_speed": "90 km/h", "jam_density": "150 veh/km"}, "lanes": 3}
+    keys |= {"closure": "triangular", "N": 1, "epsilon": "1 s", "initial": {"type": "uniform", "rho": 0}}
+    keys |= {"domain": ["0 km", "10 km"], "cells": 200, "t_end": "2 h"}
+    keys["boundary"] = {"left": {"demand": {"0 min": "5400 veh/h", "30 min": "3000 veh/h", "90 min": 0}}}
+    keys["sections"] = {"works": {"from": "7 km", "to": "10 km", "lanes": 2}}
+    return {key: value for key, value in (keys | changes).items() if value is not None}
+
+
 def problem(**changes):
     return as_problem(validated(Case, case(**changes)))
 

@@ -40,6 +40,7 @@ from .macroscopic_rules import VELOCITIES, check_macroscopic, diagram_closure
 from .mesh import Mesh, round_times
 from .road import Place, Road, scale_of, with_units, without_units
 from .sizes import check_sizes
+from .table_keys import TextKeys
 from .timed_tables import read_series
 
 DEFAULT_CFL = {"godunov": 0.9, "muscl": 0.8}
@@ -129,11 +130,11 @@ class Case(ModelKeys):
     """A ring road, open ends with zero gradient, or {left, right}."""
     lanes: Lanes | None = None
     """The number of lanes outside any section. Results count all lanes together."""
-    sections: Annotated[dict[str, SectionKeys], Field(max_length=limits.ITEMS)] | None = None
+    sections: Annotated[dict[str, SectionKeys], Field(max_length=limits.ITEMS), TextKeys] | None = None
     """By name: parts of the road with their own lanes or speed limit."""
-    ramps: Annotated[dict[str, RampKeys], Field(max_length=limits.ITEMS)] | None = None
+    ramps: Annotated[dict[str, RampKeys], Field(max_length=limits.ITEMS), TextKeys] | None = None
     """By name: places where cars join or leave."""
-    signals: Annotated[dict[str, SignalKeys], Field(max_length=limits.ITEMS)] | None = None
+    signals: Annotated[dict[str, SignalKeys], Field(max_length=limits.ITEMS), TextKeys] | None = None
     """By name: fixed-time signals."""
     detectors: Detectors | None = None
     """Record flow, density and speed at some positions."""

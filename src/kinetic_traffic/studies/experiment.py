@@ -70,8 +70,9 @@ class Experiment:
         ]
         keys = reduce(_shared, chain(*lines), self.cases[0].canonical)
         for axis, line in zip(self.axes, lines, strict=True):
+            place = tuple(map(str, axis.keys))  # a step's time or an item's name may be a number
             try:
-                values = [reduce(getitem, axis.keys, case) for case in line]
+                values = [reduce(getitem, place, case) for case in line]
             except KeyError:  # a key that a case leaves out when it is empty
                 values = axis.values
             if axis.keys == ("closure", "name") and any(
@@ -81,7 +82,7 @@ class Experiment:
                 keys["closure"] = {
                     key: item for key, item in keys["closure"].items() if key not in ("F", "V")
                 }
-            keys = replaced(keys, axis.keys, values)
+            keys = replaced(keys, place, values)
         return keys
 
 
