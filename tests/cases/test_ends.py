@@ -250,6 +250,14 @@ def test_no_flow_and_no_speed_is_an_empty_road(tmp_path, no_speed):
     assert bool(data_files.doubts(Case(**on_road(60, left=end)))) == (no_speed == "0")
 
 
+def test_a_flow_of_next_to_nothing_is_doubted(tmp_path):
+    end = table(tmp_path, HEADER + "0,1.500,90\n60,1.700,90\n")
+    assert "decimal: comma" in str(data_files.doubts(Case(**on_road(60, left=end))))
+    end |= {"decimal": "comma"}
+    assert not data_files.doubts(Case(**on_road(60, left=end)))
+    assert_allclose(flows(60, left=end)["left"][1], [1500, 1700])
+
+
 def test_percent_is_of_the_jam_density(tmp_path):
     keys = Case(**case(boundary={"left": table(tmp_path, "t,rho [%]\n0,1\n1,20\n")}))
     assert_allclose(keys.table_series["boundary", "left"].values["rho"], [0.01, 0.2])

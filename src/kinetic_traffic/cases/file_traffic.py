@@ -14,6 +14,7 @@ from ..reading.units import UNITS
 from .road import Road
 from .table_keys import KINDS, TableFile
 from .table_rows import Column, Written, clock_of, label_of, listed, positions_of
+from .traffic_rules import TYPICAL
 
 _FRACTIONS = ("", "scaled", "fraction", "dimensionless", "normalized")
 _PERCENT = ("%", "percent", "pct")
@@ -175,6 +176,11 @@ def _converted(file: FileTraffic, name: str, column: Column, road: Road | None, 
         file.per_lane[name] = is_per_lane and not is_by_lane
         factor *= (file.keys.lanes or 1) if file.per_lane[name] else 1
     values = values if factor == 1 else values * factor
+    if kind == "flow" and not is_field and 0 < (most := np.fmax.reduce(values)) < TYPICAL["q"][0]:
+        file.doubts.append(
+            f"the flow is at most {most:.3g} veh/h; check its unit, or give `decimal: comma` if its points "
+            "part thousands"
+        )
     return values / road.scale(kind) if road else values
 
 

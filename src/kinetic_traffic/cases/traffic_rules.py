@@ -14,7 +14,7 @@ Values = dict[str, Array]  # some of rho, u and q, in units in which q = rho u, 
 
 # In the units of the results: a value above this is no measurement, and a field's median lies in the range.
 CEILINGS = {"rho": 5000.0, "u": 250.0, "q": 50_000.0}
-_TYPICAL = {"rho": (1, 1500), "u": (3, 180), "q": (30, 25_000)}
+TYPICAL = {"rho": (1, 1500), "u": (3, 180), "q": (30, 25_000)}
 # The ceiling of a fraction of the jam density or top speed, where there is no road to say more.
 _SCALED_CEILING = 10.0
 # Three columns contradict each other if rho u is this far from q in half of the rows.
@@ -67,7 +67,7 @@ def require_agreement(values: Mapping[str, Array]) -> None:
 
 def require_typical(name: str, values: Array) -> None:
     """Of a field, in the units of the results."""
-    kind, (least, most), positive = KINDS[name], _TYPICAL[name], _positive_sample(values)
+    kind, (least, most), positive = KINDS[name], TYPICAL[name], _positive_sample(values)
     if not positive.size:
         raise ValueError(f"the {kind} has no positive value")
     if not least <= (median := np.median(positive)) <= most:

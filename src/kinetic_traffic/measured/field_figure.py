@@ -32,7 +32,8 @@ def draw_field(field: xr.Dataset) -> Figure:
     figure, axes = style.panels(1, 2, height=3.3, width_ratios=[1.6, 1])
     road, diagram = axes[0]
     legend = _draw_speed(road, t, x, density, speed)
-    road.set(xlabel=f"time ({time_unit})", ylabel=f"{x_label}, cars drive up")
+    road.set(xlabel=f"time ({time_unit})", ylabel=f"{x_label}, in the direction of travel")
+    road.locator_params(axis="y", nbins=6)  # else the ticks change after the layout, and push the label out
     _draw_diagram(diagram, x, density, speed, x_label)
     style.letter(axes)
     style.legend_below(figure, legend, columns=3)
