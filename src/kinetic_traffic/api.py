@@ -11,6 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from .cases.case import Case
+from .cases.data_files import distinct_readers, doubts
 from .cases.loading import load_case
 from .errors import InputError
 from .features import FEATURES
@@ -35,6 +36,7 @@ def solve(case: Mapping[str, Any] | str | os.PathLike[str]) -> xr.Dataset:
     checked = (
         load_case(Path(case)) if isinstance(case, str | os.PathLike) else validated(Case, as_plain(case))
     )
+    _warn_of_tables([checked])
     return _warned_of_locking(solve_and_judge(checked))
 
 
@@ -57,7 +59,13 @@ def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Data
     if grid.feature_keys:
         names = " and ".join(f"`{key}`" for key in of_features)
         warnings.warn(f"sweep gives the summary alone; {names} need the workflow", stacklevel=2)
+    _warn_of_tables(grid.cases)
     return _warned_of_locking(sweep(grid, cores))
+
+
+def _warn_of_tables(cases: Sequence[Case]) -> None:
+    for doubt in dict.fromkeys(line for case in distinct_readers(cases) for line in doubts(case)):
+        warnings.warn(doubt, stacklevel=3)
 
 
 def _warned_of_locking(result: xr.Dataset) -> xr.Dataset:

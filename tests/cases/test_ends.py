@@ -1,6 +1,7 @@
 """Open ends and detectors."""
 
 import json
+from functools import partial
 
 import numpy as np
 import pytest
@@ -252,7 +253,9 @@ def test_no_flow_and_no_speed_is_an_empty_road(tmp_path, no_speed):
 
 def test_a_flow_of_next_to_nothing_is_doubted(tmp_path):
     end = table(tmp_path, HEADER + "0,1.500,90\n60,1.700,90\n")
-    assert "decimal: comma" in str(data_files.doubts(Case(**on_road(60, left=end))))
+    for function in (solve, partial(sweep, cores=1)):
+        with pytest.warns(UserWarning, match="at most 1.7 veh/h.*decimal: comma"):
+            function(on_road(60, left=end))
     end |= {"decimal": "comma"}
     assert not data_files.doubts(Case(**on_road(60, left=end)))
     assert_allclose(flows(60, left=end)["left"][1], [1500, 1700])

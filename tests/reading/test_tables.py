@@ -86,6 +86,17 @@ def test_no_header(saved, text):
     assert_array_equal(numbers(rows), VALUES)
 
 
+@pytest.mark.parametrize("delimiter", [", ", "; ", " | "])
+def test_spaces_after_the_delimiter_and_within_a_date(saved, delimiter):
+    text = "time,flow [veh/h],speed [km/h]\n2024-05-13 07:00,900,88.5\n2024-05-13 07:01,1200,90\n"
+    _, rows = read(saved(text.replace(",", delimiter)), "either")
+    assert [list(each) for each in rows.columns.values()] == [
+        ["2024-05-13 07:00", "2024-05-13 07:01"],
+        [900, 1200],
+        [88.5, 90],
+    ]
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [

@@ -134,7 +134,7 @@ def _stuck_detectors(t: Array, names: list[str], quantities: dict[str, Array]) -
 
 def _repeats(values: Array) -> Array:
     """For each detector, at most how many of its values equal the one before."""
-    return (~_is_change(values)).sum(axis=0)
+    return np.array([np.count_nonzero(~_is_change(detector)) for detector in values.T])
 
 
 def _constant_spells(values: Array) -> Iterator[tuple[int, int]]:

@@ -77,14 +77,12 @@ def _selected(data: Data, x: Array, rho: Array, u: Array) -> tuple[Array, Array,
     if count < 3:
         raise ValueError(f"a field needs three positions, two ends and one to judge, and this has {count}")
 
+    x, rho, u = (values[..., first : first + count * data.merge] for values in (x, rho, u))
+
     def merged(values: Array) -> Array:
-        return (
-            values[..., first : first + count * data.merge]
-            .reshape(*values.shape[:-1], count, -1)
-            .mean(axis=-1)
-        )
+        return values.reshape(*values.shape[:-1], count, -1).mean(axis=-1)
 
     if data.merge == 1:
-        return merged(x), merged(rho), merged(u)
+        return x, rho, u
     with np.errstate(invalid="ignore"):
         return merged(x), merged(rho), merged(np.where(rho == 0, 0, rho * u)) / merged(rho)

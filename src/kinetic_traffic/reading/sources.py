@@ -46,6 +46,8 @@ def candidates(path: Path, sheet: str | int | None) -> list[Candidate]:
             continue
         if delimiter == "\t" and _has_runs_of_tabs(top):
             source, top = _with_top(Delimited(path, TABS))
+        if delimiter == SPACES and found and _spaces_follow_a_delimiter(top):
+            continue
         if any(len(row.cells) > 1 for row in top) or (delimiter == SPACES and not failure):
             found.append((source, top))
     if failure and all(isinstance(source, Delimited) and source.is_lined_up for source, _ in found):
@@ -77,6 +79,12 @@ def _with_top(source: Source) -> Candidate:
         if count > limits.HEADER_WITHIN + 20:
             break
     return source, top
+
+
+def _spaces_follow_a_delimiter(top: list[Row]) -> bool:
+    """As in `2024-05-13 07:00, 900, 88`, in most rows."""
+    rows = [row.cells for row in top if not is_comment(row.cells)]
+    return 2 * sum(any(cell.endswith((",", ";", "|")) for cell in row[:-1]) for row in rows) > len(rows)
 
 
 def _has_runs_of_tabs(top: list[Row]) -> bool:
