@@ -45,7 +45,7 @@ def road(name, initial, scheme, epsilon=np.inf, **more):
 
 
 def at(simulation, time):
-    return np.concatenate(next(simulation.sample(np.array([time]))))
+    return np.concatenate(simulation.sample(np.array([time]))[1:3])
 
 
 def riemann_errors(model, name, scheme, sides, exact, time=0.08):

@@ -150,4 +150,4 @@ def test_a_state_that_is_not_finite_is_an_error(scheme):
     broken = problem(scheme=scheme)
     broken.initial[1, 7] = np.nan
     with pytest.raises(FloatingPointError, match="not finite"):
-        list(Simulation(broken).sample(np.array([0.1])))
+        Simulation(broken).sample(np.array([0.1]))

@@ -48,7 +48,7 @@ def predict(model: str, fit: Fit, values: Values, period: Period) -> Array:
     problem = Problem(
         closure, initial, values["epsilon"], mesh.dx, False, DEFAULT_CFL["godunov"], "godunov", (left, right)
     )
-    fields = np.concatenate(list(MODELS[model].simulation(problem).sample(times)), axis=1)
+    fields = np.array(MODELS[model].simulation(problem).sample(times)[1:3])
     weights = np.array([np.interp(period.x, mesh.x, unit) for unit in np.eye(mesh.cells)])
     rho, q = fields @ weights
     return np.array([rho * values["jam_density"], q / np.maximum(rho, 1e-9) * values["top_speed"]])

@@ -9,7 +9,9 @@ from ..cases.corridor_layout import build_corridor
 from ..model import Array
 from ..outcomes.locking import locks
 from ..outcomes.pattern import pattern_of
+from ..solver.bottlenecks import COUNTS
 from ..solver.corridor_state import CorridorState
+from ..solver.marching import Samples
 from .models import AnySimulation
 
 # With more samples than this, the travel times between those of the cars that are followed are interpolated.
@@ -26,37 +28,33 @@ class CorridorLog:
     def __init__(self, case: Case, simulation: AnySimulation, corridor: CorridorState) -> None:
         self._case, self._simulation, self._corridor = case, simulation, corridor
         self._initial_density = simulation.density
-        self._road: list[tuple[Array, Array]] = []  # lanes and queue densities at the samples of this block
-        self._counts: list[tuple[float, ...]] = []
         self._late: list[tuple[Array, np.ndarray]] = []
         self._late_samples = range(case.samples - 1, int((1 - LATE_SHARE) * (case.samples - 1)) - 1, -1)
         self._late_samples = self._late_samples[:: 1 + len(self._late_samples) // MOST_LATE_SAMPLES]
         self._passed_before_late = np.zeros(case.cells)
         self._samples, self._densest = 0, 0.0
 
-    def note(self) -> None:
-        """At each sample."""
-        corridor, totals = self._corridor, self._corridor.totals
-        if self._samples + len(self._road) == self._late_samples[-1]:
-            self._passed_before_late = self._past_each_cell()
-        self._road.append((corridor.lanes, corridor.queue_densities))
-        self._counts.append((*self._simulation.crossed, totals["waiting"], totals["joined"], totals["left"]))
+    def samples_before_halt(self, times: Array) -> int:
+        """How many of these can be noted together: until the lanes change, or the late part begins."""
+        count = max(1, int(np.searchsorted(times, self._corridor.next_change, "right")))
+        until_late = self._late_samples[-1] + 1 - self._samples
+        return min(count, until_late) if until_late > 0 else count
 
-    def take_block(self, rho: Array) -> tuple[Array, dict[str, Array]]:
-        """The lanes and the series of the samples since the last block, from their density per lane."""
-        lanes = np.array([each for each, _ in self._road])
-        is_queued = rho > np.array([each for _, each in self._road])
+    def note(self, samples: Samples) -> dict[str, Array]:
+        """The series of the samples that have just been taken."""
+        rho = samples.rho
+        is_queued = rho > self._corridor.queue_densities
         for i in range(len(rho)):
             if self._samples + i in self._late_samples:
                 self._late.append((rho[i], is_queued[i]))
-        names = ("cars_in", "cars_out", "cars_waiting", "cars_joined", "cars_left")
-        series = dict(zip(names, np.transpose(self._counts), strict=True))
+        series = dict(zip(COUNTS, samples.counts.T, strict=True))
         if self._case.is_ring:
             del series["cars_in"], series["cars_out"]
         self._samples += len(rho)
+        if self._samples == self._late_samples[-1] + 1:
+            self._passed_before_late = self._past_each_cell()
         self._densest = max(self._densest, rho.max())
-        self._road, self._counts = [], []
-        return lanes, series | {"queue_length": is_queued.sum(axis=1) * self._case.mesh.dx}
+        return series | {"queue_length": is_queued.sum(axis=1) * self._case.mesh.dx}
 
     def travel_times(self, times: Array) -> Array:
         """Behind the last car, muscl empties a cell faster than any car drives."""

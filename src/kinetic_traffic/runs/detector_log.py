@@ -1,5 +1,7 @@
 """Virtual detectors. Counts follow from what entered the road and what is on it, so they are exact."""
 
+import math
+
 import numpy as np
 
 from ..cases.detectors import Detectors
@@ -19,18 +21,20 @@ class DetectorLog:
         self.probes = (pairs % mesh.cells if mesh.periodic else pairs.clip(0, mesh.cells - 1)).tolist()
         self._totals: list[Array] = []  # at each time: the cars that passed, and the integral of the density
 
+    @property
+    def next_halt(self) -> float:
+        if len(self._totals) > len(self.times):
+            return math.inf
+        return self.times[len(self._totals) - 1] if self._totals else 0
+
     def advance(self, simulation: AnySimulation, until: float) -> None:
-        """With a halt at the end of each interval."""
-        while len(self._totals) <= len(self.times):
-            time = self.times[len(self._totals) - 1] if self._totals else 0
-            if time > until:
-                break
-            simulation.advance(time)
+        """To the end of each interval up to that time."""
+        while self.next_halt <= until:
+            simulation.advance(self.next_halt)
             upstream = np.append(0, np.cumsum(simulation.density * self._dx - simulation.net_joined))
             passed = simulation.crossed[0] - np.interp(self._in_cells, np.arange(len(upstream)), upstream)
             behind, ahead = simulation.density_time.reshape(2, -1)
             self._totals.append(np.array([passed, behind + self._weight * (ahead - behind)]))
-        simulation.advance(until)
 
     def readings(self) -> dict[str, Array]:
         """As [interval, detector]. The speed is flow over density, as in Edie's definitions."""

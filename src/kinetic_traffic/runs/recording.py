@@ -21,7 +21,7 @@ from ..model import Array
 from ..model.transforms import f_from_N
 from ..solver.diagnostics import series, symmetry
 from ..solver.end_cells import End
-from ..solver.simulation import Problem
+from ..solver.simulation import BLOCK, Problem
 from .corridor_log import CorridorLog, marker_starts
 from .datasets import described
 from .detector_log import DetectorLog
@@ -80,7 +80,6 @@ class Recorder:
         self.simulation = MODELS[case.model].simulation(problem, progress, probes, starts)
         corridor = self.simulation.corridor
         self._corridor_log = CorridorLog(case, self.simulation, corridor) if corridor else None
-        self._distributions: list[Array] = []  # of the samples in the present block
         self.initial_density = self.density = self.simulation.lanes * (1 - problem.initial[0])
         self._series = {"time": np.empty(most_samples(case))}
 
@@ -89,15 +88,13 @@ class Recorder:
 
     def extend(self, times: Array) -> None:
         self._series["time"][self.count : self.count + len(times)] = times
-        for rho, q in self.simulation.sample(times, self._advance):
-            fields: dict[str, Array] = {}
-            if self._corridor_log:
-                lanes, fields = self._corridor_log.take_block(rho)
-                rho, q = lanes * rho, lanes * q
-            if self.case.keep != "summary":
-                fields |= {"rho": rho, "q": q}
-            if self._distributions:
-                fields["distribution"], self._distributions = np.array(self._distributions), []
+        per_block = max(1, BLOCK // self.case.cells)
+        for start in range(0, len(times), per_block):
+            pieces = list(self._pieces(times[start : start + per_block]))
+            fields = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+            rho, q = fields["rho"], fields["q"]
+            if self.case.keep == "summary":
+                del fields["rho"], fields["q"]
             for name, values in (series(rho, q, self.case.mesh.dx) | fields).items():
                 if name not in self._series:
                     self._series[name] = np.empty((most_samples(self.case), *values.shape[1:]), values.dtype)
@@ -105,16 +102,23 @@ class Recorder:
             self.count += len(rho)
             self.density = rho[-1]
 
-    def _advance(self, until: float) -> None:
-        case, simulation = self.case, self.simulation
-        if self._log:
-            self._log.advance(simulation, until)
-        else:
-            simulation.advance(until)
-        if self._corridor_log:
-            self._corridor_log.note()
-        if case.keep == "distribution":
-            self._distributions.append(simulation.lanes * f_from_N(simulation.N))
+    def _pieces(self, times: Array) -> Iterator[dict[str, Array]]:
+        """As many samples at once as need no halt between them."""
+        simulation, keeps_f = self.simulation, self.case.keep == "distribution"
+        while len(times):
+            count = 1 if keeps_f else len(times)
+            if self._log:
+                self._log.advance(simulation, times[0])
+                count = min(count, int(np.searchsorted(times, self._log.next_halt)))
+            if self._corridor_log:
+                count = min(count, self._corridor_log.samples_before_halt(times))
+            samples, times = simulation.sample(times[:count]), times[count:]
+            piece = {"rho": simulation.lanes * samples.rho, "q": simulation.lanes * samples.q}
+            if self._corridor_log:
+                piece |= self._corridor_log.note(samples)
+            if keeps_f:
+                piece["distribution"] = simulation.lanes * f_from_N(simulation.N)[None]
+            yield piece
 
     def thin(self) -> None:
         """Keep every other sample."""

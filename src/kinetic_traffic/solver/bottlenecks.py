@@ -69,6 +69,8 @@ TOTALS = np.dtype(
         ("most_queued", "i8"),  # cells
     ]
 )
+# What is noted at each sample.
+COUNTS = ("cars_in", "cars_out", "cars_waiting", "cars_joined", "cars_left")
 # A car that is followed along the road, for its travel time. Its position counts cells.
 MARKER = np.dtype([("start", "f8"), ("position", "f8"), ("arrival", "f8")])
 
@@ -188,6 +190,13 @@ def _queued_cells(road: Bottlenecks, state: Array) -> int:
         for stretch in range(LANES):
             queued += state[place, gap_row, stretch] < road.queue_gaps[place, 0, stretch]
     return queued
+
+
+@inlined
+def note_counts(road: Bottlenecks, cars_in: float, cars_out: float, counts: Array, sample: int) -> None:
+    totals = road.totals[0]
+    for i, cars in enumerate((cars_in, cars_out, totals.waiting, totals.joined, totals.left)):
+        counts[sample, i] = cars
 
 
 @inlined

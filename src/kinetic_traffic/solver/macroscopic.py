@@ -4,7 +4,7 @@ Of a state in the variables N these models see the density, and ARZ also the mea
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,15 +14,15 @@ from ..model.closures import Closure
 from ..model.corridor import greatest_flow
 from ..model.transforms import N_from_f, f_from_N
 from . import macroscopic_step
-from .bottlenecks import EMPTY
+from .bottlenecks import COUNTS, EMPTY
 from .corridor_state import CorridorState
 from .diagram import NODES, diagram_of, limited
 from .end_cells import End
 from .macroscopic_step import RHO, Work, Y
-from .marching import CLOCK
+from .marching import CLOCK, Samples
 from .memory_layout import GHOSTS, Layout
 from .relaxation import LEAST_GAP
-from .simulation import BLOCK, Problem
+from .simulation import Problem
 
 # A kernel returns after about this many updates, a fraction of a second, so that Ctrl-C and progress work.
 UPDATES_PER_CALL = 10**7
@@ -95,7 +95,6 @@ class LWRSimulation:
         )
         self._clock = np.zeros(1, CLOCK)
         self.clock = self._clock[0]
-        self._present = np.zeros((1, 2, cells))  # rho and q at the end of `advance`
 
     def _end_table(self, end: End | None) -> Array:
         if end is None:
@@ -127,8 +126,7 @@ class LWRSimulation:
     @property
     def N(self) -> Array:
         """The present density and flow, as a state with the velocities 0 and 1."""
-        self.advance(self.clock["time"])
-        rho, q = self._present[0]
+        _, (rho,), (q,), _ = self.sample(np.array([self.clock["time"]]))
         return N_from_f(np.array([rho - q, q]), np.maximum(1 - rho, LEAST_GAP))
 
     @property
@@ -148,37 +146,20 @@ class LWRSimulation:
 
     def advance(self, until: float) -> None:
         """Step to that time exactly."""
-        self._march(np.array([until], float), self._present)
+        self.sample(np.array([until]))
 
-    def sample(
-        self, times: Array, advance: Callable[[float], None] | None = None
-    ) -> Iterator[tuple[Array, Array]]:
-        """Yield rho[time, cell] and q[time, cell] of one lane, a block of times at once.
-
-        `advance` may stand in for our own, to take further notes on the way.
-        """
-        cells = len(self._work.lanes)
-        per_block = max(1, BLOCK // cells)
-        for start in range(0, len(times), per_block):
-            block = np.array(times[start : start + per_block], float)
-            found = np.empty((len(block), 2, cells))
-            if advance is None:
-                self._march(block, found)
-            else:
-                for row, time in enumerate(block):
-                    advance(time)
-                    found[row] = self._present[0]
-            yield found[:, 0], found[:, 1]
-
-    def _march(self, times: Array, found: Array) -> None:
-        corridor, max_steps = self.corridor, max(1, UPDATES_PER_CALL // found.shape[2])
+    def sample(self, times: Array) -> Samples:
+        """Step through these times."""
+        times = np.array(times, float)
+        rho, q = np.empty((2, len(times), len(self._work.lanes)))
+        samples = Samples(times, rho, q, np.zeros((len(times), len(COUNTS))))
+        corridor, max_steps, taken = self.corridor, max(1, UPDATES_PER_CALL // rho.shape[1]), 0
         while True:
             halt = float(corridor.next_change) if corridor else math.inf
-            reached = macroscopic_step.advance(self._work, self._clock, times, halt, max_steps, found)
+            taken = macroscopic_step.advance(self._work, self._clock, halt, max_steps, samples, taken)
             self._progress(self.clock["time"])
-            if reached == len(times):
-                return
-            times, found = times[reached:], found[reached:]
+            if taken == len(times):
+                return samples
             if corridor and self.clock["time"] >= halt:
                 self._change_lanes(corridor)
 

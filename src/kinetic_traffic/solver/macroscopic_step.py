@@ -11,10 +11,10 @@ import math
 from typing import NamedTuple
 
 from ..model import Array
-from .bottlenecks import EMPTY, Bottlenecks, begin_step, correction, end_step
+from .bottlenecks import EMPTY, Bottlenecks, begin_step, correction, end_step, note_counts
 from .compilation import inlined, kernel
 from .diagram import Diagram, admitted, arz_flux, lwr_flux, segment_of, speed_at
-from .marching import Clock
+from .marching import Clock, Samples
 from .memory_layout import GHOSTS, Indices
 
 # A cell with less room than this does not shorten the time step.
@@ -201,16 +201,23 @@ def _step(work: Work, road: Bottlenecks | None, time: float, dt: float) -> float
     return _relax(work, new, kept) if work.is_arz else work.diagram.backward
 
 
+@inlined
+def _note_counts(work: Work, road: Bottlenecks | None, samples: Samples, i: int) -> None:
+    if road is not None:
+        note_counts(road, work.crossed[0], work.crossed[1], samples.counts, i)
+
+
 @kernel
-def advance(work: Work, clock: Clock, times: Array, halt: float, max_steps: int, found: Array) -> int:
-    """Step through these times into found[time, (rho, q), cell]. Returns how many were reached.
+def advance(work: Work, clock: Clock, halt: float, max_steps: int, samples: Samples, taken: int) -> int:
+    """Take the remaining samples, but step no further than `halt`. Returns how many are taken by then.
 
     A speed of 0 on the clock says that the state has been set from outside.
     """
     now, diagram = clock[0], work.diagram
     if now.speed == 0:
         now.speed = _relax(work, work.state, 1.0) if work.is_arz else diagram.backward
-    for i in range(len(times)):
+    times = samples.times
+    for i in range(taken, len(times)):
         while now.time < times[i]:
             if now.time >= halt or max_steps == 0:
                 return i
@@ -222,5 +229,6 @@ def advance(work: Work, clock: Clock, times: Array, halt: float, max_steps: int,
             max_steps -= 1
         for cell in range(len(work.lanes)):
             rho, y = work.state[RHO, cell + GHOSTS], work.state[Y, cell + GHOSTS]
-            found[i, 0, cell], found[i, 1, cell] = rho, rho * _speed(work, cell + GHOSTS, rho, y)
+            samples.rho[i, cell], samples.q[i, cell] = rho, rho * _speed(work, cell + GHOSTS, rho, y)
+        _note_counts(work, work.road, samples, i)
     return len(times)

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ..model import Array
-from .bottlenecks import Bottlenecks, begin_step, end_step
-from .compilation import inlined, kernel
+from .bottlenecks import Bottlenecks, begin_step, end_step, note_counts
+from .compilation import inlined
 from .end_cells import Counts, PackedEnd, count, set_end
 from .memory_layout import GHOSTS, Indices
 from .merging import offer_entry
@@ -56,16 +56,42 @@ class Work(NamedTuple):
     entry: PackedEnd  # the states in which a demand arrives, by their flow; empty if there is none
 
 
-def marcher(step: Callable[..., float]) -> Callable[..., None]:
+class Samples(NamedTuple):
+    """With a row for each time. Kernels have rho and q as fields, and the Python side as [time, cell]."""
+
+    times: Array
+    rho: Array  # of one lane
+    q: Array
+    counts: Array  # [time, COUNTS], on a corridor
+
+
+def marcher(step: Callable[..., float]) -> Callable[..., int]:
     """The loop for one scheme's step(eq, road, ghosts, scratch, old, new, dt/dx, dt/epsilon)."""
 
     @inlined
-    def march(work: Work, road: Bottlenecks | None, clock: Clock, until: float, max_steps: int) -> None:
+    def march(
+        work: Work,
+        road: Bottlenecks | None,
+        clock: Clock,
+        halt: float,
+        max_steps: int,
+        samples: Samples,
+        taken: int,
+    ) -> int:
+        """Step towards `halt`, and take the samples on the way. Returns how many are taken by then."""
         now = clock[0]
-        for _ in range(max_steps):
-            if now.time >= until or now.crawling >= COLLAPSE_STEPS:
-                break
+        while True:
             old, new = work.states[now.current], work.states[1 - now.current]
+            while taken < len(samples.times) and now.time >= samples.times[taken]:
+                _observe(work.eq.dv, old, samples.rho, samples.q, taken)
+                if road is not None:
+                    crossed = work.counts.crossed
+                    note_counts(road, crossed[0, 0], crossed[1, 0], samples.counts, taken)
+                taken += 1
+            if now.time >= halt or now.crawling >= COLLAPSE_STEPS or max_steps == 0:
+                return taken
+            max_steps -= 1
+            until = min(halt, samples.times[taken]) if taken < len(samples.times) else halt
             ahead = now.time + work.cfl * work.dx / 2  # the middle of a step in free flow
             left = set_end(work.left, work.eq.dv, old, 0, 0, ahead)
             right = set_end(work.right, work.eq.dv, old, len(old) - 1, LANES - 1, ahead)
@@ -91,8 +117,8 @@ def marcher(step: Callable[..., float]) -> Callable[..., None]:
     return march
 
 
-@kernel
-def observe(dv: Array, state: Array, rho: Array, q: Array, sample: int) -> None:
+@inlined
+def _observe(dv: Array, state: Array, rho: Array, q: Array, sample: int) -> None:
     """Write rho = 1 - N_0 and q = -flux_0 to row `sample` of two fields."""
     top = len(dv) - 1
     for j in range(GHOSTS, state.shape[0] - GHOSTS):

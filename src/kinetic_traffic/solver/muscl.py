@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..model import Array
 from .bottlenecks import Bottlenecks
 from .compilation import inlined, kernel
-from .marching import REJECTED, Clock, Work, marcher
+from .marching import REJECTED, Clock, Samples, Work, marcher
 from .memory_layout import GHOSTS, TILE, Indices, Layout, aligned_zeros, fill_ghosts
 from .merging import correct
 from .relaxation import WHOLE, Equilibrium, relax
@@ -216,5 +216,5 @@ _march = marcher(_step)
 
 
 @kernel
-def advance(work: Work, clock: Clock, until: float, max_steps: int) -> None:
-    _march(work, work.road, clock, until, max_steps)
+def advance(work: Work, clock: Clock, halt: float, max_steps: int, samples: Samples, taken: int) -> int:
+    return _march(work, work.road, clock, halt, max_steps, samples, taken)

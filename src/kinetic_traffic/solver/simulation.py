@@ -1,7 +1,7 @@
 """One run in progress: the Python side of the kernels."""
 
 import importlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,16 +12,17 @@ from ..model.closures import Closure
 from ..model.corridor import Corridor
 from ..model.system import eigenvalues
 from ..model.transforms import N_from_f, f_from_N, next_above
+from .bottlenecks import COUNTS
 from .corridor_state import CorridorState
 from .end_cells import Counts, End, pack_end
-from .marching import CLOCK, COLLAPSE_STEPS, Work, observe
+from .marching import CLOCK, COLLAPSE_STEPS, Samples, Work
 from .memory_layout import Indices, Layout
 from .merging import free_states
 from .relaxation import LEAST_GAP, prepare_equilibrium
 
 # A kernel returns after about this many updates, a fraction of a second, so that Ctrl-C and progress work.
 UPDATES_PER_CALL = 10**8
-# Samples are handed over in blocks of about this many values.
+# Samples are taken in blocks of about this many values.
 BLOCK = 2**15
 
 
@@ -91,6 +92,7 @@ class Simulation:
             self.corridor.packed if self.corridor else None,
             pack_end(entry, used),
         )
+        self._no_samples = self._empty_samples([])
         self._clock = np.zeros(1, CLOCK)
         self.clock = self._clock[0]
         self._set_state(N)
@@ -135,11 +137,30 @@ class Simulation:
 
     def advance(self, until: float) -> None:
         """Step to that time exactly. Raises FloatingPointError if the time step collapses."""
-        while self.clock["time"] < until:
-            if self.corridor and self.clock["time"] >= self.corridor.next_change:
+        self._march(until, self._no_samples)
+
+    def sample(self, times: Array) -> Samples:
+        """Step through these times. Ask for no more than about BLOCK values at once."""
+        samples = self._empty_samples(times)
+        self._march(times[-1], samples)
+        rho, q = self._layout.unpack(samples.rho), self._layout.unpack(samples.q)
+        finite = np.isfinite(rho + q).all(axis=1)
+        if not finite.all():
+            raise FloatingPointError(f"the solution is not finite at t = {times[finite.argmin()]:.6g}")
+        return Samples(times, rho, q, samples.counts)
+
+    def _empty_samples(self, times: ArrayLike) -> Samples:
+        rows = np.size(times)
+        field = self._layout.field
+        return Samples(np.array(times, float), field(rows), field(rows), np.zeros((rows, len(COUNTS))))
+
+    def _march(self, until: float, samples: Samples) -> None:
+        taken = 0
+        while self.clock["time"] < until or taken < len(samples.times):
+            if self.corridor and until > self.clock["time"] >= self.corridor.next_change:
                 self._change_lanes(self.corridor)
-            halt = min(until, self.corridor.next_change) if self.corridor else until
-            self._scheme.advance(self._work, self._clock, float(halt), self._steps_per_call)
+            halt = float(min(until, self.corridor.next_change) if self.corridor else until)
+            taken = self._scheme.advance(self._work, self._clock, halt, self._steps_per_call, samples, taken)
             if self.clock["crawling"] >= COLLAPSE_STEPS:
                 raise FloatingPointError(
                     f"the time step collapsed at t = {self.clock['time']:.6g}: the wave speed q/(1 - rho) "
@@ -158,23 +179,3 @@ class Simulation:
         N[:, changed] = N_from_f(factor[changed] * f, gap)
         self._set_state(N)
         self._work = self._work._replace(road=corridor.packed)
-
-    def sample(
-        self, times: Array, advance: Callable[[float], None] | None = None
-    ) -> Iterator[tuple[Array, Array]]:
-        """Yield rho[time, cell] and q[time, cell] of one lane, a block of times at once.
-
-        `advance` may stand in for our own, to take further notes on the way.
-        """
-        per_block = max(1, BLOCK // self._work.states[0][:, 0].size)
-        for start in range(0, len(times), per_block):
-            block = times[start : start + per_block]
-            fields = self._layout.field(len(block)), self._layout.field(len(block))
-            for row, time in enumerate(block):
-                (advance or self.advance)(time)
-                observe(self._work.eq.dv, self._work.states[self.clock["current"]], *fields, row)
-            rho, q = map(self._layout.unpack, fields)
-            finite = np.isfinite(rho + q).all(axis=1)
-            if not finite.all():
-                raise FloatingPointError(f"the solution is not finite at t = {block[finite.argmin()]:.6g}")
-            yield rho, q
