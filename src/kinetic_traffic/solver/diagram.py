@@ -28,6 +28,7 @@ class Diagram(NamedTuple):
     flows: Array  # F at the nodes
     slopes: Array  # F' in the segments
     speeds: Array  # the largest V = F/rho from each node on, which is V itself unless that rises
+    slower_from: Indices  # for each of NODES as a speed, the first node at which `speeds` is below it
     turns: Indices  # the first and last segments, and those at which F turns between concave and convex
     forward: float  # the speed of the fastest wave downstream in equilibrium, or the top speed
     backward: float  # the same upstream
@@ -44,10 +45,12 @@ def diagram_of(closure: Closure) -> Diagram:
     bends = np.diff(slopes)
     bent = np.flatnonzero(np.abs(bends) > _SAME_SLOPE)
     turns = bent[1:][np.diff(bends[bent] > 0)]
+    falling = np.maximum.accumulate(speeds[::-1])[::-1].copy()
     return Diagram(
         flows,
         slopes,
-        np.maximum.accumulate(speeds[::-1])[::-1].copy(),
+        falling,
+        np.bincount((falling * SEGMENTS).astype(int), minlength=SEGMENTS + 1)[::-1].cumsum()[::-1].copy(),
         np.concatenate([[0], turns, [SEGMENTS - 1]]),
         forward=max(1.0, float(slopes.max())),
         backward=float(-slopes.min()),
@@ -91,25 +94,21 @@ def admitted(diagram: Diagram, rho: float, u: float) -> float:
 
 
 @inlined
-def _density_at(diagram: Diagram, speed: float, near: float) -> float:
-    """The inverse of V, by a search that spreads from a density nearby."""
+def _density_at(diagram: Diagram, speed: float) -> float:
+    """The inverse of V."""
     speeds = diagram.speeds
     if speed >= speeds[0]:
         return 0.0
     if speed <= 0:
         return 1.0
-    low = segment_of(near)
-    high, stride = low + 1, 1
-    while speeds[low] < speed:
-        low, high, stride = max(low - stride, 0), low, 4 * stride
-    while speeds[high] >= speed:
-        low, high, stride = high, min(high + stride, SEGMENTS), 4 * stride
+    band = segment_of(speed)
+    low, high = max(diagram.slower_from[band + 1] - 1, 0), min(diagram.slower_from[band], SEGMENTS)
     while high - low > 1:
         middle = (low + high) >> 1
         low, high = (middle, high) if speeds[middle] >= speed else (low, middle)
     # Where F is linear, V is linear in 1/rho.
-    share = (speeds[low] - speed) / (speeds[low] - speeds[high])
-    return low * high / (high - share) / SEGMENTS if low else 0.0
+    fall = speeds[low] - speeds[high]
+    return low * high * fall / (SEGMENTS * (high * fall - (speeds[low] - speed))) if low else 0.0
 
 
 @inlined
@@ -138,11 +137,13 @@ def lwr_flux(diagram: Diagram, left: float, right: float, limit: float, binding:
 
 
 @inlined
-def arz_flux(diagram: Diagram, left: float, y_left: float, right: float, y_right: float) -> float:
-    equilibrium = speed_at(diagram, left)
-    u_left = admitted(diagram, left, equilibrium + y_left)
-    u = admitted(diagram, right, speed_at(diagram, right) + y_right) if right > EMPTY else 1.0
-    y = u_left - equilibrium
-    middle = min(_density_at(diagram, u - y, right), diagram.wall / (diagram.wall + u))
+def middle_density(diagram: Diagram, y: float, u: float) -> float:
+    """At which cars with this y have this speed."""
+    rho = _density_at(diagram, u - y)
+    return diagram.wall / (diagram.wall + u) if rho * u > diagram.wall * (1 - rho) else rho
+
+
+@inlined
+def arz_flux(diagram: Diagram, y: float, left: float, u_left: float, middle: float, u: float) -> float:
     flux = _godunov(diagram, y, left, middle, left * u_left, middle * u)
     return min(flux, max(left, middle) * u)  # exactly 0 behind cars at rest

@@ -83,6 +83,7 @@ class LWRSimulation:
             rear if is_muscl else state,
             front if is_muscl else state,
             new,
+            np.zeros((places, 4)),
             self.corridor.packed.flows.reshape(-1) if self.corridor else np.zeros(places),
             np.zeros((places, 1, 1)),
             *self._road(),

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..model import Array
 from .bottlenecks import EMPTY, Bottlenecks, begin_step, correction, end_step, note_counts
 from .compilation import inlined, kernel
-from .diagram import Diagram, admitted, arz_flux, lwr_flux, segment_of, speed_at
+from .diagram import Diagram, admitted, arz_flux, lwr_flux, middle_density, segment_of, speed_at
 from .marching import Clock, Samples
 from .memory_layout import GHOSTS, Indices
 
@@ -23,6 +23,7 @@ FULL = 1e-13
 RHO, Y = 0, 1
 TIME, DENSITY, SPEED = 0, 1, 2
 LIMIT, BINDING, CAPACITY = 0, 1, 2
+Y_LEFT, U_LEFT, MIDDLE, U_RIGHT = 0, 1, 2, 3
 
 
 class Work(NamedTuple):
@@ -37,6 +38,7 @@ class Work(NamedTuple):
     rear: Array  # the state at each cell's left face. For godunov these two are `state` itself.
     front: Array
     new: Array
+    waves: Array  # of ARZ at each cell's right face: [place, (Y_LEFT, U_LEFT, MIDDLE, U_RIGHT)]
     flows: Array  # through each cell's right face; on a corridor, a view of its `flows`
     gaps: Array  # 1 - rho as a field, for `end_step`
     limits: Array  # [(LIMIT, BINDING, CAPACITY), place]
@@ -132,19 +134,42 @@ def _predict(work: Work, nu: float) -> None:
 
 
 @inlined
+def _lwr_flows(work: Work) -> None:
+    front, rear, limits = work.front, work.rear, work.limits
+    for j in range(GHOSTS - 1, GHOSTS + len(work.lanes)):
+        flux = lwr_flux(work.diagram, front[RHO, j], rear[RHO, j + 1], limits[LIMIT, j], limits[BINDING, j])
+        work.flows[j] = min(flux, limits[CAPACITY, j + 1])
+
+
+@inlined
+def _arz_flows(work: Work) -> None:
+    """In three short loops, in which the processor can work on several faces at once."""
+    diagram, front, rear, waves = work.diagram, work.front, work.rear, work.waves
+    stop = GHOSTS + len(work.lanes)
+    for j in range(GHOSTS - 1, stop):
+        left, right = front[RHO, j], rear[RHO, j + 1]
+        equilibrium, ahead = speed_at(diagram, left), speed_at(diagram, right) + rear[Y, j + 1]
+        waves[j, U_LEFT] = admitted(diagram, left, equilibrium + front[Y, j])
+        waves[j, Y_LEFT] = waves[j, U_LEFT] - equilibrium
+        waves[j, U_RIGHT] = admitted(diagram, right, ahead) if right > EMPTY else 1.0
+    for j in range(GHOSTS - 1, stop):
+        waves[j, MIDDLE] = middle_density(diagram, waves[j, Y_LEFT], waves[j, U_RIGHT])
+    for j in range(GHOSTS - 1, stop):
+        work.flows[j] = arz_flux(
+            diagram, waves[j, Y_LEFT], front[RHO, j], waves[j, U_LEFT], waves[j, MIDDLE], waves[j, U_RIGHT]
+        )
+
+
+@inlined
 def _find_flows(work: Work, nu: float) -> None:
     """No face passes more cars than the cell behind has, or than the cell ahead has room for."""
-    front, rear, limits, per_step = work.front, work.rear, work.limits, 1 / nu
+    if work.is_arz:
+        _arz_flows(work)
+    else:
+        _lwr_flows(work)
     for j in range(GHOSTS - 1, GHOSTS + len(work.lanes)):
-        if work.is_arz:
-            flux = arz_flux(work.diagram, front[RHO, j], front[Y, j], rear[RHO, j + 1], rear[Y, j + 1])
-        else:
-            flux = lwr_flux(
-                work.diagram, front[RHO, j], rear[RHO, j + 1], limits[LIMIT, j], limits[BINDING, j]
-            )
-            flux = min(flux, limits[CAPACITY, j + 1])
-        most = per_step * min(work.state[RHO, j], 1 - work.state[RHO, j + 1])
-        work.flows[j] = max(min(flux, most), 0.0)
+        most = 1 / nu * min(work.state[RHO, j], 1 - work.state[RHO, j + 1])
+        work.flows[j] = max(min(work.flows[j], most), 0.0)
 
 
 @inlined
