@@ -14,7 +14,6 @@ from ..model import Array
 from ..model.corridor import FULLEST_MERGE
 from .compilation import inlined
 from .memory_layout import Indices
-from .simd import LANES
 
 # Below this density a cell's speed is that of an empty road.
 EMPTY = 1e-9
@@ -187,7 +186,7 @@ def end_step(road: Bottlenecks, old: Array, time: float, dt: float, dx: float) -
 def _queued_cells(road: Bottlenecks, state: Array) -> int:
     queued, gap_row = 0, np.uint64(state.shape[1] - 1)
     for place in range(len(state)):
-        for stretch in range(LANES):
+        for stretch in range(state.shape[2]):
             queued += state[place, gap_row, stretch] < road.queue_gaps[place, 0, stretch]
     return queued
 
