@@ -37,7 +37,8 @@ def candidates(path: Path, sheet: str | int | None) -> list[Candidate]:
     text = tidied(start.decode(encoding_of(start), errors="replace"))
     if re.match(r"\s*<(\?xml|!|[\w:-]+(\s+[\w:-]+=|>\s*<))", text):
         return [_with_top(XmlTable(path))]
-    found, failure = [], None
+    found: list[Candidate] = []
+    failure = None
     for delimiter in DELIMITERS:
         try:
             source, top = _with_top(Delimited(path, delimiter))
