@@ -242,6 +242,12 @@ class Case(ModelKeys):
         return self.is_ring and self.lanes in (None, 1) and not (self.sections or self.ramps or self.signals)
 
     @property
+    def is_uniform(self) -> bool:
+        """Whether it has no bottleneck and no demand, so that its initial state is what is studied."""
+        has_demand = isinstance(self.ends.get("left"), DemandEnd)
+        return not (self.sections or self.ramps or self.signals or has_demand)
+
+    @property
     def corridor(self) -> Corridor | None:
         return None if self.has_outcome else build_corridor(self)
 

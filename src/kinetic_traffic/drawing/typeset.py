@@ -43,6 +43,8 @@ def initial_text(keys: Mapping[str, Any]) -> str:
     fixed = {
         key: value for key, value in keys.items() if not isinstance(value, list) or key in ("left", "right")
     }
+    rho = fixed.get("rho")
+    is_formula = fixed.get("type") == "formula" and rho is not None
     count = fixed.get("waves")
     waves = "waves" if count is None else f"{count} waves" if count > 1 else "1 wave"
     head = {
@@ -50,7 +52,8 @@ def initial_text(keys: Mapping[str, Any]) -> str:
         "wave": waves.replace("wave", "exact wave"),
         "noise": "noise",
         "riemann": "a step",
-        "formula": rf"$\rho$ = {formula(fixed['rho'])}" if "rho" in fixed else "a formula",
+        "formula": rf"$\rho$ = {formula(rho)}" if is_formula else "a formula",
+        "uniform": _uniform_text(rho if fixed.get("type") == "uniform" else None),
         "file": _file_text(fixed.get("path")),
     }.get(fixed.get("type", ""), "several shapes")
     if fixed.get("amplitude") == 0 or str(fixed.get("amplitude")).startswith("0 "):
@@ -96,6 +99,12 @@ def _is_worth_showing(keys: Mapping[str, Any], key: str) -> bool:
     value = keys.get(key)
     value = value.get("rho") if isinstance(value, Mapping) else value
     return not isinstance(value, list | None) and (key, value) != ("ripple", 0)
+
+
+def _uniform_text(rho: Any) -> str:
+    if rho is None:
+        return "uniform traffic"
+    return "an empty road" if _value(rho).split()[0] == "0" else f"uniform traffic of density {_value(rho)}"
 
 
 def _file_text(path: str | None) -> str:

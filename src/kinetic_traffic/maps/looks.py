@@ -37,12 +37,27 @@ LOOKS = {
     prediction.NEUTRAL: Look("neutral: $D = 0$", "#c9dfb0", "_"),
     prediction.UNDECIDED: Look("undecided", "#adadad", "."),
     prediction.UNRESOLVED: Look("cells too coarse", "#ebebeb", "+"),
+    "corridor free": Look("free flow", "#e3f1e0"),
+    "corridor congested": Look("congested", "#4f9d8f", "s", "white"),
+    "corridor stop_and_go": Look("stop-and-go", "#f0a030", "^"),
+    "corridor gridlock": Look("gridlock", "#4a1c2a", "X", "white"),
+    "corridor unknown": Look("pattern unknown", "#c4c4c4", "."),
     prediction.FAILED: Look("run failed", "#ffffff", "x"),
 }
 
 
 def looks_of(summary: xr.Dataset) -> np.ndarray:
-    """A key of LOOKS for each run, or "" where the road is not periodic."""
+    """A key of LOOKS for each run, or "" for an open road in a file of format 1 or 2."""
+    looks = (
+        _of_rings(summary) if "outcome" in summary else np.where(summary.failure != "", prediction.FAILED, "")
+    )
+    if "pattern" not in summary:
+        return looks
+    pattern = summary.pattern.values.astype(object)
+    return np.where(pattern != "", "corridor " + pattern, looks)
+
+
+def _of_rings(summary: xr.Dataset) -> np.ndarray:
     classes, regime = prediction.classify(summary).values.astype(object), summary.regime.values.astype(object)
     is_metastable = classes == prediction.METASTABLE
     looks = np.where(is_metastable | (classes == prediction.UNSTABLE), regime, classes)

@@ -4,11 +4,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from ..drawing import layout, style
 from ..model.stability import ZERO
@@ -17,8 +13,10 @@ from ..studies import figure_layout
 from ..studies.stored_grid import in_order, ranked_axes
 from ..studies.theory import Theory
 from .boundaries import NO_TRACES, Traces, read_traces
-from .looks import LOOKS, looks_of
+from .corridor_maps import draw_answer_maps, is_of_corridors
+from .looks import looks_of
 from .map_lines import draw_folds, draw_theory, draw_traces
+from .run_marks import fill_runs, legend_of
 
 MOST_PANELS = 12
 
@@ -26,7 +24,9 @@ MOST_PANELS = 12
 def draw_map(
     summary: xr.Dataset, name: str, traces: Traces = NO_TRACES, waves: xr.Dataset | None = None
 ) -> Figure:
-    """Outcomes under the boundaries of theory and tracing or, with no periodic run, the final I."""
+    """Outcomes under the boundaries of theory and tracing. An open road of format 1 or 2 has the final I."""
+    if is_of_corridors(summary):
+        return draw_answer_maps(summary, name)
     theory, summary = Theory(summary), in_order(summary)
     x, y, *others = ranked_axes(summary, first=traces.along)
     panels = layout.thinned(figure_layout.places(summary, others), MOST_PANELS)
@@ -39,7 +39,7 @@ def draw_map(
     for ax, panel in zip(boxes, panels, strict=True):
         plane = summary.isel(panel).transpose(y, x, ...)
         if "outcome" in summary:
-            seen |= _outcomes(ax, looks_of(plane))
+            seen |= fill_runs(ax, looks_of(plane))
             lines |= draw_theory(ax, plane, x, y, theory) | draw_traces(ax, plane, x, y, traces)
             if waves is not None and theory.is_mean(x):
                 lines |= draw_folds(ax, plane, x, y, waves)
@@ -53,31 +53,10 @@ def draw_map(
         ax.set_title(figure_layout.place_label(summary, panel))
     figure.suptitle(figure_layout.title(summary, name, len(panels) * summary.sizes[x] * summary.sizes[y]))
     if "outcome" in summary:
-        style.legend_below(figure, _legend_of(seen) | lines, 3, handlelength=1.8, columnspacing=1)
+        style.legend_below(figure, legend_of(seen) | lines, 3, handlelength=1.8, columnspacing=1)
     else:
         figure.colorbar(image, ax=boxes, label=style.with_unit("final disturbance $I$", summary.I_end))
     return figure
-
-
-def _legend_of(looks: set[str]) -> style.Legend:
-    return {
-        look.label: (Patch(facecolor=look.colour, ec="0.6", lw=0.3), Line2D([], [], **look.marks))
-        for key, look in LOOKS.items()
-        if key in looks
-    }
-
-
-def _outcomes(ax: Axes, looks: np.ndarray) -> set[str]:
-    codes = np.select([looks == key for key in LOOKS], range(len(LOOKS)), default=np.nan)
-    colours = ListedColormap([look.colour for look in LOOKS.values()])
-    rows, columns = (np.arange(size + 1) - 0.5 for size in looks.shape)
-    seams: dict[str, Any] = {"edgecolor": "white", "linewidth": 0.25} if max(looks.shape) <= 60 else {}
-    ax.pcolormesh(columns, rows, codes, cmap=colours, vmin=-0.5, vmax=len(LOOKS) - 0.5, **seams)
-    for key, look in LOOKS.items():
-        if look.marker and seams and key in looks:
-            y, x = np.nonzero(looks == key)
-            ax.plot(x, y, **look.marks)
-    return set(looks.flat)
 
 
 @style.styled()

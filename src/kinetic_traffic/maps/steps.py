@@ -85,11 +85,12 @@ def add_steps(plan: Plan, study: Study) -> None:
             "along": trace.along if trace else None,
             "traces": [step.files["record"] for step in traces],
         }
-        if len(experiment.axes) == 1:
+        has_no_ring = not any(case.has_outcome for case in experiment.cases)
+        if len(experiment.axes) == 1 or (experiment.axes and has_no_ring):
             add_plot(plan, study, DRAW_SWEEP, name, traces, **arguments)
-        elif experiment.axes and (waves := plan.find(COLLECT_WAVES, name)):
+        if len(experiment.axes) > 1 and (waves := plan.find(COLLECT_WAVES, name)):
             add_plot(plan, study, DRAW_MAP, name, [*traces, waves], waves=waves.files["netcdf"], **arguments)
-        elif experiment.axes:
+        elif len(experiment.axes) > 1:
             add_plot(plan, study, DRAW_MAP, name, traces, **arguments)
     if "prediction" in study.config.figures:
         with blaming(study.source, ["figures"]):

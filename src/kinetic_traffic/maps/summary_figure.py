@@ -3,16 +3,25 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ..cases.loading import stored_case
 from ..drawing import layout, style
+from ..runs import corridor_panels
 from ..runs.datasets import axes_of
 from ..studies import figure_layout
+from ..studies.stored_grid import Grid, is_numeric, ranked_axes
+from .corridor_maps import is_of_corridors
 from .map_figure import draw_map
 from .sweep_figure import draw_sweep
 
 
 def draw_summary(summary: xr.Dataset) -> Figure:
     summary = summary.squeeze([name for name in axes_of(summary) if summary.sizes[name] == 1])
-    if axes := axes_of(summary):
+    axes = ranked_axes(summary)
+    if is_of_corridors(summary) and not axes:
+        return _one_corridor(summary)
+    if is_of_corridors(summary) and len(axes) == 2 and not is_numeric(summary[axes[1]].values):
+        return draw_sweep(summary, "")  # curves compare models or closures better than a map does
+    if axes:
         return (draw_map if len(axes) > 1 else draw_sweep)(summary, "")
     figure, boxes = style.panels(1, 2, height=3)
     I, rho = summary.I.dropna("time"), summary.rho_final.dropna("x")
@@ -24,4 +33,11 @@ def draw_summary(summary: xr.Dataset) -> Figure:
         xlabel=style.with_unit("$x$", rho.x), ylabel=style.with_unit(r"final density $\rho$", rho)
     )
     figure.suptitle(figure_layout.title(summary, "", 1))
+    return figure
+
+
+def _one_corridor(run: xr.Dataset) -> Figure:
+    figure = style.blank(5.8)
+    corridor_panels.draw_corridor(figure, run, stored_case(Grid(run).keys_of(run)), [])
+    figure.suptitle(figure_layout.title(run, "", 1))
     return figure

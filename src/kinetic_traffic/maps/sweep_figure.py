@@ -12,6 +12,7 @@ from ..studies import figure_layout
 from ..studies.stored_grid import in_order, ranked_axes
 from ..studies.theory import Theory
 from .boundaries import NO_TRACES, Traces, read_traces
+from .corridor_maps import draw_answers, is_of_corridors
 from .looks import BAND, LINE, LOOKS, looks_of
 from .run_marks import mark_runs
 
@@ -19,7 +20,9 @@ _OUTCOMES = ("decays", "undecided", "persists", "")
 
 
 def draw_sweep(summary: xr.Dataset, name: str, traces: Traces = NO_TRACES) -> Figure:
-    """With no periodic run, the final I alone."""
+    """An open road of format 1 or 2 has the final I alone."""
+    if is_of_corridors(summary):
+        return draw_answers(summary, name)
     theory, summary = Theory(summary), in_order(summary)
     (axis,) = ranked_axes(summary)
     at = np.arange(summary.sizes[axis])

@@ -18,6 +18,9 @@ SUMMARISE = Job(
     files=in_own_folder(netcdf="summary.nc", csv="summary.csv"),
 )
 DRAW_CURVES = Job("draw_experiment", "studies.curve_figures:save_curves", own_figures("history", "profiles"))
+DRAW_CORRIDORS = Job(
+    "draw_corridors", "studies.corridor_figures:save_corridors", own_figures("queues", "speed")
+)
 CHECK = Job(
     "check_runs",
     "pipeline.closing:check_runs",
@@ -28,7 +31,14 @@ CHECK = Job(
 
 
 def all_jobs(features: Sequence[Feature]) -> list[Job]:
-    return [SOLVE_BATCH, SUMMARISE, DRAW_CURVES, CHECK, *(job for each in features for job in each.jobs)]
+    return [
+        SOLVE_BATCH,
+        SUMMARISE,
+        DRAW_CURVES,
+        DRAW_CORRIDORS,
+        CHECK,
+        *(job for each in features for job in each.jobs),
+    ]
 
 
 def make_plan(study: Study) -> Plan:
@@ -37,6 +47,8 @@ def make_plan(study: Study) -> Plan:
     for name in study.experiments:
         _add_summary(plan, study, name)
         add_plot(plan, study, DRAW_CURVES, name)
+        if not all(case.has_outcome for case in study.experiments[name].cases):
+            add_plot(plan, study, DRAW_CORRIDORS, name)
     for feature in study.features:
         feature.add_steps(plan, study)
     products = [step for step in plan.steps.values() if step.is_product]

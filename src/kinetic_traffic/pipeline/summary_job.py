@@ -9,6 +9,7 @@ from pathlib import Path
 from ..cases.loading import stored_case
 from ..folders import run_file
 from ..outcomes.locking import LOCKING
+from ..runs.answers import PATTERNS, SPILLS_BACK, STILL_WAITING, answers_text, cars_still_wait
 from ..runs.csv_tables import summary_csv
 from ..runs.datasets import read_run, write_netcdf
 from ..studies.experiment import Header
@@ -43,19 +44,30 @@ def write_summary(
     summary = summarise(cases, rows, header)
     write_netcdf(summary, Path(files["netcdf"]))
     write_text(summary_csv(summary), Path(files["csv"]))
-    lines = [*_closing_lines(name, rows), *(f"  warning: {warning}" for warning in warnings)]
+    lines = [
+        *_closing_lines(name, rows, bool(cases[0].road)),
+        *(f"  warning: {warning}" for warning in warnings),
+    ]
     return JobResult(lines=lines, failures=list(_failures(name, rows, header)))
 
 
-def _closing_lines(name: str, rows: Sequence[Row]) -> Iterator[str]:
+def _closing_lines(name: str, rows: Sequence[Row], has_units: bool) -> Iterator[str]:
     kinds = Counter(
         row["outcome"] + (f" ({row['regime']})" if row["regime"] not in ("uniform", "unknown") else "")
         for row in rows
         if "outcome" in row
     )
+    corridors = [row for row in rows if "pattern" in row]
+    kinds += Counter(PATTERNS[str(row["pattern"])] for row in corridors)
     heading = f"{name}: {len(rows):,} run{'s' if len(rows) > 1 else ''}"
     counts = ", ".join(f"{count:,} {kind}" for kind, count in sorted(kinds.items()))
     yield f"{heading}: {counts}" if counts else heading
+    if corridors:
+        yield f"  {answers_text(corridors, has_units)}"
+    if count := sum(bool(row["spills_back"]) for row in corridors):
+        yield f"  in {count:,}, a queue reaches {SPILLS_BACK}"
+    if count := sum(cars_still_wait(row, has_units) for row in corridors):
+        yield f"  in {count:,}, cars wait {STILL_WAITING}"
     for (column, value), warning in _WARNINGS.items():
         if count := sum(row.get(column) == value for row in rows):
             yield f"  warning: {count:,} {warning}"

@@ -24,6 +24,14 @@ def marker_starts(times: Array) -> Array:
     return times[np.linspace(0, len(times) - 1, min(len(times), MOST_MARKERS)).round().astype(int)]
 
 
+def mean_travel_time(travel_time: Array, cars_in: Array | None) -> float:
+    """Over the cars that enter and arrive. On a ring, over the times at which a lap begins."""
+    between = (travel_time[:-1] + travel_time[1:]) / 2
+    cars = np.ones(len(between)) if cars_in is None else np.diff(cars_in)
+    counts = ~np.isnan(between) & (cars > 0)
+    return float(np.average(between[counts], weights=cars[counts])) if counts.any() else np.nan
+
+
 class CorridorLog:
     def __init__(self, case: Case, simulation: AnySimulation, corridor: CorridorState) -> None:
         self._case, self._simulation, self._corridor = case, simulation, corridor
@@ -33,6 +41,7 @@ class CorridorLog:
         self._late_samples = self._late_samples[:: 1 + len(self._late_samples) // MOST_LATE_SAMPLES]
         self._passed_before_late = np.zeros(case.cells)
         self._samples, self._densest = 0, 0.0
+        self._spills_back = False
 
     def samples_before_halt(self, times: Array) -> int:
         """How many of these can be noted together: until the lanes change, or the late part begins."""
@@ -47,6 +56,7 @@ class CorridorLog:
         for i in range(len(rho)):
             if self._samples + i in self._late_samples:
                 self._late.append((rho[i], is_queued[i]))
+        self._spills_back |= not self._case.is_ring and is_queued[:, 0].any()
         series = dict(zip(COUNTS, samples.counts.T, strict=True))
         if self._case.is_ring:
             del series["cars_in"], series["cars_out"]
@@ -69,6 +79,8 @@ class CorridorLog:
         return {
             "total_delay": time_spent - past_each_cell.sum() * dx,
             "max_queue": max(queue_length.max(), self._corridor.totals["most_queued"] * dx),
+            "cars_waiting_end": self._corridor.totals["waiting"],
+            "spills_back": self._spills_back,
             "throughput": simulation.crossed[1] / duration,
             "pattern": self._pattern(past_each_cell - self._passed_before_late),
             "locked": locks(self._case, self._densest),

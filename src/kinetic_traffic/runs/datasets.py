@@ -37,7 +37,7 @@ def write_netcdf(dataset: xr.Dataset, path: Path, sealed: bool = False) -> None:
     encoding: dict[Any, dict[str, Any]] = {
         name: compressed
         for name, variable in dataset.data_vars.items()
-        if variable.dtype.kind == "f" and (variable.ndim > 1 or variable.size > 2000)
+        if variable.dtype.kind in "fu" and (variable.ndim > 1 or variable.size > 2000)
     }
     encoding |= {name: {"_FillValue": None} for name in dataset.coords}
     with atomic(path) as temporary:

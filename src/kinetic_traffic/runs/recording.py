@@ -22,12 +22,13 @@ from ..model.transforms import f_from_N
 from ..solver.diagnostics import series, symmetry
 from ..solver.end_cells import End
 from ..solver.simulation import BLOCK, Problem
-from .corridor_log import CorridorLog, marker_starts
+from .corridor_log import CorridorLog, marker_starts, mean_travel_time
 from .datasets import described
 from .detector_log import DetectorLog
 from .identity import run_id, solver_hash
 from .models import MODELS
-from .variables import to_physical
+from .speed_sketch import SpeedSketch
+from .variables import SKETCH_DIMS, to_physical
 
 
 def as_problem(case: Case) -> Problem:
@@ -80,6 +81,7 @@ class Recorder:
         self.simulation = MODELS[case.model].simulation(problem, progress, probes, starts)
         corridor = self.simulation.corridor
         self._corridor_log = CorridorLog(case, self.simulation, corridor) if corridor else None
+        self._sketch = SpeedSketch(case.samples, case.cells)
         self.initial_density = self.density = self.simulation.lanes * (1 - problem.initial[0])
         self._series = {"time": np.empty(most_samples(case))}
 
@@ -93,6 +95,8 @@ class Recorder:
             pieces = list(self._pieces(times[start : start + per_block]))
             fields = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
             rho, q = fields["rho"], fields["q"]
+            if self._corridor_log:
+                self._sketch.take_block(self.count, rho, q)
             if self.case.keep == "summary":
                 del fields["rho"], fields["q"]
             for name, values in (series(rho, q, self.case.mesh.dx) | fields).items():
@@ -137,7 +141,10 @@ class Recorder:
         }
         if self._corridor_log:
             totals = self._corridor_log.totals(self["queue_length"])
-            values |= totals | {"travel_time": self._corridor_log.travel_times(self["time"])}
+            values["travel_time"] = self._corridor_log.travel_times(self["time"])
+            totals["mean_travel_time"] = mean_travel_time(values["travel_time"], values.get("cars_in"))
+            values |= totals | {"speed_sketch": self._sketch.percent}
+            dims["speed_sketch"] = SKETCH_DIMS
             values["lanes"] = self.simulation.lanes
             dims |= dict.fromkeys(totals, ()) | {"travel_time": ("time",), "lanes": ("x",)}
         if self._log:

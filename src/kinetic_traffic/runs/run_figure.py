@@ -15,6 +15,9 @@ from ..cases.loading import stored_case
 from ..cases.road import scale_of
 from ..drawing import layout, style, typeset
 from ..errors import InputError
+from .answers import PATTERNS
+from .corridor_panels import draw_corridor, mark_items
+from .road_layout import road_layout
 
 MOST_FRAMES = 100
 TRAJECTORIES = 30
@@ -26,22 +29,29 @@ def draw_run(run: xr.Dataset, lwr: xr.DataArray | None = None, trajectories: boo
     case = stored_case(json.loads(run.case))
     if trajectories and "rho" not in run:
         raise InputError("trajectories need the density over time; solve with keep: full")
-    rows = [["field", "field"]] if "rho" in run else []
-    rows += [["history", "profiles"], ["plane", "velocities"]]
+    if trajectories and case.ramps:
+        raise InputError("trajectories come from counting cars, and cannot be drawn on a road with ramps")
+    rows = [["history", "profiles"], ["plane", "velocities"]] if case.is_uniform else [["profiles", "plane"]]
     rows += [["flow", "speed"]] if "detector" in run.dims else []
-    figure = style.blank(2.15 * len(rows) + 0.6)
-    axes = figure.subplot_mosaic(rows)  # type: ignore[arg-type]
-    if "rho" in run:
-        _field(axes["field"], run, case, trajectories)
-    axes["history"].plot(run.time, run.I)
-    axes["history"].set(
-        xlabel=_time(run), ylabel=style.with_unit("disturbance $I$", run.I), xlim=run.time[[0, -1]]
-    )
-    if case.is_ring:
-        layout.scale_disturbance(axes["history"], run.I.values)
+    if "speed_sketch" in run:  # an open road of format 1 or 2 lacks a corridor's answers
+        figure = style.blank(2.0 * len(rows) + 5.5)
+        axes = draw_corridor(figure, run, case, rows)
+    else:
+        rows = [["field", "field"], *rows] if "rho" in run else rows
+        figure = style.blank(2.15 * len(rows) + 0.6)
+        axes = figure.subplot_mosaic(rows)  # type: ignore[arg-type]
+        if "rho" in run:
+            _field(axes["field"], run)
+    if trajectories:
+        _trajectories(axes["field"], run, case)
+    if case.is_uniform:
+        _history(axes["history"], run, case)
+        _velocities(axes["velocities"], run, case.is_kinetic)
     _profiles(axes["profiles"], run, lwr)
+    if not case.is_uniform:
+        mark_items(axes["profiles"], case)
+        axes["profiles"].set_ylim(0, 1.03 * case.most_lanes * scale_of(case.road, "density"))
     _plane(axes["plane"], run, case)
-    _velocities(axes["velocities"], run, case.is_kinetic)
     if "detector" in run.dims:
         _detectors(axes["flow"], run, "flow")
         _detectors(axes["speed"], run, "speed")
@@ -62,6 +72,7 @@ def animate(run: xr.Dataset, lwr: xr.DataArray | None = None) -> FuncAnimation:
     lines = [ax.plot(run.x, field[0], **look)[0] for field, look in zip(fields, looks, strict=False)]
     ax.update_datalim([(run.x[0], bound) for field in fields for bound in (field.min(), field.max())])
     ax.autoscale_view()
+    mark_items(ax, stored_case(json.loads(run.case)))
     ax.set(xlabel=_place(run), ylabel=_density(run), xlim=run.x[[0, -1]], title="$t$")
     figure.legend(loc="outside lower center", ncols=2)
     figure.suptitle(_title(run))
@@ -77,29 +88,36 @@ def animate(run: xr.Dataset, lwr: xr.DataArray | None = None) -> FuncAnimation:
     return FuncAnimation(figure, show, layout.thinned(range(run.sizes["time"]), MOST_FRAMES), interval=80)
 
 
-def _field(ax: Axes, run: xr.Dataset, case: Case, trajectories: bool) -> None:
+def _history(ax: Axes, run: xr.Dataset, case: Case) -> None:
+    ax.plot(run.time, run.I)
+    ax.set(xlabel=_time(run), ylabel=style.with_unit("disturbance $I$", run.I), xlim=run.time[[0, -1]])
+    if case.is_ring:
+        layout.scale_disturbance(ax, run.I.values)
+
+
+def _field(ax: Axes, run: xr.Dataset) -> None:
     shown = run.isel(
         time=slice(None, None, 1 + run.sizes["time"] // 1500), x=slice(None, None, 1 + run.sizes["x"] // 1000)
     )
     image = ax.pcolormesh(shown.time, shown.x, shown.rho.T, cmap=style.DENSITY, rasterized=True)
     ax.figure.colorbar(image, ax=ax, label=_density(run), pad=0.02)
-    if trajectories:
-        count = car_numbers(run, case)
-        levels = np.linspace(count.min(), count.max(), TRAJECTORIES + 2)[1:-1]
-        if np.ptp(count) > 0:
-            ax.contour(run.time, run.x, count.T, levels, colors=style.SKY, linewidths=0.6, linestyles="-")
-    ax.set(
-        xlabel=_time(run),
-        ylabel=_place(run),
-        xlim=run.time[[0, -1]],
-        title="with cars' trajectories" if trajectories else "",
-    )
+    ax.set(xlabel=_time(run), ylabel=_place(run), xlim=run.time[[0, -1]])
+
+
+def _trajectories(ax: Axes, run: xr.Dataset, case: Case) -> None:
+    count = car_numbers(run, case)
+    levels = np.linspace(count.min(), count.max(), TRAJECTORIES + 2)[1:-1]
+    if np.ptp(count) > 0:
+        ax.contour(run.time, run.x, count.T, levels, colors=style.SKY, linewidths=0.6, linestyles="-")
+    ax.set_title("with cars' trajectories")
 
 
 def car_numbers(run: xr.Dataset, case: Case) -> np.ndarray:
     """Moskowitz's count over [time, x], constant along a car's path. Its mean grows by the mean flow."""
     rho = run.rho.values / scale_of(case.road, "density")
     behind = (rho.cumsum(axis=1) - rho / 2) * case.mesh.dx
+    if "cars_in" in run:  # exact, however few the samples
+        return run.cars_in.values[:, None] / scale_of(case.road, "cars") - behind
     passed = cumulative_trapezoid(
         run.mean_flow.values / scale_of(case.road, "flow"), run.time.values, initial=0
     )
@@ -124,7 +142,12 @@ def _plane(ax: Axes, run: xr.Dataset, case: Case) -> None:
     ax.plot(run.f.sum("v"), run.v @ run.f, "o", markersize=2, mew=0, label="final", rasterized=True)
     rho = np.linspace(0, 1, 400)
     flow = case.built_closure().F(rho) * scale_of(case.road, "flow")
-    ax.plot(rho * scale_of(case.road, "density"), flow, label="$F$", **style.REFERENCE)
+    road = road_layout(case)
+    all_lanes = sorted({*road.lanes, *road.least_lanes})
+    for lanes in all_lanes:
+        label = "$F$" + (f" on {all_lanes[0]:g} to {lanes:g} lanes" if len(all_lanes) > 1 else "")
+        density = lanes * rho * scale_of(case.road, "density")
+        ax.plot(density, lanes * flow, label=label if lanes == all_lanes[-1] else None, **style.REFERENCE)
     ax.set(xlabel=_density(run), ylabel=style.with_unit("flow $q$", run.mean_flow))
     _legend(ax)
 
@@ -177,6 +200,8 @@ def _title(run: xr.Dataset) -> str:
     lines = typeset.case_lines(json.loads(run.case))
     if "regime" in run.attrs:
         lines.append(f"outcome: {run.outcome}; regime: {run.regime}")
+    if "pattern" in run:
+        lines.append(f"pattern at the end: {PATTERNS[run.pattern.item()]}")
     return "\n".join(lines)
 
 

@@ -1,5 +1,7 @@
 """One run outside a study."""
 
+from collections.abc import Iterator
+
 import xarray as xr
 
 from ..cases.case import Case
@@ -7,6 +9,7 @@ from ..cases.data_files import warnings_about_tables
 from ..outcomes.assessment import Run, assess, outcome_and_regime
 from ..outcomes.locking import LOCKING
 from ..outcomes.thresholds import OutcomeRule
+from .answers import PATTERNS, SPILLS_BACK, STILL_WAITING, amount, answers_text, cars_still_wait
 from .datasets import as_run
 from .recording import Progress
 from .run_files import solve_case
@@ -25,9 +28,10 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
     """What happened, with any warnings."""
     first, last = run.I.values[[0, -1]]
     unit = {name: f" {run[name].units}".removesuffix(" 1") for name in ("I", "time", "mean_flow")}
-    parts = [
-        f"I goes from {first:.3g} to {last:.3g}{unit['I']} by t = {run.time.values[-1]:g}{unit['time']}."
-    ]
+    end = f"t = {run.time.values[-1]:g}{unit['time']}"
+    parts = []
+    if case.is_uniform:
+        parts.append(f"I goes from {first:.3g} to {last:.3g}{unit['I']} by {end}.")
     if case.has_outcome:
         found = assess(case, _scaled(case, run), OutcomeRule().model_dump())
         parts.append(
@@ -40,11 +44,23 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
         if not found["resolved"]:
             parts.append("Warning: the cells are too coarse to trust that.")
     else:
-        parts.append(f"The mean flow ends at {run.mean_flow.values[-1]:.4g}{unit['mean_flow']}.")
+        if case.is_uniform:
+            parts.append(f"The mean flow ends at {run.mean_flow.values[-1]:.4g}{unit['mean_flow']}.")
+        parts += _answers(as_run(run), end, bool(case.road))
     if run.get("locked"):
         parts.append(f"Warning: the run is {LOCKING}.")
     parts += [f"Warning: {warning}." for warning in warnings_about_tables([case])]
     return " ".join(parts)
+
+
+def _answers(run: Run, end: str, has_units: bool) -> Iterator[str]:
+    yield f"Up to {end}: {answers_text([run], has_units)}."
+    yield f"Pattern at the end: {PATTERNS[str(run['pattern'])]}."
+    if run["spills_back"]:
+        yield f"A queue reaches {SPILLS_BACK}."
+    if cars_still_wait(run, has_units):
+        cars = amount("cars_waiting_end", [float(run["cars_waiting_end"])], has_units)
+        yield f"Cars ({cars}) wait {STILL_WAITING}."
 
 
 def _scaled(case: Case, run: xr.Dataset) -> Run:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from ..cases.road import Road
 from ..reading.quantities import UNITS
 
@@ -22,6 +24,9 @@ class Variable(NamedTuple):
         return object if isinstance(self.missing, str) else type(self.missing)
 
 
+# The times and the parts of the road in `speed_sketch`, and its value where there is no car.
+SKETCH_SHAPE, NO_CARS = (201, 80), np.uint8(255)
+SKETCH_DIMS = ("sketch_time", "sketch_x")
 _READING = ("detector_time", "detector")
 # A summary has its variables in this order.
 VARIABLES = {
@@ -33,6 +38,8 @@ VARIABLES = {
     "mode": Variable(long_name="number of waves on the road"),
     "detector": Variable("position", long_name="position of the detector"),
     "detector_time": Variable("time", long_name="end of the detectors' interval"),
+    "sketch_time": Variable(long_name="time, as a share of t_end"),
+    "sketch_x": Variable(long_name="middle of a part of the road, as a share of its length"),
     # Of a run
     "rho": Variable("density", long_name="density"),
     "q": Variable("flow", long_name="flow"),
@@ -92,6 +99,11 @@ VARIABLES = {
     "throughput": Variable("flow", "corridors", long_name="mean flow out of the end of the road"),
     "max_queue": Variable("length", "corridors", long_name="longest queue"),
     "total_delay": Variable("delay", "corridors", long_name="total delay against driving at the top speed"),
+    "mean_travel_time": Variable("time", "corridors", long_name="mean travel time of the cars that arrive"),
+    "cars_waiting_end": Variable("cars", "corridors", long_name="cars that still wait outside at the end"),
+    "spills_back": Variable(
+        "", "corridors", missing=False, long_name="whether a queue reaches the start of the road"
+    ),
     "pattern": Variable("", "corridors", missing="", long_name="kind of traffic late in the run"),
     "locked": Variable(
         "", "corridors", missing=False, long_name="whether the run reaches densities where its closure locks"
@@ -107,6 +119,13 @@ VARIABLES = {
     "cars_waiting": Variable("cars", "corridors", ("time",), long_name="cars that wait outside the road"),
     "cars_joined": Variable("cars", "corridors", ("time",), long_name="cars that have joined from ramps"),
     "cars_left": Variable("cars", "corridors", ("time",), long_name="cars that have left by ramps"),
+    "speed_sketch": Variable(
+        "",
+        "corridors",
+        SKETCH_DIMS,
+        NO_CARS,
+        long_name="speed in per cent of the top speed, or 255 for no cars",
+    ),
     "detector_flow": Variable("flow", "detectors", _READING, long_name="cars counted per unit time"),
     "detector_density": Variable(
         "density", "detectors", _READING, long_name="density, averaged over the interval"

@@ -14,6 +14,7 @@ from ..cases.case import Case
 from ..cases.sizes import most_samples, reading_count, step_count, stored_values
 from ..fingerprints import digest
 from ..runs.identity import run_id
+from ..runs.variables import SKETCH_SHAPE
 
 Item = TypeVar("Item")
 
@@ -50,7 +51,12 @@ def seconds(case: Case) -> float:
 def disk_bytes(case: Case) -> int:
     """The run file and its part of the summary, before compression."""
     values = 2 * stored_values(case) + (len(case.v) + 4) * case.cells + 10 * most_samples(case)
-    return 20_000 + 8 * values
+    return 20_000 + 8 * values + (0 if case.has_outcome else 15_000 + 2 * _corridor_bytes(case.samples))
+
+
+def _corridor_bytes(times: int) -> int:
+    """Of a corridor's seven series and the sketch of its speed."""
+    return 7 * 8 * times + math.prod(SKETCH_SHAPE)
 
 
 def memory_mb(case: Case) -> int:
@@ -69,7 +75,9 @@ def summary_values(cases: Sequence[Case]) -> int:
 
 
 def summary_memory_mb(cases: Sequence[Case]) -> int:
-    return BASE_MEMORY + 48 * summary_values(cases) // 10**6
+    times = sum(samples for samples, _ in {(case.samples, case.t_end) for case in cases})
+    of_corridors = 0 if all(case.has_outcome for case in cases) else len(cases) * _corridor_bytes(times)
+    return BASE_MEMORY + (48 * summary_values(cases) + 3 * of_corridors) // 10**6
 
 
 def summary_seconds(cases: Sequence[Case]) -> float:

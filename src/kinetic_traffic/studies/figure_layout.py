@@ -23,7 +23,12 @@ def places(summary: xr.Dataset, names: Sequence[str]) -> list[Place]:
 
 
 def axis_label(summary: xr.Dataset, name: str) -> str:
-    return style.with_unit(style.axis_label(name), summary[name])
+    return style.with_unit(_axis_name(summary, name), summary[name])
+
+
+def _axis_name(summary: xr.Dataset, name: str) -> str:
+    words = Grid(summary).words_for(name)
+    return style.plain(words) if words else style.axis_label(name)
 
 
 def value_labels(summary: xr.Dataset, name: str, width: int = _LABEL_WIDTH) -> list[str]:
@@ -35,7 +40,7 @@ def value_labels(summary: xr.Dataset, name: str, width: int = _LABEL_WIDTH) -> l
         value, continued = grid.axes[name].values[index], grid.labels.get("continued", {}).get(name)
         if continued and continued[index]:
             labels.append(style.plain(continued[index], width))
-        elif keys[-1] in ("F", "V", "E") or keys == ("initial", "rho"):
+        elif keys[-1] in ("F", "V", "E") or (keys == ("initial", "rho") and isinstance(label, str)):
             labels.append(typeset.formula(value) if "parameters" not in keys else style.plain(label))
         elif keys == ("closure",) and label.startswith(("F=", "E=", "V=", "parameters=", "equilibrium=")):
             labels.append(typeset.closure_text(value))
@@ -53,7 +58,7 @@ def place_label(summary: xr.Dataset, place: Mapping[str, int]) -> str:
     for name, i in place.items():
         if summary[name].dtype.kind in "if":
             value = style.quantity(summary[name].values[i].item(), summary[name])
-            parts.append(f"{style.axis_label(name)} = {value}")
+            parts.append(f"{_axis_name(summary, name)} = {value}")
         else:
             parts.append(value_labels(summary, name)[i])
     return ("\n" if len(", ".join(parts)) > _LABEL_WIDTH else ", ").join(parts)
@@ -68,7 +73,11 @@ def title(summary: xr.Dataset, name: str, shown: int) -> str:
 
 
 def label_indices(axis: Axis, summary: xr.Dataset, name: str) -> None:
-    """Ticks for an axis on which value i stands at i: round numbers if the values are evenly spaced."""
+    axis.set_ticks(*index_ticks(summary, name))
+
+
+def index_ticks(summary: xr.Dataset, name: str) -> tuple[np.ndarray, list[str]]:
+    """For an axis on which value i stands at i: round numbers if the values are evenly spaced."""
     values = summary[name].values
     scales = _scales(values) if is_numeric(values) and len(values) > 8 else ()
     for scaled, ticks, scaled_ticks in scales:
@@ -76,10 +85,9 @@ def label_indices(axis: Axis, summary: xr.Dataset, name: str) -> None:
         at = (scaled_ticks - scaled[0]) / step[0]
         inside = (at >= -0.501) & (at <= len(values) - 0.499)
         if np.allclose(step, step[0], rtol=1e-6, atol=0) and inside.sum() > 1:
-            axis.set_ticks(at[inside], [f"{tick:.6g}" for tick in ticks[inside]])
-            return
+            return at[inside], [f"{tick:.6g}" for tick in ticks[inside]]
     stride = math.ceil(len(values) / (8 if values.dtype.kind in "if" else 24))
-    axis.set_ticks(np.arange(len(values))[::stride], value_labels(summary, name, 22)[::stride])
+    return np.arange(len(values))[::stride], value_labels(summary, name, 22)[::stride]
 
 
 def _scales(values: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:

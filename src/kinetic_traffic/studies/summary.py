@@ -13,7 +13,7 @@ from ..model import Array
 from ..outcomes.assessment import MODES, Run, assess
 from ..reading.quantities import UNITS
 from ..runs.datasets import described, load_dataset
-from ..runs.variables import IN_SUMMARIES, Variable, to_physical, to_scaled
+from ..runs.variables import IN_SUMMARIES, SKETCH_SHAPE, Variable, to_physical, to_scaled
 from .axes import points, stored_axes
 from .experiment import Header
 
@@ -78,6 +78,8 @@ def _coordinates(case: Case, row: Row) -> dict[str, Array]:
     return {
         "time": row.get("time", case.times[:1] if case.stops_early else case.times),
         "x": case.mesh.x,
+        "sketch_time": np.linspace(0, 1, SKETCH_SHAPE[0]),
+        "sketch_x": (np.arange(SKETCH_SHAPE[1]) + 0.5) / SKETCH_SHAPE[1],
         "mode": np.array(MODES),
         "detector_time": case.detectors.times(case.t_end) if case.detectors else np.zeros(0),
         "detector": np.array(case.detectors.at if case.detectors else ()),

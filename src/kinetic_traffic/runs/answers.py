@@ -1,0 +1,49 @@
+"""An engineer's answers in words, for one corridor or for all those of an experiment."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .variables import UNIT_OF_KIND, VARIABLES
+
+ANSWERS = {
+    "throughput": "throughput",
+    "max_queue": "longest queue",
+    "mean_travel_time": "mean travel time",
+    "total_delay": "total delay",
+}
+PATTERNS = {
+    "free": "free flow",
+    "congested": "congested",
+    "stop_and_go": "stop-and-go",
+    "gridlock": "gridlock",
+    "unknown": "unknown",
+}
+SPILLS_BACK = "the start of the road, beyond which it is not measured; extend `domain`"
+STILL_WAITING = "outside the road at the end, so the delay is still growing"
+
+
+def answers_text(runs: Sequence[Mapping[str, Any]], has_units: bool) -> str:
+    """Each answer, or its range over several runs."""
+    parts = []
+    for name, words in ANSWERS.items():
+        values = [float(run[name]) for run in runs if not np.isnan(run[name])]
+        text = amount(name, values, has_units) if values else "unknown (no car has driven the whole road)"
+        lacking = f" (unknown in {len(runs) - len(values):,})" if 0 < len(values) < len(runs) else ""
+        parts.append(f"{words} {text}{lacking}")
+    return ", ".join(parts)
+
+
+def amount(name: str, values: Sequence[float], has_units: bool) -> str:
+    """The range of a variable, with its unit."""
+    ends = dict.fromkeys(_number(each) for each in (min(values), max(values)))
+    return " to ".join(ends) + (f" {UNIT_OF_KIND[VARIABLES[name].kind]}" if has_units else "")
+
+
+def cars_still_wait(run: Mapping[str, Any], has_units: bool) -> bool:
+    return bool(run["cars_waiting_end"] > (0.5 if has_units else 1e-6))
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 9) + 0.0:.3g}"

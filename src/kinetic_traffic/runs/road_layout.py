@@ -1,0 +1,118 @@
+"""What a picture shows of a corridor's road, in the units of its results."""
+
+import textwrap
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..cases.bottleneck_keys import RampKeys, SectionKeys, SignalKeys
+from ..cases.case import Case
+from ..cases.road import scale_of
+from ..reading.quantities import UNITS
+
+# More red phases than this would merge into one line.
+MOST_REDS = 150
+# The lines of text that fit beside the road, and the characters in each.
+LINES, LINE_WIDTH = 16, 28
+
+
+class Item(NamedTuple):
+    kind: Literal["section", "on-ramp", "off-ramp", "signal"]
+    name: str
+    details: str
+    start: float
+    end: float
+    times: list[tuple[float, float]]  # of a section that lasts for a while, and of a signal's reds
+
+
+class RoadLayout(NamedTuple):
+    edges: list[float]  # of the pieces of road
+    lanes: list[float]  # the most that each piece ever has
+    least_lanes: list[float]
+    items: list[Item]  # in the order in which cars meet them
+
+
+class Label(NamedTuple):
+    lines: list[str]
+    at: float  # of its item, as a share of the road
+    height: float  # of its own middle
+
+
+def road_layout(case: Case) -> RoadLayout:
+    sections = case.sections or {}
+    edges = np.unique([*case.domain, *(x for each in sections.values() for x in (each.start, each.to))])
+    lanes = [_lanes_at(case, x) for x in (edges[:-1] + edges[1:]) / 2]
+    items = [
+        *(_section(case, name, keys) for name, keys in sections.items()),
+        *(_ramp(case, name, keys) for name, keys in (case.ramps or {}).items()),
+        *(_signal(case, name, keys) for name, keys in (case.signals or {}).items()),
+    ]
+    items.sort(key=lambda item: item.start + item.end)
+    return RoadLayout(edges.tolist(), [*map(max, lanes)], [*map(min, lanes)], items)
+
+
+def labels_of(road: RoadLayout) -> list[Label]:
+    """Beside their items, but moved apart so that none covers another. Many items get only their names."""
+    items = road.items[:: 1 + len(road.items) // LINES]
+    texts = [textwrap.wrap(f"{item.name}: {item.details}", LINE_WIDTH, max_lines=3) for item in items]
+    if sum(len(lines) + 0.4 for lines in texts) > LINES:
+        texts = [[item.name[:LINE_WIDTH]] for item in items]
+    sizes = np.array([len(lines) + 0.4 for lines in texts])
+    sizes /= max(LINES, sizes.sum())
+    start, *_, end = road.edges
+    at = np.array([((item.start + item.end) / 2 - start) / (end - start) for item in items])
+    packed = sizes.cumsum() - sizes / 2
+    heights = packed + np.maximum.accumulate(at - packed).clip(0, max(1 - sizes.sum(), 0))
+    return [Label(*each) for each in zip(texts, at.tolist(), heights.tolist(), strict=True)]
+
+
+def lanes_text(lanes: float) -> str:
+    return f"{lanes:g} lane{'' if lanes == 1 else 's'}"
+
+
+def _lanes_at(case: Case, x: float) -> list[float]:
+    """At the start of the run, and after each change."""
+    here = [
+        (each.lanes, each.during or (0, np.inf))
+        for each in (case.sections or {}).values()
+        if each.lanes and each.start < x < each.to
+    ]
+    changes = [0, *(time for _, during in here for time in during if time < case.t_end)]
+    return [
+        next((lanes for lanes, (begin, end) in here if begin <= time < end), case.lanes or 1)
+        for time in changes
+    ]
+
+
+def _section(case: Case, name: str, keys: SectionKeys) -> Item:
+    details, times = [], []
+    if keys.lanes is not None:
+        details.append(lanes_text(keys.lanes))
+    if keys.speed_limit is not None:
+        details.append(f"limit {_quantity(case, keys.speed_limit, 'speed')}")
+    if keys.during:
+        begin, end = keys.during
+        details.append(f"{begin:g} to {_quantity(case, end, 'time')}")
+        times = [(begin, min(end, case.t_end))] if begin < case.t_end else []
+    return Item("section", name, ", ".join(details), keys.start, keys.to, times)
+
+
+def _ramp(case: Case, name: str, keys: RampKeys) -> Item:
+    start, end = keys.at - keys.length / 2, keys.at + keys.length / 2
+    if keys.leaving is not None:
+        return Item("off-ramp", name, f"{100 * keys.leaving:.3g} % leave", start, end, [])
+    demand = _quantity(case, keys.demand, "flow") if isinstance(keys.demand, float | int) else "cars"
+    return Item("on-ramp", name, f"{demand} join", start, end, [])
+
+
+def _signal(case: Case, name: str, keys: SignalKeys) -> Item:
+    reds = []
+    if case.t_end / keys.cycle <= MOST_REDS:
+        for begin in np.arange(keys.offset % keys.cycle - keys.cycle, case.t_end, keys.cycle).tolist():
+            reds.append((max(begin + keys.green, 0), min(begin + keys.cycle, case.t_end)))
+    details = f"green {keys.green:g} of {_quantity(case, keys.cycle, 'time')}"
+    return Item("signal", name, details, keys.at, keys.at, [red for red in reds if red[0] < red[1]])
+
+
+def _quantity(case: Case, value: float, kind: str) -> str:
+    return f"{value * scale_of(case.road, kind):.5g}" + (f" {UNITS[kind]}" if case.road else "")

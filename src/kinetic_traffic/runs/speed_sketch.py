@@ -1,0 +1,30 @@
+"""A corridor's speed in space and time, coarse enough to be kept for every run of a large grid."""
+
+import numpy as np
+
+from ..model import Array
+from .variables import NO_CARS, SKETCH_SHAPE
+
+# A road is empty below this share of one lane's jam density.
+EMPTY = 1e-4
+
+
+class SpeedSketch:
+    """Each row is the sample nearest to one of evenly spaced times, and each column a part of the road."""
+
+    def __init__(self, samples: int, cells: int) -> None:
+        times, parts = SKETCH_SHAPE
+        self._samples = np.linspace(0, samples - 1, times).round().astype(int)
+        self._first_cells = (np.arange(parts) * cells / parts + min(0.5, 0.5 * cells / parts)).astype(int)
+        self.percent = np.full(SKETCH_SHAPE, NO_CARS)
+
+    def take_block(self, first: int, rho: Array, q: Array) -> None:
+        """From rho[sample, cell] and q[sample, cell], which begin with the sample `first`."""
+        rows = (first <= self._samples) & (self._samples < first + len(rho))
+        cars, flow = (
+            np.add.reduceat(field[self._samples[rows] - first], self._first_cells, axis=1)
+            for field in (rho, q)
+        )
+        has_cars = cars > EMPTY * np.diff(self._first_cells, append=rho.shape[1]).clip(1)
+        speed = (flow / np.where(has_cars, cars, 1)).clip(0, 1)
+        self.percent[rows] = np.where(has_cars, (100 * speed).round(), NO_CARS)
