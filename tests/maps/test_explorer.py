@@ -6,9 +6,9 @@ import shutil
 import numpy as np
 import pytest
 import xarray as xr
-from support import case, sine, summary_of
+from support import case, lane_drop, sine, summary_of
 
-from kinetic_traffic import solve
+from kinetic_traffic import solve, stability
 from kinetic_traffic.maps.explorer import explorer
 
 pytestmark = pytest.mark.browser
@@ -58,7 +58,50 @@ def test_a_click_shows_the_run_and_the_yaml_that_repeats_it(open_page, tmp_path)
     run = summary.sel(closure=NAMES[1], scheme="muscl", mean=0.7)
     shows(page, run)
     (tmp_path / "case.yaml").write_text(page.inner_text("#yaml"))
-    assert solve(tmp_path / "case.yaml").run_id == run.run_id
+    again = solve(tmp_path / "case.yaml")
+    np.testing.assert_array_equal(again.rho[-1], run.rho_final)
+
+
+@pytest.mark.parametrize("epsilon", [0.01, [0.01, 0.02]])
+def test_the_map_has_the_line_where_D_vanishes_and_the_labels_of_the_figure(open_page, epsilon):
+    means = np.linspace(0.2, 0.8, 7).tolist()
+    page = open_page(summary_of(case(closure="cubic", epsilon=epsilon, initial=sine(means))))
+    page.locator("#legend", has_text="D = 0").wait_for()
+    at = np.interp(page.evaluate("byId('map').data[1].x"), range(7), means)
+    D = stability("cubic", N=2, epsilon=0.01, rho=[at.min() - 1e-3, at.max() + 1e-3], k=1).D
+    assert D[0] * D[1] < 0
+    assert np.ptp(at) < 1e-3
+    assert page.text_content("#map .xtitle") == "mean density"
+
+
+def test_a_click_on_a_corridor_shows_its_road_and_speed(open_page, tmp_path):
+    works = {NAMES[1]: {"from": "7 km", "to": "10 km", "lanes": [1, 2], "during": ["0 min", "100 min"]}}
+    summary = summary_of(lane_drop(sections=works))
+    page = open_page(summary)
+    page.get_by_label("colour").select_option("total delay (veh h)")
+    click(page, 0.75, 0.5)
+    run = summary.isel({summary.pattern.dims[0]: 1})
+    shows(page, run)
+    page.locator("#speed .annotation", has_text="2 lanes").wait_for()
+    assert NAMES[1] in page.text_content("#speed .annotation")
+    np.testing.assert_allclose(page.evaluate("byId('map').data[0].z[0]"), summary.total_delay)
+    np.testing.assert_allclose(page.evaluate("byId('queue').data[0].y"), run.queue_length, rtol=1e-6)
+    speed = np.array(page.evaluate("byId('speed').data[0].z"), float)  # over [x, time]
+    assert speed[48, 50] == pytest.approx(22.5, abs=1)  # 4,500 veh/h at 200 veh/km
+    assert speed[8, 50] == 90
+    assert np.isnan(speed[:, -1]).all()
+    (tmp_path / "case.yaml").write_text(page.inner_text("#yaml"))
+    assert solve(tmp_path / "case.yaml").total_delay == run.total_delay
+
+
+def test_rings_and_open_roads_in_one_grid(open_page):
+    summary = summary_of(case(boundary=["periodic", "free"]))
+    page = open_page(summary)
+    shows(page, summary.isel(boundary=0))
+    assert page.is_hidden("#speed")
+    click(page, 0.75, 0.5)
+    shows(page, summary.isel(boundary=1))
+    page.locator("#speed .hm image").wait_for()
 
 
 def test_one_run_on_an_open_road(open_page):

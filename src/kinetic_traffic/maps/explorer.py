@@ -4,65 +4,121 @@ import base64
 import importlib.util
 import json
 import math
+from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from ..drawing import style
+from ..runs.answers import ANSWERS
 from ..runs.datasets import load_dataset
-from ..studies.stored_grid import Grid, in_order, ranked_axes
+from ..studies import figure_layout
+from ..studies.axes import replaced
+from ..studies.stored_grid import Grid, in_order, is_numeric, ranked_axes
+from ..studies.theory import Theory
 from ..writing import write_text
+from .explorer_roads import roads_of
 from .looks import LOOKS, looks_of
+from .map_lines import zeros_of_D
 
 # Curves are thinned so that all of one kind hold about this many values, but never below the second.
 MOST_VALUES, LEAST_POINTS = 10**6, 100
+# With more maps than this to choose from, the line D = 0 would take too long.
+MOST_PLANES = 100
+_SYMBOLS = {r"\epsilon": "ε", r"\rho": "ρ", r"\geq": "≥", r"\mathrm{end}": "end", "$": ""}
 
 
 def explorer(summary: xr.Dataset, name: str) -> str:
     grid, summary = Grid(summary), in_order(summary)
-    axes = ranked_axes(summary)
-    summary = summary.transpose(*axes, ...)
-    scalars = {key: values for key, values in summary.data_vars.items() if values.ndim == len(axes)}
+    names = ranked_axes(summary)
+    summary = summary.transpose(*names, ...)
+    axes = [_axis(summary, grid, axis) for axis in names]
+    scalars = [values for values in summary.data_vars.values() if values.ndim == len(axes)]
     data = {
         "name": name,
         "keys": grid.keys,
-        "axes": [_axis(summary, grid, axis) for axis in axes],
-        "numbers": [[_titled(values), _shown(values)] for values in scalars.values()],
-        "curves": [_curves(summary.I, "time"), _curves(summary.rho_final, "x")],
+        "axes": axes,
+        "numbers": [[_titled(str(each.name), each), each.long_name, _shown(each)] for each in scalars],
+        "curves": {
+            "history": _curves(summary.I, "disturbance I", "time t"),
+            "profile": _curves(summary.rho_final, _unicode(r"final density \rho"), "x"),
+        },
+        "colourings": list(_colourings(summary)),
+        "zerosOfD": _zeros_of_D(summary, names),
     }
-    if "outcome" in summary:
-        used, codes = np.unique(np.ravel(looks_of(summary)), return_inverse=True)
-        legend = [(LOOKS[key].label, LOOKS[key].colour) if key else ("open road", "#ffffff") for key in used]
-        data |= {
-            "legend": [(label.replace("$", "").replace(r"\geq", "≥"), colour) for label, colour in legend],
-            "colours": codes.tolist(),
+    if "pattern" in summary:
+        data["corridors"] = roads_of(summary, _keys_of_runs(grid, axes))
+        data["curves"] |= {
+            "queue": _curves(summary.queue_length, "queue length", "time t"),
+            "travel": _curves(summary.travel_time, "travel time", "time of entry"),
         }
-    else:
-        data["colours"] = [
-            None if math.isnan(value) else value for value in summary.I_end.values.ravel().tolist()
-        ]
     page = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
     # With no < left in the data, no name can end their script.
     before, _, after = page.replace("/*PLOTLY*/", _plotly()).rpartition("/*DATA*/")
     return before + json.dumps(data, separators=(",", ":")).replace("<", r"\u003c") + after
 
 
+def _colourings(summary: xr.Dataset) -> Iterator[dict[str, Any]]:
+    """What the map can show: the looks of the runs, and each answer of a corridor."""
+    looks = np.ravel(looks_of(summary)).tolist()
+    used = [key for key in LOOKS if key in looks]
+    yield {
+        "name": "outcome" if "outcome" in summary else "pattern",
+        "legend": [(_unicode(LOOKS[key].label), LOOKS[key].colour) for key in used],
+        "values": [used.index(key) if key else None for key in looks],
+    }
+    for key, words in ANSWERS.items() if "pattern" in summary else ():
+        values = [None if math.isnan(value) else value for value in summary[key].values.ravel().tolist()]
+        yield {"name": _titled(words, summary[key]), "values": values}
+
+
+def _zeros_of_D(summary: xr.Dataset, axes: list[str]) -> list[list[Any]]:
+    """For each place on the axes beyond the map's two, its lines as [x or y, point]."""
+    planes = figure_layout.places(summary, axes[2:])
+    if "outcome" not in summary or not axes or len(planes) > MOST_PLANES:
+        return []
+    theory, x, y = Theory(summary, with_growth=False), axes[0], axes[1] if axes[1:] else None
+    return [
+        [line.T.round(3).tolist() for line in zeros_of_D(summary.isel(at), x, y, theory)] for at in planes
+    ]
+
+
+def _keys_of_runs(grid: Grid, axes: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    for values in product(*(axis["values"] for axis in axes)):
+        keys = grid.keys
+        for axis, value in zip(axes, values, strict=True):
+            keys = replaced(keys, axis["keys"], value)
+        yield keys
+
+
 def _axis(summary: xr.Dataset, grid: Grid, name: str) -> dict[str, Any]:
     axis, indices = grid.axes[name], [grid.index(name, label) for label in summary[name].values.tolist()]
     continued = grid.labels.get("continued", {}).get(name) or [None] * len(axis.values)
     labels = [continued[i] or text for i, text in zip(indices, _shown(summary[name]), strict=True)]
+    at, ticks = figure_layout.index_ticks(summary, name)
+    if not is_numeric(summary[name].values):  # the page cannot typeset formulas
+        ticks = [labels[i][:30] for i in at]
     return {
-        "name": _titled(summary[name]),
+        "name": _titled(grid.words_for(name) or _unicode(style.axis_label(name)), summary[name]),
         "keys": axis.keys,
         "labels": labels,
+        "ticks": [at.tolist(), ticks],
         "values": [axis.values[i] for i in indices],
     }
 
 
-def _titled(values: xr.DataArray) -> str:
+def _unicode(label: str) -> str:
+    for tex, symbol in _SYMBOLS.items():
+        label = label.replace(tex, symbol)
+    return label
+
+
+def _titled(words: str, values: xr.DataArray) -> str:
     unit = values.attrs.get("units", "1")
-    return str(values.name) if unit == "1" else f"{values.name} ({unit})"
+    return words if unit == "1" else f"{words} ({unit})"
 
 
 def _shown(values: xr.DataArray) -> list[str]:
@@ -72,8 +128,9 @@ def _shown(values: xr.DataArray) -> list[str]:
     ]
 
 
-def _curves(values: xr.DataArray, along: str) -> dict[str, Any]:
+def _curves(values: xr.DataArray, y: str, x: str) -> dict[str, Any]:
     """Runs that have the same points share them. Values are single precision, in base64."""
+    along = values.dims[-1]
     rows = values.values.reshape(-1, values.sizes[along])
     most, grids, runs = max(LEAST_POINTS, MOST_VALUES // len(rows)), dict[bytes, int](), []
     for row in rows:
@@ -81,7 +138,7 @@ def _curves(values: xr.DataArray, along: str) -> dict[str, Any]:
         own = own[np.linspace(0, len(own) - 1, min(most, len(own))).round().astype(int)]
         runs.append((grids.setdefault(own.tobytes(), len(grids)), _packed(row[own])))
     points = [_packed(values[along].values[np.frombuffer(own, int)]) for own in grids]
-    return {"x": _titled(values[along]), "y": _titled(values), "points": points, "runs": runs}
+    return {"x": _titled(x, values[along]), "y": _titled(y, values), "points": points, "runs": runs}
 
 
 def _packed(values: np.ndarray) -> str:

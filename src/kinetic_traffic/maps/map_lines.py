@@ -1,11 +1,13 @@
 """The lines on a map: those of theory, and the traced boundaries with their errors."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from contourpy import contour_generator
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -29,15 +31,7 @@ _ALONG_MEAN, _ALONG_OTHER = 161, 33
 def draw_theory(ax: Axes, plane: xr.Dataset, x: str, y: str, theory: Theory) -> Legend:
     """D = 0, and the ring's own limit of stability where that is visibly elsewhere."""
     legend: Legend = {}
-    columns = Scale(plane[x].values).strips(_ALONG_MEAN if theory.is_mean(x) else _ALONG_OTHER)
-    for column, row in product(columns, Scale(plane[y].values).strips(_ALONG_OTHER)):
-        run = plane.isel({x: column.run, y: row.run})
-        if column.values is not None:
-            D, growth = _on_fine_grid(theory, run, x, column.values, y, row)
-        elif row.values is not None:
-            D, growth = _on_fine_grid(theory, run, y, row.values, x, column).transpose(0, 2, 1)
-        else:
-            continue
+    for column, row, (D, growth) in _theory_on_strips(plane, x, y, theory):
         fields = [("$D = 0$", D + 1e3 * ZERO, D_LINE)]
         if np.mean((D < -1e3 * ZERO) != (growth > 1e-6)) > 0.01:
             fields.append(("the ring's fastest mode is neutral", 1e-6 - growth, GROWTH_LINE))
@@ -47,6 +41,28 @@ def draw_theory(ax: Axes, plane: xr.Dataset, x: str, y: str, theory: Theory) -> 
                 ax.contour(column.positions, row.positions, field, [0], **plural)
                 legend[label] = Line2D([], [], **line)
     return legend
+
+
+def zeros_of_D(plane: xr.Dataset, x: str, y: str | None, theory: Theory) -> list[Array]:
+    """The lines D = 0 that `draw_theory` draws, each as [point, x or y]. With no y, runs stand in one row."""
+    return [
+        np.asarray(line)
+        for column, row, (D, _) in _theory_on_strips(plane, x, y, theory)
+        for line in contour_generator(column.positions, row.positions, D + 1e3 * ZERO).lines(0)
+    ]
+
+
+def _theory_on_strips(
+    plane: xr.Dataset, x: str, y: str | None, theory: Theory
+) -> Iterator[tuple[Strip, Strip, Array]]:
+    columns = Scale(plane[x].values).strips(_ALONG_MEAN if theory.is_mean(x) else _ALONG_OTHER)
+    rows = Scale(plane[y].values).strips(_ALONG_OTHER) if y else [Strip(0, np.array([-0.5, 0.5]), None)]
+    for column, row in product(columns, rows):
+        run = plane.isel({x: column.run} | ({y: row.run} if y else {}))
+        if column.values is not None:
+            yield column, row, _on_fine_grid(theory, run, x, column.values, y or "", row)
+        elif y and row.values is not None:
+            yield column, row, _on_fine_grid(theory, run, y, row.values, x, column).transpose(0, 2, 1)
 
 
 def _on_fine_grid(

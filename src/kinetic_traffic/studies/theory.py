@@ -21,8 +21,9 @@ MEAN = ("initial", "mean")
 
 
 class Theory:
-    def __init__(self, summary: xr.Dataset) -> None:
-        self._grid = Grid(summary)
+    def __init__(self, summary: xr.Dataset, with_growth: bool = True) -> None:
+        """The growth of a ring's modes costs far more than D, and is NaN if it is not wanted."""
+        self._grid, self._with_growth = Grid(summary), with_growth
 
     def is_mean(self, axis: str) -> bool:
         return self._grid.axes[axis].keys == MEAN
@@ -50,6 +51,8 @@ class Theory:
         densities = (_mean(case, run, jam),) if means is None else tuple(means / (jam if in_units else 1))
         if np.isnan(densities).any():
             return nothing
+        if not self._with_growth:
+            return np.array([diffusion(case.built_closure(), np.array(densities)), nothing[1]])
         return _theory(case.built_closure(), densities, case.epsilon, case.mesh.length)
 
 
