@@ -70,12 +70,13 @@ BOTTLENECKS = {
 def test_queues_tend_to_those_of_lwr(name, N):
     changes, flow, density = BOTTLENECKS[name]
     inflow = 0.16 if "triangular" in name else 0.35
-    keys = {"closure": "greenshields", "N": N, "cells": 200, "t_end": 80, "samples": 2}
+    keys = {"closure": "greenshields", "N": N, "cells": 400, "t_end": 60, "samples": 2}
     keys |= {"initial": {"type": "uniform", "rho": inflow}, "boundary": {"left": inflow}}
     keys |= {"detectors": {"at": [0.4], "every": 10}} | changes
     runs = [solve(keys | {"epsilon": epsilon}) for epsilon in (1e-2, 1e-3, 1e-6)]
-    errors = [abs(run.detector_flow[-1].item() / flow - 1) for run in runs]
-    assert errors[0] < 0.03
+    errors = [run.detector_flow[-1].item() / flow - 1 for run in runs]
+    assert min(errors) > -1e-6, "a free end must not feign a drop in capacity"
+    assert errors[0] < 0.02
     assert errors[1] < errors[0] / 2 or errors[0] < 1e-6
     assert errors[2] < 1e-3
     assert runs[2].detector_density[-1].item() == pytest.approx(density, rel=1e-3)

@@ -29,17 +29,19 @@ from ..reading.validation import Count, KeyedError, Number, Strict, at_key, chec
 from . import limits
 from .bottleneck_keys import Lanes, RampKeys, SectionKeys, SignalKeys
 from .closure_spec import ClosureSpec, Constant, build_closure
-from .corridor_layout import build_corridor, items_at_end
+from .corridor_layout import build_corridor
 from .demand import DemandEnd
 from .detectors import Detectors
 from .ends import Ends, EndSpec, EndTable, Series
 from .initial_spec import ExactWave, Initial, Sine
-from .initial_state import Start, check_initial, side_state
+from .initial_state import check_initial
 from .lanes import initial_lanes, lanes_at_end, over_all_lanes, written_lanes
 from .macroscopic_rules import VELOCITIES, check_macroscopic, diagram_closure
 from .mesh import Mesh, round_times
 from .road import Place, Road, scale_of, with_units, without_units
+from .side_states import side_state
 from .sizes import check_sizes
+from .start import Start
 from .table_keys import TextKeys
 from .timed_tables import read_series
 
@@ -237,9 +239,13 @@ class Case(ModelKeys):
         return self.boundary == "periodic"
 
     @property
+    def has_bottlenecks(self) -> bool:
+        return bool(self.sections or self.ramps or self.signals)
+
+    @property
     def has_outcome(self) -> bool:
         """Whether it is a uniform ring. Any other road is a corridor."""
-        return self.is_ring and self.lanes in (None, 1) and not (self.sections or self.ramps or self.signals)
+        return self.is_ring and self.lanes in (None, 1) and not self.has_bottlenecks
 
     @property
     def is_uniform(self) -> bool:
@@ -266,8 +272,8 @@ class Case(ModelKeys):
     def end_state(self, side: str) -> Array | None:
         """Of an end that is held at one state."""
         end = self.ends.get(side, "free")
-        if end == "free" and side == "right" and items_at_end(self, side):
-            end = 0.0  # a copy of the last cell would hold for ever the queue that they make there
+        if end == "free" and side == "right" and self.has_bottlenecks and not self.is_ring:
+            end = 0.0  # a copy of the last cell would keep any queue that reaches it, below capacity
         if end == "free" or isinstance(end, EndTable | DemandEnd):
             return None
         is_total = side in over_all_lanes(self, self._quantities, "boundary")

@@ -30,7 +30,7 @@ def build_corridor(case: Case) -> Corridor:
         else:
             off_ramps.append(OffRamp(shares, ramp.leaving))
     left = case.ends.get("left", "free")
-    if left == "free" and (items := items_at_end(case, "left")):
+    if left == "free" and not case.is_ring and (items := _items_at_start(case)):
         raise KeyedError(
             items[0], "touches a free end, whose inflow copies the first cell; give boundary.left a demand"
         )
@@ -44,19 +44,16 @@ def build_corridor(case: Case) -> Corridor:
     )
 
 
-def items_at_end(case: Case, side: str) -> list[Place]:
-    """The ramps, signals and passing sections that change the density of the cell at an open end."""
-    if case.is_ring:
-        return []
-    mesh, (cell, face) = case.mesh, (0, 0) if side == "left" else (case.cells - 1, case.cells)
-    sections = {
-        name: each.during != ALWAYS and each.cells.start <= cell < each.cells.stop
-        for name, each in place_sections(case.sections or {}, mesh).items()
-    }
-    ramps = {name: shares[cell] > 0 for name, shares in _ramp_shares(case.ramps or {}, mesh).items()}
-    signals = {name: each.face == face for name, each in _signals(case.signals or {}, mesh).items()}
-    touches = {"sections": sections, "ramps": ramps, "signals": signals}
-    return [(key, name) for key, items in touches.items() for name in items if items[name]]
+def _items_at_start(case: Case) -> list[Place]:
+    """The ramps, signals and passing sections that change the density of the first cell."""
+    sections = place_sections(case.sections or {}, case.mesh).items()
+    ramps = _ramp_shares(case.ramps or {}, case.mesh).items()
+    signals = _signals(case.signals or {}, case.mesh).items()
+    return [
+        *(("sections", name) for name, each in sections if each.during != ALWAYS and each.cells.start == 0),
+        *(("ramps", name) for name, shares in ramps if shares[0] > 0),
+        *(("signals", name) for name, each in signals if each.face == 0),
+    ]
 
 
 def place_sections(sections: dict[str, SectionKeys], mesh: Mesh) -> dict[str, Section]:

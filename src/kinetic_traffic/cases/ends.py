@@ -63,7 +63,7 @@ class Ends(Strict):
     left: EndSpec = "free"
     """Upstream. It may also be a {demand}."""
     right: EndSpec = "free"
-    """Downstream. A density of 1 is a red light."""
+    """Downstream. A density of 1 is a red light. With sections, ramps or signals, free is an empty road."""
 
     @field_validator("right")
     @classmethod

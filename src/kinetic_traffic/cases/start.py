@@ -1,0 +1,50 @@
+"""What the state at t = 0 depends on, and how a density becomes a state."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import Array
+from ..model.closures import Closure
+from ..model.transforms import N_from_f
+from .initial_spec import Initial
+from .mesh import Mesh
+from .road import Road
+
+ROUNDING = 1e-14
+
+
+class Start(NamedTuple):
+    initial: Initial
+    mesh: Mesh
+    closure: Closure
+    allow_unphysical: bool
+    epsilon: float
+    road: Road | None
+    lanes: Array  # in each cell, or one number for all
+    # By key of `initial`: what turns a density that was written over all lanes into that of one lane.
+    per_lane: Mapping[str, Array]
+    is_kinetic: bool  # if not, a state is only a density and a speed
+
+    def density(self, key: str) -> Array:
+        return getattr(self.initial, key) * self.per_lane.get(key, np.ones(1))
+
+
+def check_density(start: Start, rho: Array) -> None:
+    if not np.isfinite(rho).all():
+        raise ValueError(f"the density is NaN or infinite at x = {start.mesh.x[~np.isfinite(rho)][0]:g}")
+    for extreme in (rho.min(), rho.max()):
+        if not -ROUNDING <= extreme <= 1 + ROUNDING:
+            raise ValueError(f"the density reaches {extreme:.10g}, outside the simplex 0 <= rho <= 1")
+    if start.initial.distribution == "uniform" and rho.max() >= 1 - ROUNDING:
+        raise ValueError(
+            "a uniform distribution at rho = 1 has moving cars in a full jam, so an infinite wave speed; "
+            "use distribution: equilibrium"
+        )
+
+
+def spread(start: Start, rho: Array) -> Array:
+    if start.initial.distribution == "equilibrium":
+        return start.closure.equilibrium_N(rho)
+    return N_from_f(np.tile(rho / len(start.closure.v), (len(start.closure.v), 1)), 1 - rho)
