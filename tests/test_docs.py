@@ -5,7 +5,7 @@ import re
 import pytest
 from support import ROOT, blocks, follow
 
-from kinetic_traffic.cases import closure_spec, initial_spec
+from kinetic_traffic.cases import bottleneck_keys, closure_spec, demand, initial_spec
 from kinetic_traffic.cases.case import Case
 from kinetic_traffic.cases.detectors import Detectors
 from kinetic_traffic.cases.ends import Ends, EndTable
@@ -51,10 +51,12 @@ def test_links_lead_somewhere(page):
 
 def test_every_key_is_documented():
     models = [Case, Config, Options, Trace, TravellingWaves, Road, Detectors, Ends, EndTable, Fit, Data]
-    models += [closure_spec.ClosureSpec, closure_spec.Blend]
+    models += [closure_spec.ClosureSpec, closure_spec.Blend, demand.DemandEnd, demand.DemandNoise]
+    models += [bottleneck_keys.SectionKeys, bottleneck_keys.RampKeys, bottleneck_keys.SignalKeys]
     models += [
         getattr(initial_spec, name)
-        for name in ("Moments", "Sine", "Noise", "Riemann", "Profile", "File", "ExactWave")
+        for name in ("Moments", "Sine", "Noise", "Riemann", "Profile", "File", "ExactWave", "Uniform")
     ]
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", PAGES[1].read_text()))))
-    assert {key for model in models for key in model.model_fields} <= documented
+    keys = {field.alias or key for model in models for key, field in model.model_fields.items()}
+    assert keys <= documented

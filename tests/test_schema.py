@@ -49,6 +49,8 @@ def test_mistakes_do_not(changes):
         {"initial": {"type": ["sine", "noise"], "mean": 0.5, "amplitude": 0.1}},
         {"N": None, "velocities": [0, 0.5, 1], "domain": [0, "2*pi"]},
         {"closure": {"name": "drake", "parameters": {"rho_c": [0.2, 0.3]}}, "travelling_waves": True},
+        {"boundary": {"left": {"demand": {"0": [0.1, 0.2], "0.1": {"linspace": [0, 0.1, 2]}}}}},
+        {"ramps": {"on": {"at": 0.5, "length": 0.1, "demand": {"0": [0.1, 0.2]}}}, "lanes": [2, 3]},
         {"boundary": {"left": 0.2, "right": ["free", 1]}, "detectors": {"at": [0.5], "every": 0.1}},
         {
             "road": {"top_speed": ["60 mph", "70 mph"], "jam_density": "150 veh/km"},

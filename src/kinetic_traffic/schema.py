@@ -94,17 +94,18 @@ def _schema_of(model: type[BaseModel]) -> dict[str, Any]:
     return schema
 
 
+def _forms(value: dict[str, Any]) -> list[dict[str, Any]]:
+    return [form for each in value["anyOf"] for form in _forms(each)] if "anyOf" in value else [value]
+
+
 def _or_axis(value: dict[str, Any]) -> dict[str, Any]:
     notes = {key: value.pop(key) for key in ("description", "default") if key in value}
     value.pop("title", None)
-    for form in value.get("anyOf", [value]):
+    for form in _forms(value):
         if isinstance(form.get("additionalProperties"), dict):  # items with names of the user's choice
             form["additionalProperties"] = _or_axis(form["additionalProperties"])
     forms = [value, {"type": "array", "items": value, "minItems": 1}]
-    if any(
-        form.get("type") in ("number", "integer", ["number", "string"])
-        for form in value.get("anyOf", [value])
-    ):
+    if any(form.get("type") in ("number", "integer", ["number", "string"]) for form in _forms(value)):
         forms.append({"$ref": "#/$defs/Range"})
     return notes | {"anyOf": forms}
 

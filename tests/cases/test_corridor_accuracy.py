@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from support import lane_drop
+from support import ROOT, lane_drop, summary_of
 
 from kinetic_traffic import solve
+from kinetic_traffic.reading.yaml_file import read_yaml
 
 SCHEMES = ["godunov", "muscl"]
 
@@ -98,6 +99,32 @@ def test_every_car_is_counted(scheme, is_ring):
     present = run.rho.sum("x") * 10 / 101 + run.cars_waiting
     assert run.cars_waiting[-1] >= 200 - 1e-9
     np.testing.assert_allclose(present + run.cars_left + run.get("cars_out", 0), 450 + arrived, rtol=1e-11)
+
+
+def example(name):
+    return summary_of(read_yaml(ROOT / "config" / "examples" / f"{name}.yaml")["experiments"][name])
+
+
+def test_the_example_of_road_works():
+    """At 60 km/h a lane meets the congested branch, 18 km/h * (150 veh/km - rho), at 2,077 veh/h."""
+    cars = example("road_works").cars_out.sel(time=[1800, 2700], method="nearest")
+    flow = cars.diff("time").squeeze("time") / np.diff(cars.time) * 3600
+    np.testing.assert_allclose(flow, [2 * 60 * 18 * 150 / (60 + 18), 4500], rtol=0.01)
+
+
+def test_the_example_of_an_on_ramp():
+    """The excess over 4,500 veh/h piles up for an hour."""
+    summary = example("on_ramp")
+    np.testing.assert_allclose(summary.total_delay, (summary.demand - 900).clip(0) / 2, rtol=0.08, atol=0.1)
+
+
+def test_the_example_of_a_signal():
+    green, capacity = np.array([45, 60]), 50 * 140 * 0.35 / 1.35
+    summary = example("signal_timing").sel(green=green)
+    webster = 90 * (1 - green / 90) ** 2 / (2 * (1 - 700 / capacity))
+    cars = 700 / 3600 * 90 * 10  # the last red is not followed by its green
+    assert (summary.total_delay * 3600 / cars < 1.05 * webster).all()
+    assert (summary.total_delay * 3600 / cars > 0.9 * webster).all()
 
 
 def test_detectors_see_the_ramps():
