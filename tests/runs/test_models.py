@@ -66,6 +66,21 @@ def test_the_capacity_under_a_speed_limit(model, scheme, closure, limit, capacit
     assert_allclose(run.q[[20, 55, 90]], capacity, atol=1e-4)
 
 
+@both_models
+def test_a_signal_has_websters_delay_and_a_closure_keeps_all_cars(model):
+    road = case(model=model, closure="triangular", initial=EMPTY_ROAD, cells=400, samples=41)
+    signal = {"at": 0.8, "cycle": 1, "green": 0.5}
+    run = solve(
+        road | {"boundary": {"left": {"demand": {0: 0.05, 20: 0}}}, "signals": {"a": signal}, "t_end": 24}
+    )
+    # One car has come in all. Each waits red^2 / (2 cycle (1 - demand / capacity)) on average.
+    assert run.total_delay == pytest.approx(0.25 / (2 * (1 - 0.05 * 6)), rel=0.02)
+    closed = {"from": 0.5, "to": 0.7, "lanes": 1, "during": [1.53, 2.71]}
+    run = solve(road | {"boundary": {"left": 0.15}, "lanes": 2, "sections": {"a": closed}, "t_end": 4})
+    assert run.max_queue == pytest.approx(run.queue_length.max().item(), rel=0.1)
+    assert_allclose(run.rho.mean("x"), run.cars_in - run.cars_out, atol=1e-13)
+
+
 def test_arz_stops_at_an_end_at_rest(tmp_path):
     u = (np.exp(-2) - np.exp(-8)) / (1 - np.exp(-8)) + 0.15
     (tmp_path / "start.csv").write_text(f"x,rho,u\n0,0.5,{u}\n1,0.5,{u}\n")

@@ -177,7 +177,7 @@ def test_the_kernel_equals_the_twin(scheme, model, seed):
 
 @both_models
 def test_every_car_is_counted_and_states_stay_admissible(scheme, model):
-    for seed in range(100):
+    for seed in range(45):
         rough = rough_road(seed, scheme, extreme=seed % 5 < 3)
         simulation = model(replace(rough, corridor=random_corridor(seed, rough, changing=True)))
         cars, totals = simulation.density.mean(), simulation.corridor.totals

@@ -21,7 +21,7 @@ Item = TypeVar("Item")
 # Seconds on one core with AVX-512.
 _PER_UPDATE = {"godunov": 0.6e-9, "muscl": 1.9e-9}
 _LOOKUP_IN_UPDATES = 2
-_PER_MACROSCOPIC_CELL = {"LWR": {"godunov": 8e-9, "muscl": 20e-9}, "ARZ": {"godunov": 25e-9, "muscl": 50e-9}}
+_PER_MACROSCOPIC_CELL = {"LWR": {"godunov": 1e-8, "muscl": 2e-8}, "ARZ": {"godunov": 4e-8, "muscl": 6e-8}}
 _PER_SAMPLED_VALUE = {"summary": 2e-8, "full": 5e-7, "distribution": 1e-6}
 _STEP_IN_CELLS = 100
 # In lengths of the road, by `stop`.
