@@ -31,6 +31,7 @@ def test_totals_do_not_depend_on_the_samples(samples):
     run = solve(lane_drop(samples=samples, keep="summary"))
     assert run.max_queue.item() == pytest.approx(3000, rel=0.02)
     assert run.total_delay.item() == pytest.approx(180, rel=0.02)
+    assert run.mean_travel_time.item() == pytest.approx(400 + 180 * 3600 / 5700, rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """An engineer's answers on a corridor or an open road: queues, travel times, delay and throughput."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,20 +17,17 @@ from .models import AnySimulation
 
 # With more samples than this, the travel times between those of the cars that are followed are interpolated.
 MOST_MARKERS = 1001
+# With fewer, further cars are followed between the samples, for the mean travel time.
+LEAST_MARKERS = 101
 # The pattern comes from this last share of the samples, but from no more than so many.
 LATE_SHARE, MOST_LATE_SAMPLES = 0.25, 256
 
 
 def marker_starts(times: Array) -> Array:
-    return times[np.linspace(0, len(times) - 1, min(len(times), MOST_MARKERS)).round().astype(int)]
-
-
-def mean_travel_time(travel_time: Array, cars_in: Array | None) -> float:
-    """Over the cars that enter and arrive. On a ring, over the times at which a lap begins."""
-    between = (travel_time[:-1] + travel_time[1:]) / 2
-    cars = np.ones(len(between)) if cars_in is None else np.diff(cars_in)
-    counts = ~np.isnan(between) & (cars > 0)
-    return float(np.average(between[counts], weights=cars[counts])) if counts.any() else np.nan
+    if len(times) > MOST_MARKERS:
+        return times[np.linspace(0, len(times) - 1, MOST_MARKERS).round().astype(int)]
+    parts = math.ceil((LEAST_MARKERS - 1) / (len(times) - 1))
+    return np.interp(np.arange((len(times) - 1) * parts + 1) / parts, np.arange(len(times)), times)
 
 
 class CorridorLog:
@@ -67,9 +65,19 @@ class CorridorLog:
         return series | {"queue_length": is_queued.sum(axis=1) * self._case.mesh.dx}
 
     def travel_times(self, times: Array) -> Array:
+        return np.interp(times, marker_starts(times), self._followed())
+
+    def _followed(self) -> Array:
         """Behind the last car, muscl empties a cell faster than any car drives."""
-        followed = np.maximum(self._corridor.travel_times, self._case.mesh.length)
-        return np.interp(times, marker_starts(times), followed)
+        return np.maximum(self._corridor.travel_times, self._case.mesh.length)
+
+    def _mean_travel_time(self) -> float:
+        """Over the cars that enter and arrive. On a ring, over the times at which a lap begins."""
+        followed = self._followed()
+        between = (followed[:-1] + followed[1:]) / 2
+        cars = np.diff(self._corridor.packed.markers["start" if self._case.is_ring else "cars_ahead"])
+        counts = ~np.isnan(between) & (cars > 0)
+        return float(np.average(between[counts], weights=cars[counts])) if counts.any() else np.nan
 
     def totals(self, queue_length: Array) -> dict[str, Any]:
         """At the end of the run."""
@@ -81,6 +89,7 @@ class CorridorLog:
             "max_queue": max(queue_length.max(), self._corridor.totals["most_queued"] * dx),
             "cars_waiting_end": self._corridor.totals["waiting"],
             "spills_back": self._spills_back,
+            "mean_travel_time": self._mean_travel_time(),
             "throughput": simulation.crossed[1] / duration,
             "pattern": self._pattern(past_each_cell - self._passed_before_late),
             "locked": locks(self._case, self._densest),

@@ -22,7 +22,7 @@ from ..model.transforms import f_from_N
 from ..solver.diagnostics import series, symmetry
 from ..solver.end_cells import End
 from ..solver.simulation import BLOCK, Problem
-from .corridor_log import CorridorLog, marker_starts, mean_travel_time
+from .corridor_log import CorridorLog, marker_starts
 from .datasets import described
 from .detector_log import DetectorLog
 from .identity import run_id, solver_hash
@@ -142,7 +142,6 @@ class Recorder:
         if self._corridor_log:
             totals = self._corridor_log.totals(self["queue_length"])
             values["travel_time"] = self._corridor_log.travel_times(self["time"])
-            totals["mean_travel_time"] = mean_travel_time(values["travel_time"], values.get("cars_in"))
             values |= totals | {"speed_sketch": self._sketch.percent}
             dims["speed_sketch"] = SKETCH_DIMS
             values["lanes"] = self.simulation.lanes

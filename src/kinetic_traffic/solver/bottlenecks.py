@@ -63,6 +63,7 @@ TOTALS = np.dtype(
         ("gained", "f8"),  # cars on the road or waiting, less those at the start
         ("gained_time", "f8"),  # its integral over time
         ("entry_supply", "f8"),  # the most flow that one lane of the first cell can take; the model sets it
+        ("entered", "f8"),  # at the left end
         ("first_marker", "i8"),
         ("steps", "i8"),
         ("most_queued", "i8"),  # cells
@@ -71,7 +72,8 @@ TOTALS = np.dtype(
 # What is noted at each sample.
 COUNTS = ("cars_in", "cars_out", "cars_waiting", "cars_joined", "cars_left")
 # A car that is followed along the road, for its travel time. Its position counts cells.
-MARKER = np.dtype([("start", "f8"), ("position", "f8"), ("arrival", "f8")])
+# It starts with the next step, and then notes how many cars have entered before it.
+MARKER = np.dtype([("start", "f8"), ("position", "f8"), ("arrival", "f8"), ("cars_ahead", "f8")])
 
 
 class Bottlenecks(NamedTuple):
@@ -176,6 +178,7 @@ def end_step(road: Bottlenecks, old: Array, time: float, dt: float, dx: float) -
     totals.gained += gained
     totals.waiting = waiting
     _move_markers(road, old, time, dt, dt / dx)
+    totals.entered += dt * inflow
     totals.steps += 1
     if totals.steps % QUEUE_STEPS == 0:
         totals.most_queued = max(totals.most_queued, _queued_cells(road, old))
@@ -209,6 +212,8 @@ def _move_markers(road: Bottlenecks, old: Array, time: float, dt: float, nu: flo
         if marker.position >= cells:
             totals.first_marker += i == totals.first_marker
             continue
+        if marker.position < 0:
+            marker.start, marker.position, marker.cars_ahead = time, 0.0, totals.entered
         cell = np.uint64(marker.position)
         place, stretch = np.uint64(road.locations[cell, 0]), np.uint64(road.locations[cell, 1])
         flow = road.flows[place, 0, stretch] + EMPTY * road.empty_speeds[cell]

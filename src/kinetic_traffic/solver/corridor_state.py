@@ -32,7 +32,7 @@ class CorridorState:
         queues["row"], queues["last_row"] = rows[:-1], rows[1:] - 1
         queues["capacity"][1:] = [ramp.capacity for ramp in corridor.on_ramps]
         markers = np.zeros(np.size(marker_starts), MARKER)
-        markers["start"], markers["arrival"] = marker_starts, math.nan
+        markers["start"], markers["position"], markers["arrival"] = marker_starts, -1, math.nan
         self._lasting = {
             "flows": layout.field(1),
             "queues": queues,

@@ -56,7 +56,7 @@ class Simulation:
     ) -> None:
         """The density in the cells `probes` is integrated over time.
 
-        On a corridor, a car is followed from each of the `marker_starts`, which must be times of `advance`.
+        On a corridor, a car is followed from each of the `marker_starts`.
         """
         (left, right), corridor = problem.ends, problem.corridor
         entry = free_states(problem.closure) if corridor and corridor.demand else None
