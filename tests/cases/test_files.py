@@ -171,6 +171,20 @@ def test_stored_files_of_format_1_open_whole():
     assert_allclose(summary.rho_final.sel(N=2), stored.rho[-1])
 
 
+@pytest.mark.parametrize("name", ["format_2/open_road_summary", "format_3/run", "format_3/summary"])
+def test_stored_corridors_open_whole(name):
+    stored = load_dataset(DATA / f"{name}.nc")
+    again = (
+        solve(json.loads(stored.case))
+        if "case" in stored.attrs
+        else sweep(json.loads(stored.experiment), cores=1)
+    )
+    numbers = [name for name in stored.data_vars if stored[name].dtype.kind == "f"]
+    xr.testing.assert_allclose(stored[numbers], again[numbers], atol=1e-9)
+    for count in range(stored.run_id.ndim + 1 if "run_id" in stored else 1):
+        assert plot(stored.isel(dict.fromkeys(stored.I.dims[:count], 0))).axes
+
+
 def test_stored_files_of_format_2_open_whole():
     for name in ("run", "summary"):
         stored = load_dataset(DATA / "format_2" / f"{name}.nc")

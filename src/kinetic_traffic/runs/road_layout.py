@@ -54,7 +54,7 @@ def road_layout(case: Case) -> RoadLayout:
 def labels_of(road: RoadLayout) -> list[Label]:
     """Beside their items, but moved apart so that none covers another. Many items get only their names."""
     items = road.items[:: 1 + len(road.items) // LINES]
-    texts = [textwrap.wrap(f"{item.name}: {item.details}", LINE_WIDTH, max_lines=3) for item in items]
+    texts = [_wrapped(item) for item in items]
     if sum(len(lines) + 0.4 for lines in texts) > LINES:
         texts = [[item.name[:LINE_WIDTH]] for item in items]
     sizes = np.array([len(lines) + 0.4 for lines in texts])
@@ -64,6 +64,12 @@ def labels_of(road: RoadLayout) -> list[Label]:
     packed = sizes.cumsum() - sizes / 2
     heights = packed + np.maximum.accumulate(at - packed).clip(0, max(1 - sizes.sum(), 0))
     return [Label(*each) for each in zip(texts, at.tolist(), heights.tolist(), strict=True)]
+
+
+def _wrapped(item: Item) -> list[str]:
+    """No detail is split, so that a number stays with its unit."""
+    details = ", ".join(each.replace(" ", "\N{NBSP}") for each in item.details.split(", "))
+    return [line.replace("\N{NBSP}", " ") for line in textwrap.wrap(f"{item.name}: {details}", LINE_WIDTH)]
 
 
 def lanes_text(lanes: float) -> str:
