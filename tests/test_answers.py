@@ -125,9 +125,9 @@ def test_the_table_and_the_curves_of_an_experiment(summary):
 
 
 def test_rings_and_corridors_share_a_grid():
-    summary = summary_of(case(lanes=[1, 2], epsilon=[0.01, 0.1], samples=21))
-    assert [look.startswith("corridor") for look in looks_of(summary.isel(epsilon=0))] == [False, True]
-    assert "wave amplitude" in labels(plot(summary.isel(epsilon=0)))
+    summary = summary_of(case(lanes=[1, 2], initial={"type": "uniform", "rho": [0.7, 0.8]}, samples=21))
+    assert [look.startswith("corridor") for look in looks_of(summary.isel(rho=0))] == [False, True]
+    assert "wave amplitude" in labels(plot(summary.isel(rho=0)))
     assert "total delay" in labels(plot(summary.sel(lanes=2)))
     assert "congested" in [text.get_text() for text in plot(summary).legends[0].texts]
     assert sum(bool(ax.images) for ax in draw_speeds(summary, "mine").axes) == 2

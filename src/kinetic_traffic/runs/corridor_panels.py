@@ -84,7 +84,7 @@ def _names(ax: Axes, road: RoadLayout) -> None:
 
 def draw_speed(ax: Axes, run: xr.Dataset, case: Case, top_speed: float) -> AxesImage:
     """`run` may be one point of a summary. Without the fields, its sketch stands in."""
-    if "rho" in run:
+    if "rho" in run.data_vars:  # in a summary it may be an axis
         some = run[["rho", "q"]].isel(
             time=slice(None, None, 1 + run.sizes["time"] // 1500),
             x=slice(None, None, 1 + run.sizes["x"] // 1000),
