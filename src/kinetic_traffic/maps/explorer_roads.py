@@ -25,7 +25,7 @@ _KEYS_OF_ROAD = ("road", "domain", "t_end", "lanes", "sections", "ramps", "signa
 
 def roads_of(summary: xr.Dataset, keys_of_runs: Iterable[dict[str, Any]]) -> dict[str, Any]:
     """Runs on the same road share it. A ring with an outcome and a failed run have no picture."""
-    numbers, roads, road_of_run = dict[str, int](), [], list[int | None]()
+    numbers, roads, road_of_run = dict[str, int](), list[dict[str, Any]](), list[int | None]()
     for keys, pattern in zip(keys_of_runs, summary.pattern.values.flat, strict=True):
         name = to_json([keys.get(key) for key in _KEYS_OF_ROAD])
         if pattern and name not in numbers:

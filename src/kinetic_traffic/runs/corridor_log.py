@@ -54,7 +54,7 @@ class CorridorLog:
         for i in range(len(rho)):
             if self._samples + i in self._late_samples:
                 self._late.append((rho[i], is_queued[i]))
-        self._spills_back |= not self._case.is_ring and is_queued[:, 0].any()
+        self._spills_back |= not self._case.is_ring and bool(is_queued[:, 0].any())
         series = dict(zip(COUNTS, samples.counts.T, strict=True))
         if self._case.is_ring:
             del series["cars_in"], series["cars_out"]

@@ -25,7 +25,7 @@ DURING = "#00b7eb"  # stands out from all colours of the speed
 def draw_corridor(figure: Figure, run: xr.Dataset, case: Case, more: list[list[str]]) -> dict[str, Axes]:
     """Returns the panels by name. Those named in `more` stand below the others, and are left empty."""
     rows: list[Any] = [["queue", "travel"], *more]
-    above, below = figure.subfigures(2, height_ratios=[1.45, len(rows)])
+    above, below = figure.subfigures(2, squeeze=False, height_ratios=[1.45, len(rows)]).flat
     road, field = above.subplots(1, 2, width_ratios=[1, 9])
     axes = {"field": field} | below.subplot_mosaic(rows)
     draw_road(road, case)
@@ -64,7 +64,7 @@ def _item(ax: Axes, item: Item, road: RoadLayout) -> None:
     else:
         slant = 0.04 * (road.edges[-1] - road.edges[0])
         if item.kind == "on-ramp":
-            tail, head = (-0.55 * width, middle - slant), (0, middle)
+            tail, head = (-0.55 * width, middle - slant), (0.0, middle)
         else:
             tail, head = (0, middle), (-0.55 * width, middle + slant)
         arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 1.3, "shrinkA": 0, "shrinkB": 0}
