@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, SolverError
 
 if TYPE_CHECKING:
-    from .api import plot, read_field, solve, stability, sweep, travelling_waves
+    from .api import fit, plot, read_field, solve, stability, sweep, travelling_waves
 
 __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "SolverError",
+    "fit",
     "plot",
     "read_field",
     "snakefile",

@@ -87,6 +87,22 @@ def read_field(data: Mapping[str, Any] | str | os.PathLike[str]) -> xr.Dataset:
     return _warned(load_field(as_plain(data) if isinstance(data, Mapping) else Path(data)))
 
 
+def fit(keys: Mapping[str, Any], *, progress: bool = True) -> xr.Dataset:
+    """Fit the three models to measured traffic and judge them, as the workflow does, with no study folder.
+
+    `keys` are those of one item of `fits`. The result has each estimate's `density` and `speed`, its
+    `density_error` and `speed_error` by `model` and `period`, and each `parameter`'s `value`, `uncertainty`
+    and `status`. Doubts about the data or the parameters come as warnings.
+    """
+    from .fits.fitting import fit_and_judge
+
+    if not isinstance(keys, Mapping):
+        raise InputError(
+            f"a fit must hold keys and values, such as {{'data': 'field.csv'}}, not {shown(keys)}"
+        )
+    return _warned(fit_and_judge(as_plain(keys), progress))
+
+
 def _warned(dataset: xr.Dataset) -> xr.Dataset:
     for doubt in dataset.attrs.get("doubts", "").splitlines():
         warnings.warn(doubt, stacklevel=3)

@@ -12,9 +12,10 @@ from support import NOTHING, ROOT
 
 from kinetic_traffic import InputError, solve, sweep
 from kinetic_traffic.fingerprints import file_digest
+from kinetic_traffic.fits.estimates import estimates
 from kinetic_traffic.fits.keys import Fit
 from kinetic_traffic.fits.periods import split
-from kinetic_traffic.fits.predicting import predict
+from kinetic_traffic.fits.predicting import Predictor
 from kinetic_traffic.fits.rivals import interpolation
 from kinetic_traffic.fits.search import Search
 from kinetic_traffic.measured.field import read_field
@@ -24,6 +25,7 @@ from kinetic_traffic.reading.yaml_file import read_yaml
 
 NGSIM = Path(os.environ.get("NGSIM_DATA", "absent"))
 needs_ngsim = pytest.mark.skipif(not NGSIM.is_dir(), reason="NGSIM_DATA does not name a folder")
+WHOLE_PERIOD = {"smoothing", "calibrated smoothing", "blend"}
 TRUE = {"epsilon": 8, "top_speed": 100, "jam_density": 150}
 
 
@@ -62,8 +64,9 @@ def test_the_workflow_recovers_known_parameters_and_writes_a_case_that_repeats_i
         assert abs(found.value[name] - TRUE[name]) < 4 * found.uncertainty[name]
         assert found.status[name] == "determined"
     scores = pd.read_csv(folder / "scores.csv")
-    assert list(scores) == ["model", "period", "density_error", "speed_error"]
-    assert set(scores.model) == {"kinetic", "LWR", "ARZ", "interpolation"}
+    assert list(scores)[:5] == ["model", "period", "density_error", "speed_error", "sees"]
+    assert set(scores.model) == {"kinetic", "LWR", "ARZ", "interpolation", "carried", *WHOLE_PERIOD}
+    assert set(scores.model[scores.sees == "whole period"]) == WHOLE_PERIOD
 
     prediction = xr.load_dataset(folder / "prediction.nc").isel(x=slice(1, -1))
     expected = prediction.density.sel(model="kinetic", time=slice(prediction.test_starts, None))
@@ -82,7 +85,7 @@ def test_a_fit_never_sees_the_test_period_and_says_what_the_data_leave_open(synt
     field = read_field(fit.data)
     search = Search("kinetic", fit, split(field, 0.5)[0])
     found = search.run(0)
-    status = {each.parameter: each.status for each in search.estimates([found])[1]}
+    status = {each.parameter: each.status for each in estimates(search, [found])[1]}
     assert "not determined" in status["a"]
     assert "on its upper bound" in status["epsilon"]
     assert Search("kinetic", fit, split(field.where(field.time <= 200, 2 * field), 0.5)[0]).run(0) == found
@@ -110,7 +113,7 @@ def test_us101_is_predicted_as_well_as_by_the_independent_trial():
     train, test = split(read_field(fit.data), 0.5)
     assert_allclose(test.errors(interpolation(test)), [51.5, 7.06], rtol=2e-3)
     search = Search("kinetic", fit, train)
-    errors = test.errors(predict("kinetic", fit, search.estimates([search.run(0)])[0], test))
+    errors = test.errors(Predictor("kinetic", fit, test)(estimates(search, [search.run(0)])[0]))
     assert (errors < 1.03 * np.array([33.2, 4.67])).all()
 
 

@@ -12,9 +12,10 @@ from ..model.closures import Closure, per_velocity, standing_in_jam, three_momen
 from ..model.formulas import Formula, Join, canonical, check_names, evaluate, names_in
 from ..model.named import NAMED_CLOSURES
 from ..model.realizability import check_per_velocity, check_three_moment
-from ..reading.declarations import AxisOrder
+from ..reading.declarations import AxisOrder, Unit
 from ..reading.text import shown
 from ..reading.validation import KeyedError, Label, Number, Strict, at_key, unknown
+from .road import ANY_KIND
 
 
 def _to_formula(value: Any) -> str:
@@ -83,8 +84,10 @@ class ClosureSpec(Strict):
     """alpha_1 .. alpha_{N-1}, scaled to sum to 1. Default: proportional to v_i."""
     equilibrium: tuple[FormulaSpec, ...] | None = None
     """f_0^e .. f_N^e, as formulas in rho that add up to rho."""
-    parameters: Annotated[dict[str, Number], AxisOrder(4)] = Field(default_factory=dict)
-    """Named constants for the formulas."""
+    parameters: Annotated[dict[str, Annotated[Number, Unit(ANY_KIND)]], AxisOrder(4)] = Field(
+        default_factory=dict
+    )
+    """Named constants for the formulas. On a `road`, a speed, a density or a flow may have its unit."""
 
     @classmethod
     def expand_shorthand(cls, data: Any) -> Any:

@@ -11,9 +11,11 @@ from pydantic import BeforeValidator, Field, PlainSerializer
 from ..reading.declarations import Declaration, Unit
 from ..reading.quantities import UNITS, is_per_lane, spelled, split_quantity, to_quantity
 from ..reading.text import as_plain
+from ..reading.units import kind_of
 from ..reading.validation import Strict, at_key
 
 Place = tuple[str | int, ...]
+ANY_KIND = "speed, density or flow"  # of quantity: the unit tells which
 
 
 def quantity(kind: str) -> tuple[Any, ...]:
@@ -74,6 +76,11 @@ def without_units(
         if isinstance(value, list):
             return [plain(item, declared, (*place, i)) for i, item in enumerate(value)]
         with at_key(*place):
+            if kind == ANY_KIND:
+                if not (road and (kind := parameter_kind(value))):
+                    return _checked_as_bare(value, "", road)
+                spellings[place] = spelled(to_quantity(value, kind), kind)
+                return to_quantity(value, kind) / road.scale(kind)
             if road is None or not _must_have_unit(value, kind):
                 return _checked_as_bare(value, kind, road)
             amount = to_quantity(value, kind)
@@ -84,6 +91,15 @@ def without_units(
             return _in_terms_of_case(amount, kind, road, 1 if per_lane else lanes or 1)
 
     return plain(keys, declared, ()), spellings
+
+
+def parameter_kind(value: Any) -> str:
+    """Of a closure's parameter, by the unit that it is written with, if any. It describes one lane."""
+    parts = split_quantity(value)
+    kind = kind_of(parts[1]) if parts else ""
+    if kind not in ("", "speed", "density", "flow"):
+        raise ValueError(f"must be a number, or a speed, a density or a flow with its unit, not {value!r}")
+    return kind or ""
 
 
 def _must_have_unit(value: Any, kind: str) -> bool:

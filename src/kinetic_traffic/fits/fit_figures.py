@@ -8,9 +8,10 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..cases.case import ModelKeys
-from ..cases.road import Road
+from ..cases.road import Road, without_units
 from ..drawing import style
 from ..model.stability import diffusion
+from ..reading.declarations import declaration_of
 from ..runs.datasets import load_dataset
 
 _LINES: dict[str, dict[str, Any]] = {
@@ -72,7 +73,10 @@ def draw_diagram(prediction: xr.Dataset, name: str) -> Figure:
         line = _LINES[model]
         keys = json.loads(prediction.fitted)[model]
         road = Road.model_validate(keys.pop("road"))
-        closure = ModelKeys.model_validate(keys | {"epsilon": 1}).built_closure()
+        keys = {key: value for key, value in keys.items() if key != "sections"}
+        closure = ModelKeys.model_validate(
+            without_units(keys, declaration_of(ModelKeys), road)[0]
+        ).built_closure()
         cloud.plot(rho * road.jam_density, closure.F(rho) * road.scale("flow"), label=f"$F$, {model}", **line)
         if model == "kinetic":
             below.plot(rho * road.jam_density, diffusion(closure, rho), **line)

@@ -1,13 +1,14 @@
 """The `fits` key: what to fit to a measured field."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from ..cases import limits
 from ..cases.closure_spec import ClosureSpec
-from ..cases.road import quantity
+from ..cases.road import Road, parameter_kind, quantity
 from ..measured.keys import Data
 from ..model.velocities import check_velocities, equidistant
 from ..reading.quantities import to_quantity
@@ -16,8 +17,8 @@ from ..reading.validation import Count, KeyedError, Number, Strict, at_key, chec
 
 # What a fit can vary beside the closure's parameters, and the kind of quantity that each is.
 PHYSICAL = {"epsilon": "time", "top_speed": "speed", "jam_density": "density"}
-# Newell's diagram. Its jams move backwards at w times the top speed.
-DEFAULT_CLOSURE, DEFAULT_W = {"F": "rho*(1-exp(-w*(1/rho-1)))"}, [0.05, 1.0]
+# Newell's diagram. Its jams move backwards at the speed w.
+DEFAULT_CLOSURE, DEFAULT_W = {"F": "rho*(1-exp(-w*(1/rho-1)))"}, ("5 km/h", "80 km/h")
 
 
 def _pair(value: Any) -> Any:
@@ -47,12 +48,14 @@ class Fit(Strict):
     """Fixed. By default it varies."""
     jam_density: Annotated[float, *quantity("density")] | None = None
     """Fixed. By default it varies."""
+    sections: Literal["fitted"] | None = None
+    """Fit the lanes and the speed limit along the road too, for every model alike."""
     train: Annotated[Number, Field(gt=0, lt=1)] = 0.5
     """This first share of the time fits, and the rest judges."""
     cells: Annotated[Count, Field(ge=2, le=10_000)] | None = None
     """Default: three between neighbouring positions, but from 48 to 300 in all."""
-    starts: Annotated[Count, Field(ge=1, le=100)] = 4
-    """The number of searches, each from a random start and in a job of its own."""
+    starts: Annotated[Count, Field(ge=1, le=100)] = 1
+    """The number of searches, each from other random points and in a job of its own."""
     seed: Annotated[Count, Field(ge=0, lt=2**53)] = 0
     """Of those starts."""
 
@@ -63,7 +66,7 @@ class Fit(Strict):
         with at_key("velocities"):
             check_velocities(self.v)
         bounds = self.bounds
-        middle = {name: sum(ends) / 2 for name, ends in bounds.items() if name not in PHYSICAL}
+        middle = dict.fromkeys(PHYSICAL, 1.0) | {name: sum(ends) / 2 for name, ends in bounds.items()}
         with at_key("closure"):
             spec = self.closure_at(middle)
         for name in bounds:
@@ -79,16 +82,36 @@ class Fit(Strict):
     def v(self) -> tuple[float, ...]:
         return self.velocities or tuple(equidistant(self.N or 1).tolist())
 
+    @cached_property
+    def _varied(self) -> dict[str, Any]:
+        return ({"w": DEFAULT_W} if self.closure == DEFAULT_CLOSURE else {}) | self.vary
+
+    @cached_property
+    def _closure_keys(self) -> dict[str, Any]:
+        return ClosureSpec.expand_shorthand(self.closure)
+
+    @cached_property
+    def _fixed_parameters(self) -> dict[str, Any]:
+        given = self._closure_keys.get("parameters") or {}
+        if not isinstance(given, dict):
+            raise KeyedError(["parameters"], f"must hold names and values, not {shown(given)}")
+        return {name: value for name, value in given.items() if name not in self._varied or name in PHYSICAL}
+
+    @cached_property
+    def kinds(self) -> dict[str, str]:
+        """Of the parameters that have units."""
+        written = self._fixed_parameters | {name: ends[1] for name, ends in self._varied.items()}
+        own = {name: parameter_kind(value) for name, value in written.items() if name not in PHYSICAL}
+        return {name: kind for name, kind in own.items() if kind} | PHYSICAL
+
     @property
     def bounds(self) -> dict[str, tuple[float, float]]:
         """Those that do not depend on the data, in the units of the results."""
-        given: dict[str, Any] = ({"w": DEFAULT_W} if self.closure == DEFAULT_CLOSURE else {}) | self.vary
         found = {}
-        for name, ends in sorted(given.items()):
+        for name, ends in sorted(self._varied.items()):
             with at_key("vary", name):
-                least, most = (
-                    to_quantity(end, PHYSICAL[name]) if name in PHYSICAL else to_number(end) for end in ends
-                )
+                kind = PHYSICAL.get(name) or parameter_kind(ends[1])
+                least, most = (to_quantity(end, kind) if kind else to_number(end) for end in ends)
                 if not (0 if name in PHYSICAL else -1e100) < least < most < 1e100:
                     raise ValueError(
                         "must be [least, most] with least < most"
@@ -98,7 +121,13 @@ class Fit(Strict):
         return found
 
     def closure_at(self, values: Mapping[str, float]) -> ClosureSpec:
-        keys = ClosureSpec.expand_shorthand(self.closure)
-        given = keys.get("parameters") or {}
-        own = {name: value for name, value in values.items() if name not in PHYSICAL}
-        return checked(ClosureSpec, {**keys, "parameters": given | own if isinstance(given, dict) else given})
+        """With its parameters scaled."""
+        road = Road.model_construct(top_speed=values["top_speed"], jam_density=values["jam_density"])
+        parameters = self._fixed_parameters | {
+            name: values[name] for name in self._varied if name not in PHYSICAL
+        }
+        for name, kind in self.kinds.items():
+            if name in parameters and name not in PHYSICAL:
+                amount = values[name] if name in self._varied else to_quantity(parameters[name], kind)
+                parameters[name] = amount / road.scale(kind)
+        return checked(ClosureSpec, self._closure_keys | {"parameters": parameters})

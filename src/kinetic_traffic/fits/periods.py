@@ -10,6 +10,8 @@ from ..cases.ends import GAP_ROWS, GAP_SHARE
 from ..model import Array
 
 LEAST_TIMES = 10
+# Errors are correlated, so intervals count this many whole blocks of time, and not single values.
+BLOCKS = 10
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,11 @@ class Period:
     def judged(self) -> Array:
         """The measurements that no model is given."""
         return self.measured[:, 1:, 1:-1]
+
+    @property
+    def blocks(self) -> np.ndarray:
+        """The block of each judged time."""
+        return np.arange(len(self.t) - 1) * BLOCKS // (len(self.t) - 1)
 
     def misfit(self, predicted: Array) -> Array:
         return predicted[:, 1:, 1:-1] - self.judged

@@ -1,162 +1,152 @@
-"""Fit one model to the training period, and say how well the data determine its parameters.
+"""Find a model's best parameters for the training period.
 
-The loss is the mean absolute error of the density plus that of the speed, each over its mean.
+The loss has local minima. So a search descends from its best guesses and the best of many random points, on
+half the cells, until two descents agree on the least loss. Then it descends from there on all cells.
 """
 
-import json
-from collections.abc import Sequence
-from functools import cached_property
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
+from scipy.stats import qmc
 
+from ..cases.closure_spec import build_closure
 from ..errors import InputError
 from ..model import Array
-from ..reading.validation import validated
-from ..runs.datasets import load_dataset
 from ..runs.models import MODELS
-from ..writing import write_text
-from .keys import PHYSICAL, Fit
-from .periods import Period, split
-from .predicting import Values, closure_of, predict
+from .keys import Fit
+from .loss import FAILED, Loss
+from .parameters import Parameter, Values, closure_of, model_parameters, section_edges, section_parameters
+from .periods import Period
+from .predicting import Predictor, cells_of
 
-# The absolute value is rounded off below this relative error, for the optimiser.
-ROUNDING = 0.03
-# The loss has local minima, so a search descends from the best few of many random points.
-DRAWS, DESCENTS = 40, 2
-# Errors are correlated, so the uncertainty counts whole blocks of time, and not single values.
-BLOCKS = 10
-# Two searches are equally good if their losses differ by less than this fraction.
-SAME_LOSS = 0.002
-_FAILED = 10.0  # each residual, where the model cannot be solved
+GUESSES, DRAWS = 2, 32
+LEAST_DESCENTS, MOST_DESCENTS = 4, 10
+MOST_STEPS = 25  # of a descent
+# A descent ends when a step lowers the loss by less than this fraction.
+COARSE_GAIN, LEAST_GAIN = 1e-3, 1e-4
+# Two descents agree if their losses differ by less than this fraction.
+AGREEMENT = 0.02
+LEAST_COARSE_CELLS = 16
 
 
-class Estimate(NamedTuple):
-    parameter: str
-    value: float
-    uncertainty: float  # one standard error
-    least: float
-    most: float
-    status: str
+class Found(NamedTuple):
+    point: list[float]
+    loss: float
+    is_settled: bool
 
 
 class Search:
-    """A point has each varied parameter from 1 to 2, on a logarithmic scale if its bounds are positive."""
-
     def __init__(self, model: str, fit: Fit, period: Period) -> None:
-        self.model, self.fit, self.period = model, fit, period
-        self.fixed = {name: getattr(fit, name) for name in PHYSICAL if getattr(fit, name)}
-        bounds = _default_bounds(period) | fit.bounds
-        self._middle = {name: sum(ends) / 2 for name, ends in bounds.items()}
-        used = closure_of(model, fit, self._middle)[0].names_in_use | {*PHYSICAL} - self.fixed.keys()
-        if not MODELS[model].has_epsilon:
-            used -= {"epsilon"}
-        self.bounds = {name: bounds[name] for name in bounds if name in used}
-        self._cause = ""
+        self.model, self._fit, self._period = model, fit, period
+        self._of_model, self._others = model_parameters(model, fit, period)
+        cells, self._of_sections = cells_of(fit, period), list[Parameter]()
+        if fit.sections:
+            edges = section_edges(period, cells)
+            self._of_sections = section_parameters(period, edges, self._others["top_speed"])
+        self.parameters = self._of_model + self._of_sections
+        self._coarse_cells = max(cells // 2, min(cells, LEAST_COARSE_CELLS))
+        self.loss = self._loss(self.parameters, cells)
+        self.loss_on_half_the_cells = self._loss(self.parameters, max(cells // 2, 2))
 
-    def values(self, point: Array) -> Values:
-        found = {
-            name: float(least * (most / least) ** share if least > 0 else least + share * (most - least))
-            for (name, (least, most)), share in zip(self.bounds.items(), point - 1, strict=True)
-        }
-        return self._middle | self.fixed | found
+    def run(self, start: int, hints: Sequence[Values] = ()) -> Found:
+        """`hints` are further guesses."""
+        best = self._uniform_road(np.random.default_rng([self._fit.seed, start]), hints)
+        if self._of_sections:
+            best = self._with_sections(best)
+        last = _descend(self.loss, np.array(best.point), LEAST_GAIN)
+        last = self._without_idle_limits(last)
+        return last._replace(is_settled=best.is_settled and last.is_settled)
 
-    def residuals(self, point: Array) -> Array:
-        try:
-            misfit = self.period.misfit(predict(self.model, self.fit, self.values(point), self.period))
-        except (ValueError, FloatingPointError) as error:
-            self._cause = str(error)
-            return np.full(self._is_measured.sum(), _FAILED)
-        return (misfit / np.nanmean(self.period.judged, axis=(1, 2), keepdims=True))[self._is_measured]
+    def _uniform_road(self, random: np.random.Generator, hints: Sequence[Values]) -> Found:
+        """It has settled once two descents agree on the least loss, or if the later half finds no less."""
+        loss, found = self._loss(self._of_model, self._coarse_cells), list[Found]()
+        for point in self._first_points(loss, random, hints)[:MOST_DESCENTS]:
+            found.append(_descend(loss, point, COARSE_GAIN))
+            best = min(found, key=lambda each: each.loss)
+            agree = [each.loss <= (1 + AGREEMENT) * best.loss + 1e-6 for each in found]
+            if len(found) >= LEAST_DESCENTS and sum(agree) > 1:
+                return best._replace(is_settled=True)
+        return best._replace(is_settled=any(agree[: MOST_DESCENTS // 2]))
 
-    def run(self, start: int) -> dict[str, Any]:
-        rng, drawn = np.random.default_rng([self.fit.seed, start]), []
-        for _ in range(10 * DRAWS):
-            point = 1 + rng.random(len(self.bounds))
-            if (loss := self._loss(point)) < _FAILED:
-                drawn.append((loss, point.tolist()))
-            if len(drawn) == DRAWS:
+    def _first_points(self, loss: Loss, random: np.random.Generator, hints: Sequence[Values]) -> list[Array]:
+        """The best guesses, and then random points by their loss. The model can be solved at each."""
+        guess, drawn = _guess(self._of_model), list[tuple[float, list[float]]]()
+        sampler = qmc.LatinHypercube(len(guess), seed=random)
+        for _ in range(10 if len(guess) else 0):
+            points = 1 + sampler.random(DRAWS)
+            drawn += [(value, point.tolist()) for point in points if (value := loss(point)) < FAILED / 2]
+            if len(drawn) >= DRAWS / 2:
                 break
-        if not drawn:
-            raise InputError(f"the {self.model} model cannot be solved anywhere within `vary`: {self._cause}")
-        ends = [self._descend(np.array(point)) for _, point in sorted(drawn)[:DESCENTS]]
-        return min(
-            ({"point": end.tolist(), "loss": self._loss(end)} for end in ends), key=lambda each: each["loss"]
+        guesses = [
+            guess,
+            self._through_the_cloud(loss, guess),
+            *(_guess(self._of_model, each) for each in hints),
+        ]
+        guessed = sorted((value, point.tolist()) for point in guesses if (value := loss(point)) < FAILED / 2)
+        first = [np.array(point) for _, point in guessed[:GUESSES] + sorted(drawn)]
+        if not first:
+            raise InputError(f"the {self.model} model cannot be solved anywhere within `vary`: {loss.cause}")
+        return first
+
+    def _through_the_cloud(self, loss: Loss, point: Array) -> Array:
+        """The point whose equilibrium speed best meets the measured speeds at their densities."""
+        density, speed = self._period.measured[:, ~np.isnan(self._period.measured).any(axis=0)]
+        density, speed = (each[:: 1 + len(each) // 500] for each in (density, speed))
+
+        def misfits(point: Array) -> Array:
+            values = loss.values(point)
+            rho = (density / values["jam_density"]).clip(1e-6, 1)
+            try:
+                closure = build_closure(*closure_of(self.model, self._fit, values))
+            except ValueError:
+                return FAILED * (speed + 1)
+            return closure.F(rho) / rho * values["top_speed"] - speed
+
+        return (
+            least_squares(misfits, point, bounds=(1, 2), ftol=1e-2).x if len(point) and len(speed) else point
         )
 
-    def _descend(self, point: Array) -> Array:
-        options = {
-            "loss": "soft_l1",
-            "f_scale": ROUNDING,
-            "diff_step": 1e-3,
-            "ftol": 1e-5,
-            "xtol": 1e-4,
-            "max_nfev": 40,
-        }
-        return least_squares(self.residuals, point, bounds=(1, 2), **options).x if len(point) else point
+    def _with_sections(self, uniform: Found) -> Found:
+        """From the best uniform road, and from the sections' own guesses."""
+        loss = self._loss(self.parameters, self._coarse_cells)
+        no_sections = [each.coordinate(1) for each in self._of_sections]
+        points = np.array([*uniform.point, *no_sections]), _guess(self.parameters)
+        best = min((_descend(loss, point, COARSE_GAIN) for point in points), key=lambda each: each.loss)
+        return best._replace(is_settled=uniform.is_settled)
 
-    def estimates(self, searches: Sequence[dict[str, Any]]) -> tuple[Values, list[Estimate]]:
-        """From the best of several searches."""
-        best = min(searches, key=lambda each: each["loss"])
-        point = np.array(best["point"])
-        equally_good = np.array(
-            [each["point"] for each in searches if each["loss"] <= (1 + SAME_LOSS) * best["loss"]]
-        )
-        errors, values, rows = self._standard_errors(point), self.values(point), []
-        for i, (name, (least, most)) in enumerate(self.bounds.items()):
-            slope = values[name] * np.log(most / least) if least > 0 else most - least
-            remarks = {
-                "on its lower bound": point[i] < 1.01,
-                "on its upper bound": point[i] > 1.99,
-                "not determined": not errors[i] < 0.125 or np.ptp(equally_good[:, i]) > 0.25,
-            }
-            status = ", ".join(remark for remark, holds in remarks.items() if holds) or "determined"
-            rows.append(Estimate(name, values[name], float(errors[i] * slope), least, most, status))
-        return values, rows
+    def _without_idle_limits(self, found: Found) -> Found:
+        """A limit that never binds in the training period is lifted."""
+        for i in (i for i, each in enumerate(self.parameters) if each.is_limit):
+            point = [*found.point[:i], 2.0, *found.point[i + 1 :]]
+            if (loss := self.loss(np.array(point))) <= found.loss * (1 + LEAST_GAIN):
+                found = found._replace(point=point, loss=loss)
+        return found
 
-    def _standard_errors(self, point: Array) -> Array:
-        """Huber's sandwich estimate for the rounded absolute error, with blocks of time as its units."""
-        if not len(point):
-            return point
-        r, slopes = self.residuals(point), []
-        for step in 0.005 * np.eye(len(point)):
-            sides = [
-                (at, self.residuals(at)) for at in ((point + step).clip(1, 2), (point - step).clip(1, 2))
-            ]
-            (a, above), (b, below) = ((at, each) if each[0] != _FAILED else (point, r) for at, each in sides)
-            slopes.append((above - below) / max((a - b).sum(), 1e-12))
-        jacobian, size = np.array(slopes).T, np.hypot(r, ROUNDING)
-        curvature = jacobian.T @ (jacobian * (ROUNDING**2 / size**3)[:, None])
-        block = np.nonzero(self._is_measured)[1] * BLOCKS // self._is_measured.shape[1]
-        gradients = np.array([(r / size)[block == each] @ jacobian[block == each] for each in range(BLOCKS)])
-        shifts = np.linalg.solve(curvature + 1e-9 * np.eye(len(point)), gradients.T)
-        errors = np.sqrt((shifts**2).sum(axis=1) * BLOCKS / (BLOCKS - 1))
-        # A change across the whole range that moves no prediction by a thousandth says nothing.
-        return np.where(np.abs(jacobian).mean(axis=0) < 1e-3, np.inf, errors)
-
-    def _loss(self, point: Array) -> float:
-        return float(np.abs(self.residuals(point)).mean())
-
-    @cached_property
-    def _is_measured(self) -> np.ndarray:
-        return ~np.isnan(self.period.judged)
+    def _loss(self, parameters: Sequence[Parameter], cells: int) -> Loss:
+        predict = Predictor(self.model, self._fit, self._period, cells, rough=True)
+        return Loss(predict, self._period, parameters, self._others)
 
 
-def _default_bounds(period: Period) -> dict[str, tuple[float, float]]:
-    density, speed = (float(f"{np.nanquantile(each, 0.95):.2g}") for each in period.measured)
-    return {
-        "epsilon": (0.1, 120),
-        "top_speed": (speed, max(160, 1.5 * speed)),
-        "jam_density": (density, max(5 * density, 1000)),
-    }
+def search_all(fit: Fit, period: Period, start: int) -> Iterator[tuple[str, Found]]:
+    """Each model also tries the values of those before it."""
+    hints: list[Values] = []
+    for model in MODELS:
+        search = Search(model, fit, period)
+        found = search.run(start, hints)
+        hints.append(search.loss.values(np.array(found.point)))
+        yield model, found
 
 
-def search_fit(keys: dict[str, Any], field: str, start: int, files: dict[str, str]) -> None:
-    """Each model's parameters, from one start."""
-    fit = validated(Fit, keys)
-    train, _ = split(load_dataset(field), fit.train)
-    found = {model: Search(model, fit, train).run(start) for model in MODELS}
-    print(found)
-    write_text(json.dumps(found), Path(files["record"]))
+def _guess(parameters: Sequence[Parameter], hint: Values | None = None) -> Array:
+    return np.array([each.coordinate((hint or {}).get(each.name, each.guess)) for each in parameters])
+
+
+def _descend(loss: Loss, point: Array, gain: float) -> Found:
+    if not len(point):
+        return Found([], loss(point), is_settled=True)
+    ends = least_squares(
+        loss.residuals, point, bounds=(1, 2), diff_step=1e-3, ftol=gain, xtol=1e-4, max_nfev=MOST_STEPS
+    )
+    return Found(ends.x.tolist(), float(ends.cost), is_settled=ends.status > 0)

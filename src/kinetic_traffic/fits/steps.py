@@ -14,11 +14,11 @@ SEARCH_SECONDS = 15
 
 # Data are read where Snakemake runs, since nodes often have no network.
 READ = Job("read_field", "fits.field_job:write_field", files=in_own_folder(netcdf="field.nc"), is_local=True)
-SEARCH = Job("search_fit", "fits.search:search_fit", files=part_file("fit.json"), slack=20)
+SEARCH = Job("search_fit", "fits.fit_jobs:search_fit", files=part_file("fit.json"), slack=20)
 JUDGE = Job(
     "judge_fit",
-    "fits.judging:judge_fit",
-    tables=in_own_folder(scores="scores.csv", parameters="parameters.csv"),
+    "fits.fit_jobs:judge_fit",
+    tables=in_own_folder(scores="scores.csv", differences="differences.csv", parameters="parameters.csv"),
     files=in_own_folder(
         prediction="prediction.nc",
         case="fitted.yaml",

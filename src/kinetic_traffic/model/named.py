@@ -31,3 +31,5 @@ NAMED_CLOSURES: dict[str, dict[str, Any]] = {
         "parameters": {"rho_c": 0.25, "b": 0.06},
     },
 }
+# The kinds of quantity of those parameters that have a unit.
+PARAMETER_KINDS = {"w": "speed", "rho_c": "density", "b": "density"}

@@ -12,6 +12,7 @@ from ..model.closures import Closure
 
 MAX_DEGREE = 11
 MAX_PIECES = 600
+ROUGH_PIECES = 32
 NARROWEST = 2.0**-40
 # Errors in f^e. The later ones serve formulas whose own rounding errors exceed the first.
 TOLERANCES = (2e-14, 1e-12, 1e-10)
@@ -48,6 +49,19 @@ def tabulate(closure: Closure) -> Table:
     raise FloatingPointError(
         f"the closure is too rough: {MAX_PIECES} polynomial pieces do not fit it to {tolerance:g}"
     )
+
+
+@lru_cache(maxsize=64)
+def rough_table(closure: Closure) -> Table:
+    """Cubics through four points of each piece, among them its ends. Pieces narrow towards an empty road."""
+    edges = 1 - np.linspace(1, 0, ROUGH_PIECES + 1) ** 1.5
+    centres, radii = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
+    nodes = np.array([-1, -0.5, 0.5, 1])
+    gap = np.maximum(centres[:, None] + radii[:, None] * nodes, 1e-7)
+    shapes = np.array(closure.shapes(np.maximum(1 - gap, 1e-100))).transpose(1, 0, 2)
+    shapes[0] /= gap[0]
+    coefficients = shapes @ np.linalg.inv(np.vander(nodes)).T / np.vander(radii, 4)[:, None]
+    return Table(np.array([-np.inf, *edges[1:-1], np.inf]), centres, np.ascontiguousarray(coefficients))
 
 
 def _fit(closure: Closure, low: float, high: float, tolerance: float) -> tuple[Array, float]:

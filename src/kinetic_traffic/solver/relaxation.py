@@ -16,7 +16,7 @@ import numpy as np
 from ..model import Array
 from ..model.closures import Closure
 from .bottlenecks import Bottlenecks
-from .closure_table import tabulate
+from .closure_table import rough_table, tabulate
 from .compilation import inlined
 from .memory_layout import Indices, aligned_zeros
 from .simd import LANES, Mask, Vector, any_lane, load, maximum, splat, store, where
@@ -48,9 +48,9 @@ class Equilibrium(NamedTuple):
     shapes: Array
 
 
-def prepare_equilibrium(closure: Closure, used: Indices) -> Equilibrium:
+def prepare_equilibrium(closure: Closure, used: Indices, rough: bool) -> Equilibrium:
     """For the velocities with these indices."""
-    table = tabulate(closure)
+    table = rough_table(closure) if rough else tabulate(closure)
     _, shapes, terms = table.coefficients.shape
     return Equilibrium(
         np.diff(closure.v[used], prepend=0),

@@ -37,6 +37,7 @@ class Problem:
     scheme: str
     ends: tuple[End | None, End | None] = (None, None)  # None is free
     corridor: Corridor | None = None
+    rough_closure: bool = False  # to about six digits, which is far quicker to set up
 
 
 def _velocities_in_use(closure: Closure, N: Array) -> Indices:
@@ -79,7 +80,7 @@ class Simulation:
         self._earlier_density_time: Array = np.zeros(len(probes))
         self._lanes_since = 0.0
         self._work = Work(
-            prepare_equilibrium(problem.closure, used),
+            prepare_equilibrium(problem.closure, used, problem.rough_closure),
             layout.ghost_sources,
             self._scheme.allocate(layout, rows),
             (layout.field(rows), layout.field(rows)),

@@ -1,0 +1,98 @@
+"""The fitted parameters, and how well the data determine them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import Array
+from .loss import FAILED, ROUNDING, Loss
+from .parameters import Values
+from .periods import BLOCKS
+from .search import Found, Search
+
+# Two searches are equally good if their losses differ by less than this fraction.
+SAME_LOSS = 0.002
+DETERMINED, UNSETTLED = "determined", "from a search that did not settle"
+
+
+class Estimate(NamedTuple):
+    parameter: str
+    value: float
+    uncertainty: float  # one standard error
+    least: float
+    most: float
+    status: str
+
+
+def estimates(search: Search, searches: Sequence[Found]) -> tuple[Values, list[Estimate]]:
+    """From the best of several starts."""
+    best = min(searches, key=lambda each: each.loss)
+    point = np.array(best.point)
+    equally_good = [each for each in searches if each.loss <= (1 + SAME_LOSS) * best.loss]
+    is_settled = len(equally_good) > 1 or best.is_settled
+    spreads = np.ptp([each.point for each in equally_good], axis=0)
+    errors, values, rows = _standard_errors(search, point), search.loss.values(point), []
+    for each, at, error, spread in zip(search.parameters, point, errors, spreads, strict=True):
+        remarks = {
+            "on its lower bound": at < 1.01,
+            "on its upper bound": at > 1.99,
+            "not determined": not error < 0.125 or spread > 0.25,
+            UNSETTLED: not is_settled,
+        }
+        status = ", ".join(remark for remark, holds in remarks.items() if holds) or DETERMINED
+        value = values[each.name]
+        rows.append(
+            Estimate(each.name, value, float(error * each.slope(value)), each.least, each.most, status)
+        )
+    return values, rows
+
+
+def cautions(model: str, rows: Sequence[Estimate]) -> list[str]:
+    """A section's parameter may well be left open: no limit is the usual case."""
+    if any(UNSETTLED in row.status for row in rows):
+        return [f"the search for the {model} model did not settle; raise `starts`, or narrow `vary`"]
+    doubtful = [
+        row for row in rows if row.status != DETERMINED and not row.parameter.startswith("speed_limit_")
+    ]
+    return [
+        f"{row.parameter} of the {model} model is {row.status}"
+        for row in doubtful
+        if "bound" in row.status or not row.parameter.startswith("lanes_")
+    ]
+
+
+def _standard_errors(search: Search, point: Array) -> Array:
+    """Huber's sandwich estimate with blocks of time as its units, and the shift that the cells cause.
+
+    The scheme is of first order, so its error is about the difference from half the cells.
+    """
+    if not len(point):
+        return point
+    loss = search.loss
+    misfits = loss.misfits(point)
+    slopes, size = _slopes(loss, point, misfits), np.hypot(misfits, ROUNDING)
+    weighted = slopes * (ROUNDING**2 / size**3)[:, None]
+    pulls = np.array([loss.pulls(point + step) - loss.pulls(point) for step in np.eye(len(point))])
+    curvature = slopes.T @ weighted + len(misfits) * pulls @ pulls.T + 1e-9 * np.eye(len(point))
+    gradients = [
+        (misfits / size)[loss.blocks == each] @ slopes[loss.blocks == each] for each in range(BLOCKS)
+    ]
+    shifts = np.linalg.solve(curvature, np.transpose(gradients - np.mean(gradients, axis=0)))
+    of_cells = np.linalg.solve(curvature, (search.loss_on_half_the_cells.misfits(point) - misfits) @ weighted)
+    errors = np.sqrt((shifts**2).sum(axis=1) * BLOCKS / (BLOCKS - 1) + of_cells**2)
+    # A change across the whole range that moves no prediction by a thousandth says nothing.
+    return np.where(np.abs(slopes).mean(axis=0) < 1e-3, np.inf, errors)
+
+
+def _slopes(loss: Loss, point: Array, misfits: Array) -> Array:
+    """[misfit, parameter], from one side where the model cannot be solved on the other."""
+    columns = []
+    for step in 0.005 * np.eye(len(point)):
+        sides = []
+        for beside in ((point + step).clip(1, 2), (point - step).clip(1, 2)):
+            there = loss.misfits(beside)
+            sides.append((point, misfits) if there[0] == FAILED else (beside, there))
+        (high, above), (low, below) = sides
+        columns.append((above - below) / max((high - low).sum(), 1e-12))
+    return np.transpose(columns)

@@ -1,0 +1,38 @@
+"""A whole fit in one process, for `kt.fit`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+from tqdm.auto import tqdm
+
+from ..errors import InputError
+from ..measured.field import read_field
+from ..reading.validation import Origin, blaming, validated
+from ..runs.models import MODELS
+from .estimates import cautions
+from .judging import best_of, judged
+from .keys import Fit
+from .periods import split
+from .search import Found, search_all
+
+
+def fit_and_judge(keys: Mapping[str, Any], progress: bool) -> xr.Dataset:
+    """The attribute `doubts` has those about the data and about the parameters."""
+    if "fits" in keys or "experiments" in keys:
+        raise InputError("this is a config; give fit the keys of one of its fits")
+    fit = validated(Fit, keys)
+    with blaming(Origin(), ["data"]):
+        field = read_field(fit.data)
+        train, _ = split(field, fit.train)
+    searches: dict[str, list[Found]] = {model: [] for model in MODELS}
+    with tqdm(desc="fitting", total=len(MODELS) * fit.starts + 1, unit="step", disable=not progress) as bar:
+        for start in range(fit.starts):
+            for model, best in search_all(fit, train, start):
+                searches[model].append(best)
+                bar.update()
+        fitted = best_of(fit, train, searches)
+        found = judged(fit, field, fitted)
+        bar.update()
+    doubts = [line for model, each in fitted.items() for line in cautions(model, each.estimates)]
+    return found.assign_attrs(doubts="\n".join([*field.doubts.splitlines(), *doubts]))

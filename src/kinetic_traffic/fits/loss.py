@@ -1,0 +1,68 @@
+"""What a fit makes small: the mean absolute errors of density and speed, each over its mean.
+
+Fitted sections add a pull towards a uniform road.
+"""
+
+from collections.abc import Sequence
+from statistics import geometric_mean
+
+import numpy as np
+
+from ..model import Array
+from .parameters import Parameter, Values, values_at
+from .periods import Period
+from .predicting import Predictor
+
+# The absolute value is rounded off below this relative error, for the optimiser.
+ROUNDING = 0.03
+# The pull adds half of this times the mean square of the logarithms of the sections' parameters.
+PULL = 0.05
+FAILED = 10.0  # each misfit, where the model cannot be solved
+
+
+class Loss:
+    """Of a point in the cube of these parameters."""
+
+    def __init__(
+        self, predict: Predictor, period: Period, parameters: Sequence[Parameter], others: Values
+    ) -> None:
+        self.parameters, self._predict, self._period, self._others = parameters, predict, period, others
+        self._is_measured = ~np.isnan(period.judged)
+        self._means = np.maximum(np.nanmean(period.judged, axis=(1, 2), keepdims=True), 1e-9)
+        self.cause = ""  # of the latest failure
+
+    def __call__(self, point: Array) -> float:
+        return float((self.residuals(point) ** 2).sum() / 2)
+
+    def values(self, point: Array) -> Values:
+        """The lanes get the geometric mean 1, since their common factor is the jam density."""
+        values = values_at(self.parameters, point)
+        if lanes := [each.name for each in self.parameters if each.is_lanes]:
+            mean = geometric_mean(values[name] for name in lanes)
+            values |= {name: values[name] / mean for name in lanes}
+        return {**self._others, **values}
+
+    def misfits(self, point: Array) -> Array:
+        """Relative, at each measurement."""
+        try:
+            misfit = self._period.misfit(self._predict(self.values(point)))
+        except (ValueError, FloatingPointError) as error:
+            self.cause = str(error)
+            return np.full(self._is_measured.sum(), FAILED)
+        return (misfit / self._means)[self._is_measured]
+
+    def pulls(self, point: Array) -> Array:
+        values = values_at(self.parameters, point)
+        logarithms = np.log([values[each.name] for each in self.parameters if each.is_lanes or each.is_limit])
+        return logarithms * np.sqrt(PULL / max(len(logarithms), 1))
+
+    def residuals(self, point: Array) -> Array:
+        """Half the sum of their squares is the loss."""
+        misfits = self.misfits(point)
+        scale = np.sqrt(2 / (np.hypot(misfits, ROUNDING) + ROUNDING) / len(misfits))
+        return np.append(scale * misfits, self.pulls(point))
+
+    @property
+    def blocks(self) -> np.ndarray:
+        """The block of time of each misfit."""
+        return self._period.blocks[np.nonzero(self._is_measured)[1]]

@@ -1,0 +1,117 @@
+"""What a fit varies: each parameter with its bounds, and its place in the cube that is searched."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..cases.closure_spec import ClosureSpec
+from ..model import Array
+from ..runs.models import MODELS
+from .keys import PHYSICAL, Fit
+from .periods import Period
+from .rivals import JAM_WAVE
+
+Values = Mapping[str, float]  # by parameter, in the units of the results
+
+MOST_SECTIONS = 8
+# A section's lanes as a share of the road's, and its limit as a share of the top speed.
+LANES, SPEED_LIMIT = (0.5, 2.0), (0.25, 1.0)
+
+
+class Parameter(NamedTuple):
+    """Its coordinate runs from 1 to 2, on a logarithmic scale if the bounds are positive."""
+
+    name: str
+    least: float
+    most: float
+    guess: float
+    is_lanes: bool = False  # of a section
+    is_limit: bool = False
+
+    def value(self, coordinate: float) -> float:
+        if self.least > 0:
+            return float(self.least * (self.most / self.least) ** (coordinate - 1))
+        return float(self.least + (coordinate - 1) * (self.most - self.least))
+
+    def coordinate(self, value: float) -> float:
+        ends, value = np.array([self.least, self.most]), np.clip(value, self.least, self.most)
+        if self.least > 0:
+            ends, value = np.log(ends), np.log(value)
+        return float(np.interp(value, ends, [1.02, 1.98]))
+
+    def slope(self, value: float) -> float:
+        """Of the value against the coordinate."""
+        return value * np.log(self.most / self.least) if self.least > 0 else self.most - self.least
+
+
+def closure_of(model: str, fit: Fit, values: Values) -> tuple[ClosureSpec, tuple[float, ...]]:
+    """With its velocities. LWR and ARZ take its F alone."""
+    spec = fit.closure_at(values)
+    if MODELS[model].has_velocities or spec.equilibrium:
+        return spec, fit.v
+    return spec.model_copy(update={"E": "F", "weights": None}), (0.0, 1.0)
+
+
+def model_parameters(model: str, fit: Fit, period: Period) -> tuple[list[Parameter], Values]:
+    """Those that vary, and values for all others."""
+    bounds, guesses = _default_bounds(period) | fit.bounds, _guesses(fit, period)
+    every = [Parameter(name, *ends, guesses.get(name, sum(ends) / 2)) for name, ends in bounds.items()]
+    given = {name: getattr(fit, name) for name in PHYSICAL if getattr(fit, name)}
+    values = {each.name: each.value(each.coordinate(each.guess)) for each in every} | given
+    used = closure_of(model, fit, values)[0].names_in_use | {*PHYSICAL} - given.keys()
+    if not MODELS[model].has_epsilon:
+        used -= {"epsilon"}
+    return [each for each in every if each.name in used], values
+
+
+def section_edges(period: Period, cells: int) -> Array:
+    """Half way between measured positions, so that each section has at least one."""
+    groups = np.array_split(period.x, max(1, min(len(period.x), MOST_SECTIONS, cells // 2)))
+    inner = [(before[-1] + after[0]) / 2 for before, after in pairwise(groups)]
+    faces = np.linspace(period.x[0], period.x[-1], cells + 1)
+    return faces[np.unique([0, *(np.abs(faces - x).argmin() for x in inner), cells])]
+
+
+def section_parameters(period: Period, edges: Array, top_speed: float) -> list[Parameter]:
+    """They start from each section's share of the flow, and from its own highest speeds."""
+    density, speed = period.measured
+    usual_flow = np.nanmean(density * speed)
+    section_of = np.searchsorted(edges[1:-1], period.x)
+    lanes, limits = [], []
+    for i in range(len(edges) - 1):
+        flows, speeds = (_known(each[:, section_of == i]) for each in (density * speed, speed))
+        share = flows.mean() / usual_flow if flows.size and usual_flow > 0 else 1
+        highest = np.quantile(speeds, 0.9) / top_speed if speeds.size else 1
+        lanes.append(Parameter(f"lanes_{i + 1}", *LANES, share, is_lanes=True))
+        limits.append(Parameter(f"speed_limit_{i + 1}", *SPEED_LIMIT, highest, is_limit=True))
+    return lanes + limits
+
+
+def values_at(parameters: Sequence[Parameter], point: Array) -> dict[str, float]:
+    return {each.name: each.value(at) for each, at in zip(parameters, point, strict=True)}
+
+
+def _default_bounds(period: Period) -> dict[str, tuple[float, float]]:
+    """Noise lifts the highest measurements above the true limits, so the bounds reach below them."""
+    density, speed = (max(np.nanquantile(each, 0.95), 1) for each in period.measured)
+    bounds = {
+        "epsilon": (0.1, 120),
+        "top_speed": (0.75 * speed, max(160, 1.5 * speed)),
+        "jam_density": (0.75 * density, max(12 * density, 1000)),
+    }
+    return {name: (float(f"{a:.2g}"), float(f"{b:.2g}")) for name, (a, b) in bounds.items()}
+
+
+def _guesses(fit: Fit, period: Period) -> dict[str, float]:
+    """A triangular diagram with the usual wave speed, which most measurements stay below."""
+    density, speed = period.measured
+    top_speed = fit.top_speed or max(np.nanquantile(speed, 0.9), 90)
+    jam_density = np.nanquantile(density * (1 + speed / -JAM_WAVE), 0.8)
+    wave = -JAM_WAVE if fit.kinds.get("w") == "speed" else -JAM_WAVE / top_speed
+    return {"epsilon": 5, "top_speed": top_speed, "jam_density": jam_density, "w": wave}
+
+
+def _known(values: Array) -> Array:
+    return values[~np.isnan(values)]
