@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all paper test test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-methods benchmark-reading schema
+.PHONY: all paper test test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-methods benchmark-reading benchmark-corridors schema
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -41,6 +41,9 @@ benchmark-methods: $(READY)
 
 benchmark-reading: $(READY)
 	$(BIN)/python -m benchmarks.reading
+
+benchmark-corridors: $(READY)
+	$(BIN)/python -m benchmarks.corridors
 
 schema: $(READY)
 	$(BIN)/python -m kinetic_traffic.schema > workflow/schemas/config.schema.json

@@ -9,7 +9,7 @@ from kinetic_traffic.fingerprints import SCHEMES
 
 from .solver import best, per_update, pin_to_one_core, row
 
-BOTTLENECKS = {
+BOTTLENECKS: dict[str, Any] = {
     "lanes": 3,
     "sections": {"works": {"from": 0.7, "to": 0.9, "lanes": 2, "speed_limit": 0.6}},
     "ramps": {
@@ -81,7 +81,7 @@ def beside_uxsim() -> None:
     print("\n| UXsim | Error | Time | Our cells | Error | Time | Ratio |\n|---|---|---|---|---|---|---|")
     for platoon, cpp in ((5, False), (1, True), (2, True), (5, True), (10, True)):
         error = abs(uxsim_delay(platoon, cpp) / EXACT_DELAY - 1)
-        cells = min((each for each in errors if errors[each] <= error), default=min(errors, key=errors.get))
+        cells = min((each for each in errors if errors[each] <= error), default=200)
         ours, theirs = best(partial(seconds, our_delay, cells), partial(seconds, uxsim_delay, platoon, cpp))
         print(
             f"| {'C++' if cpp else 'Python'}, platoons of {platoon} | {error:.2%} | {theirs * 1e3:.0f} ms "

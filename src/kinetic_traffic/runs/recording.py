@@ -117,7 +117,10 @@ class Recorder:
             if self._corridor_log:
                 count = min(count, self._corridor_log.samples_before_halt(times))
             samples, times = simulation.sample(times[:count]), times[count:]
-            piece = {"rho": simulation.lanes * samples.rho, "q": simulation.lanes * samples.q}
+            piece: dict[str, Array] = {
+                "rho": simulation.lanes * samples.rho,
+                "q": simulation.lanes * samples.q,
+            }
             if self._corridor_log:
                 piece |= self._corridor_log.note(samples)
             if keeps_f:
