@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all paper test test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-methods benchmark-reading benchmark-corridors schema
+.PHONY: all paper test test-slow test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-methods benchmark-reading benchmark-corridors schema
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -13,6 +13,9 @@ paper: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal
+
+test-slow: $(READY)
+	$(BIN)/pytest -n 2 --dist worksteal -m slow
 
 test-install: $(READY)
 	$(BIN)/pytest -m install
