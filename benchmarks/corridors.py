@@ -2,6 +2,7 @@
 
 import time
 from functools import partial
+from itertools import product
 from typing import Any
 
 from kinetic_traffic import solve
@@ -23,7 +24,7 @@ LANE_DROP = {
     "lanes": 3,
     "closure": "triangular",
     "N": 1,
-    "epsilon": "1 s",
+    "epsilon": "0.2 s",
     "domain": ["0 km", "10 km"],
     "t_end": "2 h",
     "initial": {"type": "uniform", "rho": 0},
@@ -37,8 +38,8 @@ def our_delay(cells: int) -> float:
     return solve(LANE_DROP | {"cells": cells}).total_delay.item()
 
 
-def uxsim_delay(platoon: int, cpp: bool) -> float:
-    """With its logs and its own analysis switched off, which is its fastest."""
+def uxsim_delay(platoon: int, cpp: bool, logs: bool) -> float:
+    """`logs` are the cars' trajectories, which UXsim records by default."""
     from uxsim import World
 
     world = World(
@@ -48,7 +49,7 @@ def uxsim_delay(platoon: int, cpp: bool) -> float:
         print_mode=0,
         save_mode=0,
         random_seed=0,
-        vehicle_logging_timestep_interval=-1,
+        vehicle_logging_timestep_interval=1 if logs else -1,
         cpp=cpp,
     )
     for name, x in (("start", 0), ("drop", 7000), ("end", 10_000)):
@@ -76,15 +77,17 @@ def beside_uniform_road() -> None:
 
 
 def beside_uxsim() -> None:
-    """Each of its settings meets our coarsest cells whose error is no larger."""
-    errors = {cells: abs(our_delay(cells) / EXACT_DELAY - 1) for cells in (50, 100, 200, 400, 800, 1600)}
+    """Each of its settings meets our coarsest cells from which on the error is no larger."""
+    errors = {cells: abs(our_delay(cells) / EXACT_DELAY - 1) for cells in (25, 50, 100, 200, 400, 800, 1600)}
     print("\n| UXsim | Error | Time | Our cells | Error | Time | Ratio |\n|---|---|---|---|---|---|---|")
-    for platoon, cpp in ((5, False), (1, True), (2, True), (5, True), (10, True)):
-        error = abs(uxsim_delay(platoon, cpp) / EXACT_DELAY - 1)
-        cells = min((each for each in errors if errors[each] <= error), default=200)
-        ours, theirs = best(partial(seconds, our_delay, cells), partial(seconds, uxsim_delay, platoon, cpp))
+    for platoon, cpp, logs in [(5, False, True), *product((5, 1), [True], (True, False))]:
+        uxsim = partial(uxsim_delay, platoon, cpp, logs)
+        error = abs(uxsim() / EXACT_DELAY - 1)
+        cells = 2 * max((each for each in errors if errors[each] > error), default=25)
+        ours, theirs = best(partial(seconds, our_delay, cells), partial(seconds, uxsim))
         print(
-            f"| {'C++' if cpp else 'Python'}, platoons of {platoon} | {error:.2%} | {theirs * 1e3:.0f} ms "
+            f"| {'C++' if cpp else 'Python'}, platoons of {platoon}{'' if logs else ', no logs'} "
+            f"| {error:.2%} | {theirs * 1e3:.0f} ms "
             f"| {cells} | {errors[cells]:.2%} | {ours * 1e3:.1f} ms | {theirs / ours:.3g} times as fast |",
             flush=True,
         )
