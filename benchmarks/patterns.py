@@ -6,6 +6,7 @@ The rival calls it stop-and-go if the density at some place in a queue goes up a
 """
 
 import sys
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -68,6 +69,8 @@ def corridors(random: np.random.Generator) -> Iterator[tuple[str, str, dict[str,
     yield "absolute, lane drop", "stop_and_go", fed(0.73, lanes=3, sections=narrow, **unstable)
     many = {f"exit {i}": {"at": 0.2 * i, "length": 0.02, "leaving": 0.001} for i in range(1, 12)}
     yield "absolute, many ramps", "stop_and_go", fed(0.245, ramps=many | {"a": ramp(0.05)}, **unstable)
+    wide = {"closure": "drake", "epsilon": draw(0.008, 0.012), "t_end": 400, "scheme": "muscl", "cells": 300}
+    yield "wide moving jams", "stop_and_go", fed(0.14, ramps={"a": ramp(0.04, at=draw(0.5, 1))}, **wide)
     closed = {"boundary": {"left": {"demand": draw(0.3, 0.9) * top}, "right": 1}}
     yield "closed road", "gridlock", road | closed
     locking = {"closure": str(random.choice(["drake", "kerner_konhauser"])), "epsilon": draw(0.002, 0.005)}
@@ -85,7 +88,8 @@ def rival(run: xr.Dataset, critical: float) -> str:
     return "stop_and_go" if (there_and_back[is_queued] > 0.2).any() else "congested"
 
 
-def main(seed: int = 0) -> None:
+def main(seed: int = 1) -> None:
+    warnings.simplefilter("ignore")  # some of these closures lock
     random = np.random.default_rng(seed)
     ours: dict[tuple[str, str], Counter[str]] = {}
     rivals: Counter[str] = Counter()

@@ -4,7 +4,12 @@ import pytest
 import yaml
 
 from kinetic_traffic import solve, stability, sweep
+from kinetic_traffic.cases.case import Case
 from kinetic_traffic.cli import main
+from kinetic_traffic.pipeline.summary_job import _closing_lines
+from kinetic_traffic.reading.validation import validated
+from kinetic_traffic.runs.datasets import read_run
+from kinetic_traffic.studies.summary import reduce_run
 
 RHO = [i / 100 for i in range(101)]
 
@@ -42,17 +47,24 @@ def test_nor_is_light_traffic_or_a_run_without_relaxation(changes):
     assert not solve(green_light("drake", **changes)).locked
 
 
+@pytest.mark.parametrize("closure", ["kerner_konhauser", "drake"])
+def test_with_LWR_the_same_queue_leaves_at_capacity(closure):
+    run = solve(green_light(closure, model="LWR"))
+    assert not run.locked
+    assert share_of_capacity(run, closure) == pytest.approx(1, abs=0.01)
+
+
 def test_a_queue_can_leave_above_the_largest_F_but_not_above_the_bound():
     run = solve(green_light("greenshields", epsilon=10, samples=4))
     assert run.q.sel(x=0, method="nearest")[1] == pytest.approx(1 / 2, rel=0.05)  # w/(1 + w), with w = 1
 
 
-def test_summaries_and_closing_lines(study, tmp_path, capsys):
+def test_summaries_and_closing_lines(tmp_path, capsys):
     both = green_light(["drake", "newell"], plots=False)
     with pytest.warns(UserWarning, match="locks"):
         assert sweep(both, cores=1).locked.values.tolist() == [True, False]
     (tmp_path / "case.yaml").write_text(yaml.safe_dump(green_light("drake")))
     main(["solve", str(tmp_path / "case.yaml"), "-o", str(tmp_path / "run.nc")])
     assert "unstable and locks" in "".join(capsys.readouterr())
-    study.configure(light=both)
-    assert "warning: 1 at densities where the closure is unstable and locks" in study.run()
+    rows = [reduce_run(validated(Case, green_light("drake")), read_run(tmp_path / "run.nc"), {})]
+    assert "warning: 1 at densities where" in "".join(_closing_lines("light", rows, False))

@@ -46,11 +46,16 @@ CASES = {
     ),
     "absolute instability": ("stop_and_go", fed(0.24, closure="blend_E2", ramps=ramp(0.05))),
     "waves among many ramps": ("stop_and_go", fed(0.24, closure="blend_E2", ramps=ramp(0.05) | EXITS)),
+    "wide jams, one at a time": (
+        "stop_and_go",
+        fed(0.14, closure="drake", ramps=ramp(0.04, at=0.5), t_end=240),
+    ),
     "a closed road": ("gridlock", fed(0.1, right=1)),
     "too few samples": ("unknown", fed(0.53, samples=5, **DROP)),
 }
 
 
+@pytest.mark.filterwarnings("ignore:a run is at densities")
 @pytest.mark.parametrize("name", CASES)
 def test_known_patterns(name):
     known, keys = CASES[name]

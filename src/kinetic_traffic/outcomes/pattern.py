@@ -12,7 +12,7 @@ from ..model.corridor import Corridor
 
 # Traffic slows down if its density rises by this much, and its free space, 1 - rho, shrinks by this share.
 LEAST_RISE, LEAST_SHRINKING = 0.05, 0.25
-# The shares of the samples with waves up to which they are a passing event, and from which they last.
+# Waves in up to the first share of the samples or cells are a passing event. From the second they last.
 PASSING, LASTING = 0.1, 0.25
 # A queue stands if its mean speed is below this share of the top speed.
 STANDING = 0.01
@@ -31,8 +31,10 @@ def pattern_of(rho: Array, is_queued: np.ndarray, flow: Array, corridor: Corrido
     if (is_queued.all(axis=0) & (flow < STANDING * rho.mean(axis=0))).any():
         return "gridlock"
     has_waves = np.zeros(len(rho), bool)
+    signals = {signal.face for signal in corridor.signals}
     for cells in _between_bottlenecks(corridor, rho.shape[1]):
-        if _waves_pass_through(rho[:, cells], is_queued[:, cells]):
+        # Each red makes a queue anew. It counts as waves only if cars have to stop twice.
+        if cells.stop not in signals and _jams_recur(rho[:, cells], is_queued[:, cells]):
             return "stop_and_go"
         has_waves |= _slows_twice(rho[:, cells], is_queued[:, cells])
     if has_waves.mean() >= LASTING:
@@ -50,12 +52,11 @@ def _between_bottlenecks(corridor: Corridor, cells: int) -> list[slice]:
     return [slice(*ends) for ends in pairwise(sorted(faces))]
 
 
-def _waves_pass_through(rho: Array, is_queued: np.ndarray) -> bool:
-    """For a stretch too short to hold two waves. The queue must fill it, or its tail would count."""
-    if is_queued.mean(axis=0).min() <= 0.5:
-        return False
-    halves = zip(np.array_split(rho, 2), np.array_split(is_queued, 2), strict=True)
-    return all(_slows_twice(density.T, queued.T).mean() > 0.9 for density, queued in halves)
+def _jams_recur(rho: Array, is_queued: np.ndarray) -> bool:
+    """For a stretch too short for two waves. A wandering tail recurs too, but has no room ahead."""
+    lightest_ahead = np.minimum.accumulate(rho[:, ::-1], axis=1)[:, ::-1]
+    has_room_ahead = (is_queued & _is_slower(rho, lightest_ahead)).any(axis=0)
+    return bool((has_room_ahead & _slows_twice(rho.T, is_queued.T)).mean() >= LASTING)
 
 
 def _slows_twice(rho: Array, is_queued: np.ndarray) -> np.ndarray:
