@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
 # README.md beside this file explains every key.
 
-figures: [paper, waves, prediction, convergence]
+figures: [paper, waves, prediction, convergence, open_road]
 
 experiments:
   # The paper's four tests
@@ -83,6 +83,34 @@ experiments:
     closure: {F: "rho*(1-rho)^p", parameters: {p: {linspace: [1.5, 4, 11]}}}
     N: 2
     initial: {<<: *wave, mean: {linspace: [0.145, 0.705, 29]}, amplitude: 0.1}
+
+  # Test 4's closures on an open road with an on-ramp
+  open_road: &on_ramp
+    closure: [blend_E1, blend_E2]
+    N: 2
+    epsilon: 0.01
+    domain: [0, 2]
+    initial: {type: uniform, rho: 0}
+    boundary: {left: {demand: {linspace: [0.1625, 0.2425, 5]}}, right: 0}
+    ramps:
+      ramp:
+        at: 1.7
+        length: 0.1
+        demand: {linspace: [0.005, 0.145, 15]}
+        noise: {size: [0, 0.1], every: 0.05}
+    scheme: muscl
+    cells: 320
+    t_end: 70
+    plots: false
+
+  ramp_length:
+    <<: *on_ramp
+    closure: blend_E2
+    boundary: {left: {demand: 0.2425}, right: 0}
+    ramps: {ramp: {at: 1.7, length: [0.05, 0.1, 0.2], demand: [0.05, 0.09, 0.145]}}
+    t_end: 25
+    samples: 501
+    keep: full
 
   # Convergence
   refine_smooth:

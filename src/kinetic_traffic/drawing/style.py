@@ -21,6 +21,13 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, BROWN, _, GREY, YELLOW, SKY = sns.color_
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BROWN, GREY)
 # Seaborn's colour maps. Dense and slow traffic are dark.
 DENSITY, SPEED, DISTURBANCE = "rocket_r", "rocket", "crest"
+PATTERN_COLOURS = {
+    "free": "#e3f1e0",
+    "congested": "#4f9d8f",
+    "stop_and_go": "#f0a030",
+    "gridlock": "#4a1c2a",
+    "unknown": "#c4c4c4",
+}
 # Curves differ in their dashes too, for print without colour.
 DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 REFERENCE: dict[str, Any] = {"color": "0.1", "linewidth": 0.8}

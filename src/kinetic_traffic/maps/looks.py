@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from ..drawing.style import PATTERN_COLOURS
 from . import prediction
 
 # A traced boundary, and its error.
@@ -37,11 +38,11 @@ LOOKS = {
     prediction.NEUTRAL: Look("neutral: $D = 0$", "#c9dfb0", "_"),
     prediction.UNDECIDED: Look("undecided", "#adadad", "."),
     prediction.UNRESOLVED: Look("cells too coarse", "#ebebeb", "+"),
-    "corridor free": Look("free flow", "#e3f1e0"),
-    "corridor congested": Look("congested", "#4f9d8f", "s", "white"),
-    "corridor stop_and_go": Look("stop-and-go", "#f0a030", "^"),
-    "corridor gridlock": Look("gridlock", "#4a1c2a", "X", "white"),
-    "corridor unknown": Look("pattern unknown", "#c4c4c4", "."),
+    "corridor free": Look("free flow", PATTERN_COLOURS["free"]),
+    "corridor congested": Look("congested", PATTERN_COLOURS["congested"], "s", "white"),
+    "corridor stop_and_go": Look("stop-and-go", PATTERN_COLOURS["stop_and_go"], "^"),
+    "corridor gridlock": Look("gridlock", PATTERN_COLOURS["gridlock"], "X", "white"),
+    "corridor unknown": Look("pattern unknown", PATTERN_COLOURS["unknown"], "."),
     prediction.FAILED: Look("run failed", "#ffffff", "x"),
 }
 

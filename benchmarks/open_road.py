@@ -1,0 +1,96 @@
+"""The checks behind docs/open_road.md.
+
+python -m benchmarks.open_road finer [SUMMARY] | ramp | capacity
+"""
+
+import sys
+import warnings
+from typing import Any
+
+import numpy as np
+
+import kinetic_traffic as kt
+from kinetic_traffic.cases.case import ModelKeys
+from kinetic_traffic.corridors.theory import queue_instability
+from kinetic_traffic.model.closures import Closure
+from kinetic_traffic.model.corridor import greatest_flow
+from kinetic_traffic.reading.validation import validated
+from kinetic_traffic.studies.summary import load_with_cases
+
+ROAD = {"N": 2, "epsilon": 0.01, "domain": [0, 2], "initial": {"type": "uniform", "rho": 0}}
+ROAD |= {"scheme": "muscl", "cells": 400}
+SAMPLE = 16
+
+
+def built(closure: str) -> Closure:
+    return validated(ModelKeys, {"closure": closure, "N": 2, "epsilon": 1}).built_closure()
+
+
+def finer(path: str = "results/open_road/summary.nc") -> None:
+    """Runs of the map with twice the cells and three times the duration."""
+    summary, cases = load_with_cases(path)
+    patterns = summary.pattern
+    has_border = (patterns != patterns.shift(ramp_demand=1).fillna(patterns)) | (
+        patterns != patterns.shift(ramp_demand=-1).fillna(patterns)
+    )
+    random = np.random.default_rng(0)
+    for place, where in (("inside a region", ~has_border), ("at a border", has_border)):
+        same = 0
+        for i in random.choice(np.flatnonzero(where), SAMPLE, replace=False):
+            case, before = cases[i], patterns.values.flat[i]
+            after = kt.solve(
+                case.canonical | {"cells": 2 * case.cells, "t_end": 3 * case.t_end}
+            ).pattern.item()
+            same += after == before
+            if after != before:
+                point = patterns[np.unravel_index(i, patterns.shape)]
+                print(" ", {name: value.item() for name, value in point.coords.items()}, before, "->", after)
+        print(f"{place}: {same} of {SAMPLE} keep their pattern")
+
+
+def ramp() -> None:
+    """The shortest ramp that starts waves with blend_E2, and how much of it is absolutely unstable."""
+    flows = np.linspace(0, 0.1, 501)
+    absolute = np.ptp(flows[queue_instability(built("blend_E2"), flows) == "absolute"])
+    for flow, epsilon in ((0.09, 0.01), (0.11, 0.01), (0.145, 0.01), (0.09, 0.02)):
+        keys = ROAD | {"closure": "blend_E2", "epsilon": epsilon, "t_end": 3000 * epsilon}
+        keys |= {"boundary": {"left": {"demand": 0.2425}, "right": 0}}
+        low, high = 2 * epsilon, 20 * epsilon
+        for _ in range(7):
+            length = (low + high) / 2
+            run = kt.solve(keys | {"ramps": {"ramp": {"at": 1.7, "length": length, "demand": flow}}})
+            has_waves = run.rho[-30:].sel(x=1.4, method="nearest").std() > 0.003
+            low, high = (low, length) if has_waves else (length, high)
+        print(
+            f"flow {flow}, epsilon {epsilon}: waves from a length of {high / epsilon:.1f} epsilon, "
+            f"of which {high * absolute / flow / epsilon:.1f} are absolutely unstable"
+        )
+
+
+def capacity() -> None:
+    """The flow past a bottleneck as demand rises slowly: its largest before a queue, and its last."""
+    warnings.simplefilter("ignore")  # some of these closures lock
+    closures = ["greenshields", "greenshields_spread", "triangular", "newell"]
+    closures += ["blend_E1", "blend_E2", "underwood", "cubic", "drake"]
+    for closure in closures:
+        top = greatest_flow(built(closure))[1]
+        bottlenecks: dict[str, tuple[float, float, dict[str, Any]]] = {
+            "lane drop": (2 * top, 0, {"lanes": 3, "sections": {"a": {"from": 1, "to": 2, "lanes": 2}}}),
+            "ramp": (top, top / 4, {"ramps": {"a": {"at": 1, "length": 0.1, "demand": top / 4}}}),
+        }
+        for name, (limit, joining, keys) in bottlenecks.items():
+            shares = np.linspace(0.85, 1.1, 51)
+            demand = {4 * step: share * limit - joining for step, share in enumerate(shares.tolist())}
+            keys |= {"closure": closure, "boundary": {"left": {"demand": demand}, "right": 0}, "t_end": 300}
+            run = kt.solve(ROAD | keys | {"samples": 76})
+            flow = np.diff(run.cars_out) / 4 / limit
+            is_free = np.maximum.accumulate(run.queue_length.values[1:]) < 0.2
+            before, after = flow[is_free].max(), flow[-20:].mean()
+            print(
+                f"{closure:14}{name:11}{before:.3f} {after:.3f} of LWR's capacity: "
+                f"a drop of {100 * (1 - after / before):.1f} %, {run.pattern.item()}"
+            )
+
+
+if __name__ == "__main__":
+    {"finer": finer, "ramp": ramp, "capacity": capacity}[sys.argv[1]](*sys.argv[2:])

@@ -1,0 +1,1 @@
+"""The map of patterns at an on-ramp, beside linear theory."""

@@ -1,0 +1,61 @@
+"""Theory at an on-ramp against exact values and runs, and what the set of figures needs."""
+
+import numpy as np
+import pytest
+import yaml
+from numpy.testing import assert_allclose
+from support import ROOT, closure
+
+from kinetic_traffic import solve
+from kinetic_traffic.cli import main
+from kinetic_traffic.corridors.theory import expected, queue_density
+from kinetic_traffic.reading.yaml_file import read_yaml
+
+E2 = closure("blend_E2", [0, 0.5, 1])
+
+
+def shipped():
+    experiments = read_yaml(ROOT / "config" / "config.yaml")["experiments"]
+    return {name: experiments[name] for name in ("open_road", "ramp_length")}
+
+
+def test_the_queue_carries_what_the_ramp_leaves():
+    flows = np.linspace(0.005, 0.15, 7)
+    assert_allclose(queue_density(E2, flows), 0.5 + np.sqrt(flows), atol=1e-6)
+
+
+def test_what_theory_expects():
+    """The queues have the densities 0.55, 0.62, 0.7, 0.8 and 0.87 of data/packets.json."""
+    low, high = expected(E2, np.array([0.2, 0.249]), np.array([0.05, 0.12, 0.2, 0.3, 0.37]) ** 2)
+    assert high.tolist() == ["none", "convective", "absolute", "convective", "none"]
+    assert low.tolist() == ["no queue"] * 3 + ["convective", "none"]
+
+
+@pytest.mark.parametrize(
+    ("flow", "length", "pattern"),
+    [(0.05, 0.05, "stop_and_go"), (0.09, 0.05, "congested"), (0.09, 0.1, "stop_and_go")],
+)
+def test_a_convective_queue_has_waves_only_behind_a_long_ramp(flow, length, pattern):
+    keys = shipped()["ramp_length"] | {"ramps": {"ramp": {"at": 1.7, "length": length, "demand": flow}}}
+    del keys["plots"]
+    assert solve(keys).pattern.item() == pattern
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (None, "needs the experiment open_road"),
+        ({"closure": "blend_E2"}, "the axes closure, left_demand, ramp_demand, size"),
+        ({"lanes": 2}, "lanes, sections or signals"),
+        ({"model": "LWR"}, "model: kinetic"),
+    ],
+)
+def test_a_variant_for_which_the_lines_do_not_hold_is_refused(change, cause, tmp_path, capsys):
+    experiments = shipped()
+    keys = experiments.pop("open_road")
+    if change:
+        experiments["open_road"] = keys | change
+    path = tmp_path / "config.yaml"
+    path.write_text(yaml.safe_dump({"figures": ["open_road"], "experiments": experiments}))
+    assert main(["check", str(path)]) == 2
+    assert cause in capsys.readouterr().err
