@@ -19,6 +19,7 @@ from .outcomes.locking import LOCKING
 from .pipeline.feature import experiment_keys
 from .reading.text import as_plain, shown
 from .reading.validation import Origin, validated
+from .runs.auto_cells import AT_THE_CAP, HOLDS
 from .runs.linear_theory import linear_theory
 from .runs.single_run import solve_and_judge
 from .studies.experiment import expand, find_grid
@@ -37,7 +38,7 @@ def solve(case: Mapping[str, Any] | str | os.PathLike[str]) -> xr.Dataset:
         load_case(Path(case)) if isinstance(case, str | os.PathLike) else validated(Case, as_plain(case))
     )
     _warn_of_tables([checked])
-    return _warned_of_locking(solve_and_judge(checked))
+    return _with_warnings(solve_and_judge(checked))
 
 
 def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Dataset:
@@ -60,7 +61,7 @@ def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Data
         names = " and ".join(f"`{key}`" for key in of_features)
         warnings.warn(f"sweep gives the summary alone; {names} need the workflow", stacklevel=2)
     _warn_of_tables(grid.cases)
-    return _warned_of_locking(sweep(grid, cores))
+    return _with_warnings(sweep(grid, cores))
 
 
 def _warn_of_tables(cases: Sequence[Case]) -> None:
@@ -68,9 +69,11 @@ def _warn_of_tables(cases: Sequence[Case]) -> None:
         warnings.warn(doubt, stacklevel=3)
 
 
-def _warned_of_locking(result: xr.Dataset) -> xr.Dataset:
+def _with_warnings(result: xr.Dataset) -> xr.Dataset:
     if "locked" in result and result.locked.any():
         warnings.warn(f"a run is {LOCKING}", stacklevel=3)
+    if not result.attrs.get(HOLDS, True):
+        warnings.warn(f"on {result.sizes['x']:,} cells, the run {AT_THE_CAP}", stacklevel=3)
     return result
 
 

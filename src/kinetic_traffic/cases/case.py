@@ -24,16 +24,18 @@ from ..model.closures import Closure
 from ..model.corridor import Corridor
 from ..model.velocities import check_velocities, equidistant
 from ..reading.declarations import AxisOrder, Unit, declaration_of
-from ..reading.text import to_number
+from ..reading.text import shown, to_number
 from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked
 from . import limits
 from .bottleneck_keys import Lanes, RampKeys, SectionKeys, SignalKeys
+from .cell_ladder import cell_ladder
 from .closure_spec import ClosureSpec, Constant, build_closure
 from .corridor_layout import build_corridor
 from .demand import DemandEnd
 from .detectors import Detectors
 from .ends import Ends, EndSpec, EndTable, Series
-from .initial_spec import ExactWave, Initial, Sine
+from .initial_files import stored_state
+from .initial_spec import ExactWave, File, Initial, Noise, Sine
 from .initial_state import check_initial
 from .lanes import initial_lanes, lanes_at_end, over_all_lanes, written_lanes
 from .macroscopic_rules import VELOCITIES, check_macroscopic, diagram_closure
@@ -71,6 +73,23 @@ Epsilon = Annotated[
 Boundary = Annotated[
     Annotated[Literal["periodic", "free"], Tag("<name>")] | Annotated[Ends, Tag("<ends>")],
     Discriminator(lambda value: "<ends>" if isinstance(value, Mapping | Ends) else "<name>"),
+]
+
+
+def _auto_or_number(value: Any) -> Any:
+    if value != "auto":
+        try:
+            to_number(value)
+        except ValueError:
+            raise ValueError(f"must be a whole number or auto, not {shown(value)}") from None
+    return value
+
+
+CellCount = Annotated[Count, Field(ge=2, le=limits.CELLS)]
+Cells = Annotated[
+    Annotated[CellCount, Tag("<number>")] | Annotated[Literal["auto"], Tag("<auto>")],
+    Discriminator(lambda value: "<auto>" if value == "auto" else "<number>"),
+    BeforeValidator(_auto_or_number),
 ]
 
 
@@ -142,8 +161,14 @@ class Case(ModelKeys):
     """Record flow, density and speed at some positions."""
     domain: Annotated[tuple[Constant, Constant], Unit("length")] = (0.0, 1.0)
     """The ends of the road."""
-    cells: Annotated[Count, Field(ge=2, le=limits.CELLS)] = 2000
-    """The number of finite volumes."""
+    cells: Cells = 2000
+    """The number of equal pieces into which the road is cut for solving, or auto.
+
+    With auto, a run takes its first cells from the model's own scales, and doubles them until its result
+    holds. It records the cells that it ends on. If it reaches `max_cells` first, it is not `resolved`.
+    """
+    max_cells: CellCount | None = None
+    """The most cells that `cells: auto` may use. Default: 32 times its first cells, and 10,000 at most."""
     t_end: Annotated[Number, Field(gt=0), Unit("time")]
     """The final time."""
     stop: Literal["t_end", "decided", "outcome"] = "t_end"
@@ -176,14 +201,20 @@ class Case(ModelKeys):
 
     @model_validator(mode="after")
     def _runnable(self) -> Self:
-        check_sizes(self)
+        if self.has_auto_cells and isinstance(self.initial, Noise) and not self.initial.length:
+            raise KeyedError(["cells"], "auto would draw other noise on each grid; give initial.length")
+        if self.max_cells and not self.has_auto_cells:
+            raise KeyedError(
+                ["max_cells"], "is the cap of `cells: auto`; leave it out with a number of cells"
+            )
+        check_sizes(self.on_cells(self.ladder[-1]))
         if not self.is_kinetic:
             check_macroscopic(self)
         if self.stops_early and not self.has_outcome:
             raise KeyedError(["stop"], f"{ONLY_PLAIN_RINGS}, or stop: t_end")
         if self.allow_unphysical and self.scheme == "muscl":
             raise KeyedError(["allow_unphysical"], "needs scheme: godunov, as muscl enforces the simplex")
-        if isinstance(self.initial, Sine | ExactWave) and 2 * self.initial.waves >= self.cells:
+        if isinstance(self.initial, Sine | ExactWave) and 2 * self.initial.waves >= self.mesh.cells:
             raise KeyedError(
                 ["initial", "waves"], f"{self.cells} cells cannot hold {self.initial.waves} waves"
             )
@@ -211,6 +242,9 @@ class Case(ModelKeys):
 
     def _check_traffic(self) -> None:
         """A stored case is spared this, as its files may be gone."""
+        if self.has_auto_cells:
+            self._check_ladder()
+            return
         start = self.start
         with at_key("initial"):
             check_initial(start)
@@ -221,6 +255,16 @@ class Case(ModelKeys):
         for side in self.ends:
             with at_key("boundary", side):
                 self.end_state(side)
+
+    def _check_ladder(self) -> None:
+        with at_key("initial", "path"):
+            run = stored_state(self.initial) if isinstance(self.initial, File) else None
+        if run:
+            cause = f"auto cannot continue a run, which fixes its cells; write `cells: {len(run.x)}`"
+            raise KeyedError(["cells"], cause)
+        is_same_on_all = self.has_outcome and isinstance(self.initial, Sine)
+        for cells in self.ladder[:1] if is_same_on_all else self.ladder:
+            self.on_cells(cells)._check_traffic()
 
     def _check_detectors(self, detectors: Detectors) -> None:
         if self.stops_early:
@@ -285,8 +329,27 @@ class Case(ModelKeys):
         return {"left": ends.left, "right": ends.right} if ends else {}
 
     @property
+    def has_auto_cells(self) -> bool:
+        return self.cells == "auto"
+
+    @property
+    def ladder(self) -> list[int]:
+        """The numbers of cells on which it may be solved."""
+        return cell_ladder(self) if self.cells == "auto" else [self.cells]
+
+    def on_cells(self, cells: int) -> Self:
+        """The same case on one of its `ladder`, or to estimate a cost. It is not checked again."""
+        if cells == self.cells:
+            return self
+        case = self.model_copy(update={"cells": cells, "max_cells": None})
+        vars(case).pop("canonical", None)
+        return case
+
+    @property
     def mesh(self) -> Mesh:
-        return Mesh(*self.domain, self.cells, self.is_ring, scale_of(self.road, "length"))
+        """With `cells: auto`, the coarsest on which a run can end."""
+        cells = self.ladder[1] if self.cells == "auto" else self.cells
+        return Mesh(*self.domain, cells, self.is_ring, scale_of(self.road, "length"))
 
     @property
     def start(self) -> Start:

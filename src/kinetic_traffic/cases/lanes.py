@@ -36,12 +36,12 @@ def written_lanes(keys: Mapping[str, Any]) -> float | None:
 def initial_lanes(case: Case) -> Array:
     """In each cell, or one number for all."""
     road = Corridor(case.lanes or 1, list(place_sections(case.sections or {}, case.mesh).values()))
-    return road.lanes_and_limits(case.cells if case.sections else 1, 0)[0]
+    return road.lanes_and_limits(case.mesh.cells if case.sections else 1, 0)[0]
 
 
 def lanes_at_end(case: Case, side: str) -> float:
     """For traffic that is given over all lanes."""
-    cell = 0 if side == "left" else case.cells - 1
+    cell = 0 if side == "left" else case.mesh.cells - 1
     for name, section in place_sections(case.sections or {}, case.mesh).items():
         if section.lanes and section.during != ALWAYS and section.cells.start <= cell < section.cells.stop:
             raise ValueError(

@@ -23,7 +23,7 @@ def step_count(case: Case) -> float:
 
 def stored_values(case: Case) -> int:
     pairs_of_fields = {"summary": 0, "full": 1, "distribution": 1 + len(case.v) // 2}[case.keep]
-    return case.cells * most_samples(case) * pairs_of_fields
+    return case.mesh.cells * most_samples(case) * pairs_of_fields
 
 
 def reading_count(case: Case) -> int:
@@ -32,7 +32,7 @@ def reading_count(case: Case) -> int:
 
 def check_sizes(case: Case) -> None:
     with at_key("cells"):
-        limits.require_at_most(limits.STATE_VALUES, case.cells * len(case.v), "cells * (N + 1)")
+        limits.require_at_most(limits.STATE_VALUES, case.mesh.cells * len(case.v), "cells * (N + 1)")
     with at_key("samples"):
         limits.require_at_most(limits.STORED_VALUES, stored_values(case), "cells * samples with keep: full")
     with at_key("t_end"):

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 
 from ..cases.case import Case
+from ..cases.cell_ladder import LEAST_CELLS_PER_EPSILON
 from ..cases.initial_state import density_range
-from ..outcomes.regimes import LEAST_CELLS_PER_EPSILON, is_too_coarse
+from ..outcomes.regimes import is_too_coarse
 from ..outcomes.ring import ring_of
 from ..pipeline.plan import Step
 from ..runs.identity import run_id
@@ -33,7 +34,7 @@ def duration(seconds: float) -> str:
 
 
 def warning_of_coarse_cells(cases: Sequence[Case]) -> str | None:
-    rings = [case for case in cases if case.has_outcome and case.is_kinetic]
+    rings = [case.on_cells(case.ladder[-1]) for case in cases if case.has_outcome and case.is_kinetic]
     coarse = [case for case in rings if is_too_coarse(ring_of(case), *density_range(case.start))]
     if not coarse:
         return None

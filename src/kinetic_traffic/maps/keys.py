@@ -28,7 +28,7 @@ class Trace(Strict):
     tolerance: Annotated[Number, Field(gt=0), Unit("that of the axis")] = 1e-3
     """The error to reach, in the axis's own terms or with a unit, from bisection and cells together."""
     max_cells: Annotated[Count, Field(ge=2, le=limits.CELLS)] | None = None
-    """Give up at this many cells. Default: 16 times `cells`."""
+    """Give up at this many cells. Default: 16 times `cells`, or 32 times the first cells of auto."""
 
     def ladder(self, cells: int) -> list[int]:
         """The cells to try. Half the experiment's cost little, and show how the boundary converges."""
@@ -92,8 +92,8 @@ def _check(trace: Trace, axes: Sequence[Axis], cases: Sequence[Case]) -> None:
         is_noise_per_cell = isinstance(case.initial, Noise) and not case.initial.length
         if is_noise_per_cell or (isinstance(case.initial, File) and _is_run(case.initial)):
             raise ValueError("refines the cells, which changes noise and a continued run; use a ripple")
-        if trace.max_cells and trace.max_cells < case.cells:
-            raise KeyedError(["max_cells"], f"must be at least the experiment's cells, {case.cells}")
+        if trace.max_cells and trace.max_cells < case.mesh.cells:
+            raise KeyedError(["max_cells"], f"must be at least the experiment's cells, {case.mesh.cells}")
 
 
 def _is_run(initial: File) -> bool:

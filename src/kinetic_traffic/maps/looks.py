@@ -55,7 +55,8 @@ def looks_of(summary: xr.Dataset) -> np.ndarray:
     if "pattern" not in summary:
         return looks
     pattern = summary.pattern.values.astype(object)
-    return np.where(pattern != "", "corridor " + pattern, looks)
+    looks = np.where(pattern != "", "corridor " + pattern, looks)
+    return np.where(summary.get("resolved", True), looks, prediction.UNRESOLVED)
 
 
 def _of_rings(summary: xr.Dataset) -> np.ndarray:

@@ -112,10 +112,8 @@ def maps_of_outcomes(study: Study) -> list[str]:
 def _usual_runs(case: Case, trace: Trace) -> list[Case]:
     """Runs that cost what one boundary usually does: a few on each of four numbers of cells."""
     count = 4 + max(0, round(math.log2(2e-3 / trace.tolerance)))
-    changes = (
-        {"cells": cells, "stop": "outcome", "keep": "summary"} for cells in trace.ladder(case.cells)[:4]
-    )
-    return [case.model_copy(update=each) for each in changes] * count
+    traced = case.model_copy(update={"stop": "outcome", "keep": "summary"})
+    return [traced.on_cells(cells) for cells in trace.ladder(case.mesh.cells)[:4]] * count
 
 
 FEATURE = Feature(

@@ -37,10 +37,10 @@ def trace_line(
     solve: Callable[[Case, dict[str, Any]], str],
 ) -> Iterator[dict[str, Any]]:
     """One row per change among the grid's `outcomes`. `solve` gives the outcome of a case."""
-    values = axis.labels
+    values, fixed = axis.labels, {key: value for key, value in keys.items() if key != "max_cells"}
 
     def keys_at(value: float, cells: int) -> dict[str, Any]:
-        return replaced(keys, axis.keys, axis.value(value)) | {
+        return replaced(fixed, axis.keys, axis.value(value)) | {
             "cells": cells,
             "stop": "outcome",
             "keep": "summary",
@@ -59,8 +59,9 @@ def trace_line(
         return not is_too_coarse(ring_of(case), *density_range(case.start))
 
     for change in changes(values, outcomes):
+        usual_cells = stored_case(replaced(keys, axis.keys, axis.value(change.low))).mesh.cells
         tracer = Tracer(outcome, change, (min(values), max(values)), trace.tolerance)
-        boundary = tracer.trace(trace.ladder(keys["cells"]), is_fine_enough)
+        boundary = tracer.trace(trace.ladder(usual_cells), is_fine_enough)
         yield boundary._asdict() | change._asdict()
 
 
@@ -110,6 +111,5 @@ def _outcome(run: RecordedRun, thresholds: dict[str, float]) -> str:
     if run.failure:
         return ""
     case = stored_case(run.keys)
-    return outcome_and_regime(case, to_scaled(read_run(run_file(run.run_id)), case.road), thresholds)[
-        "outcome"
-    ]
+    stored = to_scaled(read_run(run_file(run.run_id)), case.road)
+    return outcome_and_regime(case.on_cells(len(stored["x"])), stored, thresholds)["outcome"]

@@ -1,5 +1,7 @@
 """Linear stability of the uniform state f^e(rho)."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from . import Array
@@ -13,6 +15,8 @@ SHORT_WAVE = 3e3
 # A D this close to 0 is 0, rounded one way or the other.
 ZERO = 1e-12
 
+_DENSITIES = np.linspace(0, 1, 2001)
+
 
 def diffusion(closure: Closure, rho: Array | float) -> Array:
     """The Chapman-Enskog coefficient. Long waves decay where it is positive.
@@ -23,6 +27,17 @@ def diffusion(closure: Closure, rho: Array | float) -> Array:
     v, f, slope = closure.v, closure.equilibrium(rho), closure.equilibrium_slope(rho)
     braking = (f * np.tensordot(np.tril(v[:, None] - v) ** 2, slope, 1)).sum(axis=0)
     return -(np.tensordot(v, slope, 1) ** 2) + np.tensordot(v**2, slope, 1) + braking / (1 - rho)
+
+
+def is_unstable_between(closure: Closure, least: float, most: float) -> bool:
+    """Whether D < 0 anywhere in this range of densities."""
+    touched = np.abs(_DENSITIES - (least + most) / 2) <= (most - least) / 2 + _DENSITIES[1] / 2
+    return bool(_is_unstable(closure)[touched].any())
+
+
+@lru_cache(maxsize=256)
+def _is_unstable(closure: Closure) -> np.ndarray:
+    return diffusion(closure, _DENSITIES.clip(1e-4, 1 - 1e-4)) < -1e3 * ZERO
 
 
 def diffusion_three_moment(rho: Array, F: Array, dF: Array, E: Array, dE: Array) -> Array:

@@ -1,12 +1,11 @@
 """What kind of motion a ring ends in, and whether its cells can support the outcome."""
 
-from functools import lru_cache
-
 import numpy as np
 
+from ..cases.cell_ladder import LEAST_CELLS_PER_EPSILON
 from ..model import Array
 from ..model.closures import Closure
-from ..model.stability import ZERO, diffusion
+from ..model.stability import is_unstable_between
 from .persistence import late_windows
 from .ring import Ring
 
@@ -14,12 +13,8 @@ from .ring import Ring
 JAM = 0.98
 # Waves travel unchanged if the standard deviation of I is below this fraction of its mean.
 STEADY = 0.015
-# The least relaxation length, in cells, at which an outcome at unstable densities can be trusted.
-LEAST_CELLS_PER_EPSILON = {"muscl": 1.25, "godunov": 5.0}
 # The most flow, as a share of F(mean), that the smeared fronts of a gridlock may add to it.
 MOST_SPURIOUS_FLOW = 0.3
-
-_DENSITIES = np.linspace(0, 1, 2001)
 
 
 def regime_of_waves(I: Array, rho: Array) -> str:
@@ -46,13 +41,7 @@ def is_too_coarse(ring: Ring, least: float, most: float) -> bool:
     """
     if ring.epsilon * ring.cells / ring.length >= LEAST_CELLS_PER_EPSILON[ring.scheme] * (1 - 1e-9):
         return False
-    touched = np.abs(_DENSITIES - (least + most) / 2) <= (most - least) / 2 + _DENSITIES[1] / 2
-    return bool(_is_unstable(ring.closure)[touched].any())
-
-
-@lru_cache(maxsize=256)
-def _is_unstable(closure: Closure) -> np.ndarray:
-    return diffusion(closure, _DENSITIES.clip(1e-4, 1 - 1e-4)) < -1e3 * ZERO
+    return is_unstable_between(ring.closure, least, most)
 
 
 def has_spurious_flow(closure: Closure, mean: float, flow: float) -> bool:

@@ -70,4 +70,4 @@ class Ring:
 
 
 def ring_of(case: Case) -> Ring:
-    return Ring(case.built_closure(), case.epsilon, case.mesh.length, case.cells, case.scheme, case.cfl)
+    return Ring(case.built_closure(), case.epsilon, case.mesh.length, case.mesh.cells, case.scheme, case.cfl)

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from pathlib import Path
 
+from ..cases.case import Case
 from ..cases.loading import stored_case
 from ..folders import run_file
 from ..outcomes.locking import LOCKING
-from ..runs.answers import PATTERNS, SPILLS_BACK, STILL_WAITING, answers_text, cars_still_wait
+from ..runs.answers import PATTERNS, SPILLS_BACK, STILL_WAITING, amount, answers_text, cars_still_wait
 from ..runs.csv_tables import summary_csv
 from ..runs.datasets import read_run, write_netcdf
 from ..studies.experiment import Header
@@ -19,7 +20,6 @@ from .batch_records import recorded_runs
 from .job import JobResult, Paths
 
 _WARNINGS = {
-    ("resolved", False): "on cells too coarse to trust; raise `cells`",
     ("by_symmetry", True): "decaying only by symmetry; add `initial.ripple`",
     ("outcome", "undecided"): "undecided; raise `t_end`",
     ("locked", True): LOCKING,
@@ -45,13 +45,14 @@ def write_summary(
     write_netcdf(summary, Path(files["netcdf"]))
     write_text(summary_csv(summary), Path(files["csv"]))
     lines = [
-        *_closing_lines(name, rows, bool(cases[0].road)),
+        *_closing_lines(name, cases, rows),
         *(f"  warning: {warning}" for warning in warnings),
     ]
     return JobResult(lines=lines, failures=list(_failures(name, rows, header)))
 
 
-def _closing_lines(name: str, rows: Sequence[Row], has_units: bool) -> Iterator[str]:
+def _closing_lines(name: str, cases: Sequence[Case], rows: Sequence[Row]) -> Iterator[str]:
+    has_units = bool(cases[0].road)
     kinds = Counter(
         row["outcome"] + (f" ({row['regime']})" if row["regime"] not in ("uniform", "unknown") else "")
         for row in rows
@@ -68,9 +69,21 @@ def _closing_lines(name: str, rows: Sequence[Row], has_units: bool) -> Iterator[
         yield f"  in {count:,}, a queue reaches {SPILLS_BACK}"
     if count := sum(cars_still_wait(row, has_units) for row in corridors):
         yield f"  in {count:,}, cars wait {STILL_WAITING}"
+    yield from _about_cells(cases, rows)
     for (column, value), warning in _WARNINGS.items():
         if count := sum(row.get(column) == value for row in rows):
             yield f"  warning: {count:,} {warning}"
+
+
+def _about_cells(cases: Sequence[Case], rows: Sequence[Row]) -> Iterator[str]:
+    solved = [(case, row) for case, row in zip(cases, rows, strict=True) if "failure" not in row]
+    if used := [row["cells_used"] for case, row in solved if case.has_auto_cells]:
+        yield f"  on {amount('cells_used', used, has_units=False)} cells"
+    coarse = Counter(case.has_auto_cells for case, row in solved if not row.get("resolved", True))
+    if coarse[False]:
+        yield f"  warning: {coarse[False]:,} on cells too coarse to trust; raise `cells`, or set it to auto"
+    if coarse[True]:
+        yield f"  warning: {coarse[True]:,} on cells too coarse to trust, even with auto; raise `max_cells`"
 
 
 def _failures(name: str, rows: Sequence[Row], header: Header) -> Iterator[str]:

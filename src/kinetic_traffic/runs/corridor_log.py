@@ -37,7 +37,7 @@ class CorridorLog:
         self._late: list[tuple[Array, np.ndarray]] = []
         self._late_samples = range(case.samples - 1, int((1 - LATE_SHARE) * (case.samples - 1)) - 1, -1)
         self._late_samples = self._late_samples[:: 1 + len(self._late_samples) // MOST_LATE_SAMPLES]
-        self._passed_before_late: Array = np.zeros(case.cells)
+        self._passed_before_late: Array = np.zeros(case.mesh.cells)
         self._samples, self._densest = 0, 0.0
         self._spills_back = False
 

@@ -81,7 +81,7 @@ class Recorder:
         self.simulation = MODELS[case.model].simulation(problem, progress, probes, starts)
         corridor = self.simulation.corridor
         self._corridor_log = CorridorLog(case, self.simulation, corridor) if corridor else None
-        self._sketch = SpeedSketch(case.samples, case.cells)
+        self._sketch = SpeedSketch(case.samples, case.mesh.cells)
         self.initial_density = self.density = self.simulation.lanes * (1 - problem.initial[0])
         self._series = {"time": np.empty(most_samples(case))}
 
@@ -90,7 +90,7 @@ class Recorder:
 
     def extend(self, times: Array) -> None:
         self._series["time"][self.count : self.count + len(times)] = times
-        per_block = max(1, BLOCK // self.case.cells)
+        per_block = max(1, BLOCK // self.case.mesh.cells)
         for start in range(0, len(times), per_block):
             pieces = list(self._pieces(times[start : start + per_block]))
             fields = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}

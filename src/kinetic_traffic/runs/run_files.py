@@ -9,6 +9,7 @@ from ..folders import run_file
 from ..reading.netcdf import open_netcdf
 from ..reading.quantities import spelled
 from ..writing import is_sealed
+from .auto_cells import DECIDED_BY, run_on_auto_cells
 from .datasets import write_netcdf
 from .early_stop import run_until_decided
 from .identity import decided_id, run_id
@@ -16,6 +17,8 @@ from .recording import Progress, run_case
 
 
 def solve_case(case: Case, progress: Progress = lambda time: None) -> xr.Dataset:
+    if case.has_auto_cells:
+        return run_on_auto_cells(case, progress)
     return (run_until_decided if case.stops_early else run_case)(case, progress)
 
 
@@ -23,7 +26,7 @@ def stored_run(case: Case) -> str | None:
     """The name of a whole file that holds this run, if there is one."""
     if case.stops_early and is_sealed(run_file(decided_id(case))):
         with open_netcdf(run_file(decided_id(case))) as run:
-            if run["time"][-1] <= case.t_end:
+            if run.__dict__.get(DECIDED_BY, run["time"][-1]) <= case.t_end:
                 return decided_id(case)
     return run_id(case) if is_sealed(run_file(run_id(case))) else None
 
@@ -35,8 +38,10 @@ def store_run(case: Case, keys: dict[str, Any]) -> str:
     """
     run = solve_case(case)
     if run.run_id != run_id(case):  # and under any cap
-        t_stop = run.time.values[-1].item()
+        t_stop = float(run.attrs.get(DECIDED_BY, run.time.values[-1]))
         keys = keys | {"t_end": spelled(t_stop, "time") if case.road else t_stop}
+    if case.has_auto_cells:
+        keys = {key: value for key, value in keys.items() if key != "max_cells"} | {"cells": run.sizes["x"]}
     if "repairs" in run.attrs:
         print(run.repairs)
     write_netcdf(run.assign_attrs(case=to_json(keys)), run_file(run.run_id), sealed=True)

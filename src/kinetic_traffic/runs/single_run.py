@@ -10,6 +10,7 @@ from ..outcomes.assessment import Run, assess, outcome_and_regime
 from ..outcomes.locking import LOCKING
 from ..outcomes.thresholds import OutcomeRule
 from .answers import PATTERNS, SPILLS_BACK, STILL_WAITING, amount, answers_text, cars_still_wait
+from .auto_cells import AT_THE_CAP, HOLDS
 from .datasets import as_run
 from .recording import Progress
 from .run_files import solve_case
@@ -21,7 +22,9 @@ def solve_and_judge(case: Case, progress: Progress = lambda time: None) -> xr.Da
     run = solve_case(case, progress)
     if not case.has_outcome:
         return run
-    return run.assign_attrs(outcome_and_regime(case, _scaled(case, run), OutcomeRule().model_dump()))
+    return run.assign_attrs(
+        outcome_and_regime(case.on_cells(run.sizes["x"]), _scaled(case, run), OutcomeRule().model_dump())
+    )
 
 
 def closing_line(case: Case, run: xr.Dataset) -> str:
@@ -33,7 +36,7 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
     if case.is_uniform:
         parts.append(f"I goes from {first:.3g} to {last:.3g}{unit['I']} by {end}.")
     if case.has_outcome:
-        found = assess(case, _scaled(case, run), OutcomeRule().model_dump())
+        found = assess(case.on_cells(run.sizes["x"]), _scaled(case, run), OutcomeRule().model_dump())
         parts.append(
             "Outcome: undecided; raise t_end."
             if run.outcome == "undecided"
@@ -41,12 +44,17 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
         )
         if found["by_symmetry"]:
             parts.append("It decays only by symmetry; add initial.ripple.")
-        if not found["resolved"]:
+        if not found["resolved"] and not case.has_auto_cells:
             parts.append("Warning: the cells are too coarse to trust that.")
     else:
         if case.is_uniform:
             parts.append(f"The mean flow ends at {run.mean_flow.values[-1]:.4g}{unit['mean_flow']}.")
         parts += _answers(as_run(run), end, bool(case.road))
+    if case.has_auto_cells:
+        cells = f"{run.sizes['x']:,} cells"
+        parts.append(
+            f"It holds on {cells}." if run.attrs[HOLDS] else f"Warning: on {cells}, it {AT_THE_CAP}."
+        )
     if run.get("locked"):
         parts.append(f"Warning: the run is {LOCKING}.")
     parts += [f"Warning: {warning}." for warning in warnings_about_tables([case])]

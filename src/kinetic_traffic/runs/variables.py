@@ -14,7 +14,7 @@ UNIT_OF_KIND = UNITS | {"rate": "1/s", "cars": "veh", "delay": "veh h", "positio
 
 class Variable(NamedTuple):
     kind: str = ""  # of quantity, a key of UNIT_OF_KIND
-    summary_of: Literal["all", "rings", "corridors", "detectors", ""] = ""  # whose summaries have it
+    summary_of: Literal["all", "rings", "corridors", "detectors", "auto", ""] = ""  # whose summaries have it
     along: tuple[str, ...] = ()  # its dimensions in a summary, beside the axes
     missing: Any = math.nan  # its value where there is none, which also gives its type
     long_name: str = ""
@@ -85,7 +85,7 @@ VARIABLES = {
         "", "rings", missing="", long_name="whether the disturbance decays, persists or is undecided"
     ),
     "regime": Variable("", "rings", missing="", long_name="kind of motion at the end"),
-    "resolved": Variable("", "rings", missing=True, long_name="whether the cells can support the outcome"),
+    "resolved": Variable("", "rings", missing=True, long_name="whether the cells can support the result"),
     "by_symmetry": Variable(
         "",
         "rings",
@@ -126,6 +126,7 @@ VARIABLES = {
         NO_CARS,
         long_name="speed in per cent of the top speed, or 255 for no cars",
     ),
+    "cells_used": Variable("", "auto", missing=0, long_name="number of cells on which the run ended"),
     "detector_flow": Variable("flow", "detectors", _READING, long_name="cars counted per unit time"),
     "detector_density": Variable(
         "density", "detectors", _READING, long_name="density, averaged over the interval"

@@ -27,6 +27,8 @@ _STEP_IN_CELLS = 100
 # In lengths of the road, by `stop`.
 _USUAL_DURATION = {"t_end": math.inf, "decided": 30, "outcome": 20}
 _PER_RUN = 0.02
+# With `cells: auto`, the share of runs that usually get as far as each number of cells.
+_SHARE_THAT_TRIES = (1, 1, 0.2, 0.05, 0.01)
 # Small studies are split for this many cores whatever they run on, so that the plan is the same everywhere,
 # but into no batch much shorter than the start of its job.
 USUAL_CORES, SHORTEST_BATCH = 8, 1.2
@@ -35,22 +37,25 @@ BASE_MEMORY = 600
 
 
 def seconds(case: Case) -> float:
+    if case.has_auto_cells:
+        shares = zip(case.ladder, _SHARE_THAT_TRIES, strict=False)
+        return sum(share * seconds(case.on_cells(cells)) for cells, share in shares)
     closure, samples = case.built_closure(), most_samples(case)
-    steps = min(step_count(case), _USUAL_DURATION[case.stop] * case.cells / case.cfl)
-    sampling = samples * case.cells * _PER_SAMPLED_VALUE[case.keep]
+    steps = min(step_count(case), _USUAL_DURATION[case.stop] * case.mesh.cells / case.cfl)
+    sampling = samples * case.mesh.cells * _PER_SAMPLED_VALUE[case.keep]
     if not case.is_kinetic:
-        steps = min(steps, case.cells / case.cfl) if case.stops_early else steps
-        return _PER_RUN + steps * case.cells * _PER_MACROSCOPIC_CELL[case.model][case.scheme] + sampling
+        steps = min(steps, case.mesh.cells / case.cfl) if case.stops_early else steps
+        return _PER_RUN + steps * case.mesh.cells * _PER_MACROSCOPIC_CELL[case.model][case.scheme] + sampling
     velocities = (
         np.count_nonzero(closure.weight) + 1 if case.initial.distribution == "equilibrium" else len(case.v)
     )
-    updates = steps * (case.cells + _STEP_IN_CELLS) * (velocities + _LOOKUP_IN_UPDATES)
+    updates = steps * (case.mesh.cells + _STEP_IN_CELLS) * (velocities + _LOOKUP_IN_UPDATES)
     return _PER_RUN + updates * _PER_UPDATE[case.scheme] + sampling
 
 
 def disk_bytes(case: Case) -> int:
     """The run file and its part of the summary, before compression."""
-    values = 2 * stored_values(case) + (len(case.v) + 4) * case.cells + 10 * most_samples(case)
+    values = 2 * stored_values(case) + (len(case.v) + 4) * case.mesh.cells + 10 * most_samples(case)
     return 20_000 + 8 * values + (0 if case.has_outcome else 15_000 + 2 * _corridor_bytes(case.samples))
 
 
@@ -60,7 +65,8 @@ def _corridor_bytes(times: int) -> int:
 
 
 def memory_mb(case: Case) -> int:
-    values = 3 * stored_values(case) + 14 * (len(case.v) + 1) * case.cells + 10 * most_samples(case)
+    case = case.on_cells(case.ladder[-1])
+    values = 3 * stored_values(case) + 14 * (len(case.v) + 1) * case.mesh.cells + 10 * most_samples(case)
     return BASE_MEMORY + 8 * values // 10**6
 
 

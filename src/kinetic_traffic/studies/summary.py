@@ -10,8 +10,10 @@ import xarray as xr
 from ..cases.case import Case, to_json
 from ..cases.loading import stored_case
 from ..model import Array
+from ..outcomes.agreement import averaged
 from ..outcomes.assessment import MODES, Run, assess
 from ..reading.quantities import UNITS
+from ..runs.auto_cells import HOLDS
 from ..runs.datasets import described, load_dataset
 from ..runs.variables import IN_SUMMARIES, SKETCH_SHAPE, Variable, to_physical, to_scaled
 from .axes import points, stored_axes
@@ -29,7 +31,13 @@ def reduce_run(case: Case, run: Run, rule: Mapping[str, float]) -> Row:
         "I_end": run["I"][-1],
     }
     row |= {"mean_density": run["mean_density"][-1], "t_stop": run["time"][-1]}
-    return to_physical(row | (assess(case, run, rule) if case.has_outcome else {}), case.road)
+    cells = row["cells_used"] = len(run["x"])
+    if case.has_outcome:
+        row |= assess(case.on_cells(cells), run, rule)
+    if case.has_auto_cells:  # so that a summary's size is known beforehand, and its runs share their x
+        row |= {name: averaged(row[name], case.mesh.cells) for name in ("rho_final", "q_final")}
+        row["resolved"] = bool(run[HOLDS])
+    return to_physical(row, case.road)
 
 
 def summarise(cases: Sequence[Case], rows: Sequence[Row], header: Header) -> xr.Dataset:
@@ -39,8 +47,13 @@ def summarise(cases: Sequence[Case], rows: Sequence[Row], header: Header) -> xr.
         "rings": any(case.has_outcome for case in cases),
         "corridors": any(not case.has_outcome for case in cases),
         "detectors": any(case.detectors for case in cases),
+        "auto": any(case.has_auto_cells for case in cases),
     }
-    wanted = {name: variable for name, variable in IN_SUMMARIES.items() if has[variable.summary_of]}
+    wanted = {
+        name: variable
+        for name, variable in IN_SUMMARIES.items()
+        if has[variable.summary_of] or (name == "resolved" and has["auto"])
+    }
     own = [_coordinates(case, row) for case, row in zip(cases, rows, strict=True)]
     inner, places = {}, {}
     for dim in dict.fromkeys(dim for variable in wanted.values() for dim in variable.along):
