@@ -113,19 +113,30 @@ def _warned(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def plot(
-    dataset: xr.Dataset | str | os.PathLike[str], *, lwr: bool = False, trajectories: bool = False
+    dataset: xr.Dataset | str | os.PathLike[str],
+    *,
+    lwr: bool = False,
+    trajectories: bool = False,
+    figsize: tuple[float, float] | None = None,
 ) -> "Figure":
     """The standard picture of a run, a summary or a measured field, given as a Dataset or by its file.
 
     For a run, `lwr` lays the LWR model over the final profile, and `trajectories` draws the paths of cars.
+
+    `figsize` is the width and the height in inches, such as (3.4, 4) for one column of a journal. Titles,
+    labels and legends are broken to fit. Fonts, and the sizes of text, lines and markers, are those that
+    Matplotlib has at the call: from rcParams, rc_context, a style or seaborn. Colours are our own, LaTeX is
+    not used, and no setting is changed. Text that is still at Matplotlib's default size shrinks if the figure
+    is too small for it. The figure's `savefig` embeds TrueType fonts in PDF and EPS.
     """
+    from .drawing.users_style import in_users_style
     from .pictures import load, picture
 
     if not isinstance(dataset, xr.Dataset | str | os.PathLike):
         raise InputError(f"plot takes a Dataset or the path of one, not {shown(dataset)}")
     if not isinstance(dataset, xr.Dataset):
         dataset = _warned(load(Path(dataset)))
-    return picture(dataset, lwr, trajectories)
+    return in_users_style(lambda: picture(dataset, lwr, trajectories), figsize)
 
 
 def travelling_waves(

@@ -7,6 +7,7 @@ from matplotlib import animation
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
+from .drawing.fitting import fit
 from .drawing.style import styled
 from .errors import InputError
 from .fits.fit_figures import draw_speeds
@@ -37,7 +38,6 @@ def load(path: Path) -> xr.Dataset:
     return load_field(path)
 
 
-@styled()
 def picture(dataset: xr.Dataset, lwr: bool, trajectories: bool) -> Figure:
     try:
         dataset = migrated(dataset)
@@ -68,8 +68,9 @@ def check_suffix(output: Path) -> None:
 def write_picture(dataset: xr.Dataset, output: Path, lwr: bool = False, trajectories: bool = False) -> None:
     suffix = output.suffix.lower()
     if suffix in STILLS:
+        fit(figure := picture(dataset, lwr, trajectories))
         with atomic(output) as temporary:
-            picture(dataset, lwr, trajectories).savefig(temporary, format=suffix[1:])
+            figure.savefig(temporary, format=suffix[1:])
     elif _is_run(dataset) and not trajectories:
         with atomic(output, suffix) as temporary:
             animate(dataset, _lwr(dataset, lwr)).save(temporary, MOVIES[suffix], dpi=100)

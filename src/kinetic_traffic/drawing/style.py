@@ -1,8 +1,7 @@
 """The one style of all figures: seaborn's theme and colour-blind palette, at the width of a journal page."""
 
-import io
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from ..writing import atomic
+from .fitting import fit
+from .paper_figure import PaperFigure
 
 WIDTH = 7.0  # inches
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, BROWN, _, GREY, YELLOW, SKY = sns.color_palette("colorblind").as_hex()
@@ -40,7 +41,7 @@ _SYMBOLS = {
     "t_end": r"$t_\mathrm{end}$",
     "rho_c": r"$\rho_c$",
 }
-_SETTINGS = {
+SETTINGS = {
     **sns.axes_style("ticks"),
     **sns.plotting_context("paper", font_scale=0.92),
     "font.sans-serif": ["DejaVu Sans"],  # comes with Matplotlib, so it is the same on every machine
@@ -54,28 +55,19 @@ _SETTINGS = {
     "axes.titley": 1.0,  # searching for a free height is slow
     "legend.frameon": False,
     "figure.titlesize": "medium",
-    "pdf.fonttype": 42,
     "savefig.dpi": 200,
 }
 
 
 @contextmanager
-def styled() -> Iterator[None]:
+def styled(changes: Mapping[str, Any] | None = None) -> Iterator[None]:
     """For building and saving figures. A user's own settings neither change them nor are changed."""
-    with matplotlib.style.context(["default", _SETTINGS]):
+    with matplotlib.style.context(["default", SETTINGS, dict(changes or {})]):
         yield
 
 
-class _Figure(Figure):
-    def _repr_png_(self) -> bytes:
-        """So that a notebook shows it without pyplot."""
-        with styled():
-            self.savefig(image := io.BytesIO(), format="png", dpi=120)
-        return image.getvalue()
-
-
 def blank(height: float) -> Figure:
-    return _Figure(figsize=(WIDTH, height), layout="constrained")
+    return PaperFigure(figsize=(WIDTH, height), layout="constrained")
 
 
 def panels(rows: int, columns: int, height: float = 2.6, **options: Any) -> tuple[Figure, np.ndarray]:
@@ -130,8 +122,10 @@ def quantity(number: float, values: Any) -> str:
 
 def save(figure: Figure, png: Path | str) -> None:
     """Write the PNG and a PDF beside it, without dates, so that the same figure is the same file."""
+    figure.set_dpi(matplotlib.rcParams["savefig.dpi"])  # text is measured as it will be drawn
+    fit(figure)
+    figure.set_layout_engine(None)  # the layout takes as long as the drawing, and is the same for both
     with atomic(Path(png)) as temporary:
         figure.savefig(temporary, format="png", pil_kwargs={"compress_level": 3})
-    figure.set_layout_engine(None)  # the layout takes as long as the drawing, and is the same for both
     with atomic(Path(png).with_suffix(".pdf")) as temporary:
         figure.savefig(temporary, format="pdf", metadata={"CreationDate": None})
