@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all paper test test-slow test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-methods benchmark-reading benchmark-corridors schema
+.PHONY: all paper test test-slow test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-methods benchmark-reading benchmark-corridors benchmark-open-road benchmark-patterns schema
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -47,6 +47,13 @@ benchmark-reading: $(READY)
 
 benchmark-corridors: $(READY)
 	$(BIN)/python -m benchmarks.corridors
+
+benchmark-open-road: $(READY)
+	$(BIN)/snakemake --cores $(CORES) results/figures/open_road_map.png
+	$(BIN)/python -m benchmarks.open_road
+
+benchmark-patterns: $(READY)
+	$(BIN)/python -m benchmarks.patterns
 
 schema: $(READY)
 	$(BIN)/python -m kinetic_traffic.schema > workflow/schemas/config.schema.json

@@ -1,6 +1,8 @@
 """The checks behind docs/open_road.md.
 
-python -m benchmarks.open_road finer [SUMMARY] | ramp | capacity
+python -m benchmarks.open_road [finer [SUMMARY] | ramp | controls | capacity]
+
+`finer` reads the map's summary, which the default workflow makes.
 """
 
 import sys
@@ -48,6 +50,16 @@ def finer(path: str = "results/open_road/summary.nc") -> None:
         print(f"{place}: {same} of {SAMPLE} keep their pattern")
 
 
+def on_ramp(flow: float, length: float) -> dict[str, Any]:
+    return {"ramps": {"ramp": {"at": 1.7, "length": length, "demand": flow}}}
+
+
+def swing(keys: dict[str, Any]) -> float:
+    """The standard deviation of the density in the queue, late in the run."""
+    run = kt.solve(keys)
+    return float(run.rho[-30:].sel(x=1.2, method="nearest").std())
+
+
 def ramp() -> None:
     """The shortest ramp that starts waves with blend_E2, and how much of it is absolutely unstable."""
     flows = np.linspace(0, 0.1, 501)
@@ -58,13 +70,26 @@ def ramp() -> None:
         low, high = 2 * epsilon, 20 * epsilon
         for _ in range(7):
             length = (low + high) / 2
-            run = kt.solve(keys | {"ramps": {"ramp": {"at": 1.7, "length": length, "demand": flow}}})
-            has_waves = run.rho[-30:].sel(x=1.4, method="nearest").std() > 0.003
+            has_waves = swing(keys | on_ramp(flow, length)) > 0.003
             low, high = (low, length) if has_waves else (length, high)
         print(
             f"flow {flow}, epsilon {epsilon}: waves from a length of {high / epsilon:.1f} epsilon, "
             f"of which {high * absolute / flow / epsilon:.1f} are absolutely unstable"
         )
+
+
+def controls() -> None:
+    """One queue, of density 0.8, with and without an absolutely unstable stretch at its head."""
+    road = ROAD | {"closure": "blend_E2", "t_end": 30, "boundary": {"left": {"demand": 0.2425}, "right": 0}}
+    variants = {
+        "ramp of 0.1": on_ramp(0.09, 0.1),
+        "ramp of 0.05": on_ramp(0.09, 0.05),
+        "lane drop": {"sections": {"a": {"from": 1.7, "to": 2, "lanes": 0.64}}},
+        "blend_E1, ramp of 0.4": on_ramp(0.09, 0.4) | {"closure": "blend_E1"},
+    }
+    for name, keys in variants.items():
+        swings = [f"{swing(road | keys | {'cells': cells}):.1e} on {cells} cells" for cells in (400, 1600)]
+        print(f"{name:24}the density swings by", " and ".join(swings))
 
 
 def capacity() -> None:
@@ -75,22 +100,28 @@ def capacity() -> None:
     for closure in closures:
         top = greatest_flow(built(closure))[1]
         bottlenecks: dict[str, tuple[float, float, dict[str, Any]]] = {
-            "lane drop": (2 * top, 0, {"lanes": 3, "sections": {"a": {"from": 1, "to": 2, "lanes": 2}}}),
-            "ramp": (top, top / 4, {"ramps": {"a": {"at": 1, "length": 0.1, "demand": top / 4}}}),
+            "lane drop": (2 * top, 0, {"lanes": 3, "sections": {"a": {"from": 1.7, "to": 2, "lanes": 2}}}),
+            "ramp": (top, top / 4, on_ramp(top / 4, 0.1)),
+            "short ramp": (top, 0.6 * top, on_ramp(0.6 * top, 0.05)),
         }
         for name, (limit, joining, keys) in bottlenecks.items():
             shares = np.linspace(0.85, 1.1, 51)
             demand = {4 * step: share * limit - joining for step, share in enumerate(shares.tolist())}
             keys |= {"closure": closure, "boundary": {"left": {"demand": demand}, "right": 0}, "t_end": 300}
-            run = kt.solve(ROAD | keys | {"samples": 76})
-            flow = np.diff(run.cars_out) / 4 / limit
-            is_free = np.maximum.accumulate(run.queue_length.values[1:]) < 0.2
-            before, after = flow[is_free].max(), flow[-20:].mean()
-            print(
-                f"{closure:14}{name:11}{before:.3f} {after:.3f} of LWR's capacity: "
-                f"a drop of {100 * (1 - after / before):.1f} %, {run.pattern.item()}"
-            )
+            for cells in (400, 1600):
+                run = kt.solve(ROAD | keys | {"samples": 76, "cells": cells})
+                flow = np.diff(run.cars_out) / 4 / limit
+                is_free = np.maximum.accumulate(run.queue_length.values[1:]) < 0.2
+                before, after = flow[is_free].max(), flow[-20:].mean()
+                print(
+                    f"{closure:20}{name:11}{cells:5} cells: {before:.3f}, then {after:.3f} of the largest F, "
+                    f"a drop of {100 * (1 - after / before):.1f} %, {run.pattern.item()}"
+                )
+                if after > 0.99 * before:  # only a drop is checked on finer cells
+                    break
 
 
 if __name__ == "__main__":
-    {"finer": finer, "ramp": ramp, "capacity": capacity}[sys.argv[1]](*sys.argv[2:])
+    checks: dict[str, Any] = {"finer": finer, "ramp": ramp, "controls": controls, "capacity": capacity}
+    for name in sys.argv[1:2] or checks:
+        checks[name](*sys.argv[2:])
