@@ -121,7 +121,7 @@ def test_the_table_and_the_curves_of_an_experiment(summary):
     row = list(csv.DictReader(io.StringIO(summary_csv(summary))))[-1]
     assert (row["pattern"], row["spills_back"]) == ("congested", "True")
     assert float(row["cars_waiting_end"]) > 1000
-    assert "waiting outside (veh)" in labels(draw_queues(summary, "mine"))
+    assert "waiting outside (veh)" in labels(draw_queues(summary))
 
 
 def test_rings_and_corridors_share_a_grid():
@@ -130,4 +130,4 @@ def test_rings_and_corridors_share_a_grid():
     assert "wave amplitude" in labels(plot(summary.isel(rho=0)))
     assert "total delay" in labels(plot(summary.sel(lanes=2)))
     assert "congested" in [text.get_text() for text in plot(summary).legends[0].texts]
-    assert sum(bool(ax.images) for ax in draw_speeds(summary, "mine").axes) == 2
+    assert sum(bool(ax.images) for ax in draw_speeds(summary).axes) == 2

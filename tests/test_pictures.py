@@ -38,7 +38,7 @@ def test_a_run_has_its_panels_with_units_and_leaves_the_users_style_alone():
     with mpl.rc_context({"font.size": 31}):
         figure = plot(solve(keys), lwr=True, trajectories=True)
         assert mpl.rcParams["font.size"] == 31
-    assert {"$x$ (m)", "disturbance $I$ (veh)", "flow $q$ (veh/h)", "final velocities (km/h)"} < labels(
+    assert {"position $x$ (m)", "disturbance $I$ (veh)", "flow $q$ (veh/h)", "final speed (km/h)"} < labels(
         figure
     )
     assert figure._repr_png_().startswith(b"\x89PNG")
@@ -51,7 +51,7 @@ def test_runs_without_fields_files_of_format_1_and_selections_of_a_summary():
     summary = summary_of(case(closure=["greenshields", "cubic"], initial=sine([0.3, 0.5, 0.7])))
     assert "closure" in labels(plot(summary))
     assert "^{2}" in plot(summary.sel(closure="cubic", mean=[0.5, 0.7])).get_suptitle()
-    assert "mean 0.7" in plot(summary.sel(closure="cubic", mean=0.7)).get_suptitle()
+    assert "mean density 0.7" in plot(summary.sel(closure="cubic", mean=0.7)).get_suptitle()
     with pytest.raises(InputError, match="single run"):
         plot(summary, lwr=True)
 
@@ -88,15 +88,18 @@ def test_titles_use_names_and_continued_runs_say_what_they_continue(tmp_path):
         write_netcdf(solve(case(initial=sine(mean))), tmp_path / f"{i}.nc")
     initial = {"type": "file", "path": [str(tmp_path / f"{i}.nc") for i in range(2)]}
     summary = summary_of(case(closure="blend_E2", initial=initial))
-    assert figure_layout.value_labels(summary, "path") == ["run with mean = 0.3", "run with mean = 0.6"]
-    assert "blend_E2: $F$ = " in figure_layout.title(summary, "mine", 2)
-    assert "joined to" in figure_layout.title(summary, "mine", 2)
+    assert figure_layout.value_labels(summary, "path") == [
+        "run with mean density = 0.3",
+        "run with mean density = 0.6",
+    ]
+    assert "closure: blended $E_2$, $F$ = " in figure_layout.title(summary, 2)
+    assert "joined to" in figure_layout.title(summary, 2)
 
 
 def test_limits_follow_only_the_runs_that_are_drawn():
     summary = summary_of(case(initial=sine(0.5, np.linspace(0.01, 0.1, 9).tolist())))
     summary.I[1] = 1e3
-    assert draw_history(summary, "mine").axes[0].get_ylim()[1] < 1
+    assert draw_history(summary).axes[0].get_ylim()[1] < 1
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,7 @@ def test_a_map_puts_outcomes_boundaries_and_ticks_in_their_places(summary):
         failure=summary.failure.where(mean < 0.69, "collapsed"),
     )
     row = {"place": {"epsilon": 0.1}, "value": 0.375, "error": 0.01, "converged": True}
-    figure = draw_map(marked, "mine", Traces("mean", [row | {"below": "decays", "low": 0.4, "high": 0.45}]))
+    figure = draw_map(marked, Traces("mean", [row | {"below": "decays", "low": 0.4, "high": 0.45}]))
     ax = figure.axes[0]
     expected = ["stable"] * 3 + ["travelling metastable"] * 2 + ["travelling"] * 2 + ["gridlock", "failed"]
     assert looks(ax)[0] == expected
@@ -70,7 +70,7 @@ def test_lines_of_theory_do_not_come_from_the_runs_nor_reach_epsilon_inf():
         return stability("blend_E2", N=2, epsilon=epsilon, rho=rho, k=2 * np.pi)
 
     keys = case(closure="blend_E2", epsilon=[0.01, 0.1, "inf"], initial=sine([0.4, 0.7]))
-    solid, dashed = lines(draw_map(summary_of(keys), "mine").axes[0])
+    solid, dashed = lines(draw_map(summary_of(keys)).axes[0])
     assert 0.4 + 0.3 * solid[:, 0] == pytest.approx(
         brentq(lambda rho: theory(rho).D.item(), 0.5, 0.7), abs=1e-4
     )
@@ -81,7 +81,7 @@ def test_lines_of_theory_do_not_come_from_the_runs_nor_reach_epsilon_inf():
 
 def test_no_line_joins_names():
     keys = case(closure=["greenshields", "cubic", "blend_E2"], initial=sine([0.4, 0.7]))
-    rows = [set(line[:, 1].round()) for line in lines(draw_map(summary_of(keys), "mine").axes[0])]
+    rows = [set(line[:, 1].round()) for line in lines(draw_map(summary_of(keys)).axes[0])]
     assert rows == [{1}, {2}]
 
 
@@ -89,7 +89,7 @@ def test_a_sweep_shows_every_run():
     sweep = summary_of(
         case(closure="cubic", initial=sine({"linspace": [0.3, 0.7, 15]}), t_end=10, samples=51)
     )
-    (points,) = draw_sweep(sweep, "mine").axes[2].collections
+    (points,) = draw_sweep(sweep).axes[2].collections
     shown = sorted(points.get_offsets().tolist())
     assert [D for _, D in shown] == sweep.D.values.tolist()
 
@@ -110,7 +110,7 @@ def test_a_figure_is_the_same_file_whatever_the_users_settings_and_leaves_them_a
         with mpl.rc_context({"font.size": size, "lines.linewidth": size, "backend": "agg"}):
             before = dict(mpl.rcParams)
             with style.styled():
-                style.save(draw_sweep(summary.isel(epsilon=0), "mine"), tmp_path / f"{name}.png")
+                style.save(draw_sweep(summary.isel(epsilon=0)), tmp_path / f"{name}.png")
             assert dict(mpl.rcParams) == before
     assert not plt.get_fignums()
     for suffix in ("png", "pdf"):
@@ -131,8 +131,8 @@ def test_only_jobs_that_draw_import_the_drawing_libraries(study, tmp_path_factor
 
 
 def test_curves_match_their_labels_and_the_title_admits_a_selection(summary):
-    figure = draw_history(summary, "mine")
-    assert figure.get_suptitle().startswith("mine (36 of 81 runs shown)")
+    figure = draw_history(summary)
+    assert figure.get_suptitle().endswith(" (36 of 81 runs shown)")
     for line in figure.axes[0].lines:
         run = summary.sel(epsilon=1e-3, mean=float(line.get_label().removeprefix("mean density = ")))
         assert np.array_equal(line.get_ydata(), run.I)

@@ -38,7 +38,7 @@ def test_panels_without_waves_say_so_and_keep_their_size(closures, N, units, is_
     waves = xr.concat([family_dataset(family) for family in families], "point")
     for draw in (draw_bifurcation, draw_wave_region, draw_wave_diagram):
         with styled():
-            figure = draw(summary, waves, "mine")
+            figure = draw(summary, waves)
             figure.draw_without_rendering()
         assert [NO_WAVES in [text.get_text() for text in ax.texts] for ax in figure.axes] == is_empty
         for ax in figure.axes:

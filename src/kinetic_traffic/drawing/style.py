@@ -35,12 +35,6 @@ REFERENCE: dict[str, Any] = {"color": "0.1", "linewidth": 0.8}
 
 Legend = dict[str, Any]  # each label, and the artist or the tuple of artists that it explains
 
-_SYMBOLS = {
-    "epsilon": r"$\epsilon$",
-    "mean": "mean density",
-    "t_end": r"$t_\mathrm{end}$",
-    "rho_c": r"$\rho_c$",
-}
 SETTINGS = {
     **sns.axes_style("ticks"),
     **sns.plotting_context("paper", font_scale=0.92),
@@ -100,12 +94,6 @@ def plain(value: Any, width: int = 60) -> str:
     text = f"{value:.4g}" if isinstance(value, float) else str(value)
     wrapped = textwrap.fill(text, width, max_lines=3, placeholder=" ...").replace("$", r"\$")
     return f" {wrapped}" if wrapped.startswith("_") else wrapped  # a legend hides labels that begin with _
-
-
-def axis_label(name: str) -> str:
-    if len(name) == 1 and name.isascii() and name.isalpha():
-        return f"${name}$"
-    return _SYMBOLS.get(name) or plain(name)
 
 
 def with_unit(text: str, values: Any) -> str:

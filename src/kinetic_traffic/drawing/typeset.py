@@ -6,13 +6,20 @@ from pathlib import PurePath
 from typing import Any
 
 from ..model.formulas import parse
-from . import style
+from . import style, words
 
 LONGEST = 90  # characters of a formula
 _GREEK = "alpha beta gamma delta epsilon eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
 _SIGNS = {ast.Add: "+", ast.Sub: "-", ast.Mult: r"\,", ast.Div: "/", ast.USub: "-", ast.UAdd: "+"}
 _SIGNS |= {ast.Lt: "<", ast.Gt: ">", ast.LtE: r"\leq ", ast.GtE: r"\geq "}
 _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
+_DETAILS = {
+    "mean": "mean density",
+    "amplitude": "amplitude",
+    "left": "density upstream",
+    "right": "downstream",
+    "ripple": "ripple",
+}
 
 
 def formula(spec: Any) -> str:
@@ -59,9 +66,7 @@ def initial_text(keys: Mapping[str, Any]) -> str:
     if fixed.get("amplitude") == 0 or str(fixed.get("amplitude")).startswith("0 "):
         head, fixed = "uniform traffic", fixed | {"amplitude": None}
     details = [
-        f"{key} {_value(fixed[key])}"
-        for key in ("mean", "amplitude", "left", "right", "ripple")
-        if _is_worth_showing(fixed, key)
+        f"{name} {_value(fixed[key])}" for key, name in _DETAILS.items() if _is_worth_showing(fixed, key)
     ]
     uniform = ["uniform in $v$"] if fixed.get("distribution") == "uniform" else []
     return ", ".join([head, *details, *_settings(fixed.get("parameters") or {}), *uniform])
@@ -76,16 +81,16 @@ def case_lines(
     if isinstance(keys["closure"], Mapping):
         unused = ("E", "weights") if is_macroscopic else ()
         closure = {key: value for key, value in keys["closure"].items() if key not in unused}
-        text, name = closure_text(closure), style.plain(closure_name or "")
-        lines.append(f"{name}: {text}" if name and len(text) < 150 else name or text)
+        text, name = closure_text(closure), words.closure(closure_name or "")
+        lines.append(f"closure: {name}, {text}" if name and len(text) < 150 else f"closure: {name or text}")
     if isinstance(keys["initial"], Mapping):
         lines.append("from " + (style.plain(initial_name) if initial_name else initial_text(keys["initial"])))
     fixed = {key: value for key, value in keys.items() if not isinstance(value, list)}
     used = ("N", "epsilon") if not is_macroscopic else ("epsilon",) if model == "ARZ" else ()
     parts = [f"{model} model"] if is_macroscopic else []
-    parts += _settings({key: fixed[key] for key in used if key in fixed})
-    parts += [fixed["scheme"]] if "scheme" in fixed else []
-    parts += [f"{fixed['cells']} cells"] if "cells" in fixed else []
+    parts += [f"{words.key([key], is_brief=True)} = {_value(fixed[key])}" for key in used if key in fixed]
+    parts += [f"{words.value(['scheme'], fixed['scheme'])} scheme"] if "scheme" in fixed else []
+    parts += [f"{words.value(['cells'], fixed['cells'])} cells"] if "cells" in fixed else []
     if "t_end" in fixed:
         parts.append(
             "until decided" if fixed.get("stop", "t_end") != "t_end" else f"to $t$ = {_value(fixed['t_end'])}"
@@ -113,9 +118,13 @@ def _file_text(path: str | None) -> str:
     return "an earlier run" if path.endswith(".nc") else style.plain(PurePath(path).name)
 
 
+def parameter(name: str) -> str:
+    return f"${_name(name)}$" if name.isascii() and name.isidentifier() else style.plain(name)
+
+
 def _settings(values: Mapping[str, Any]) -> list[str]:
     return [
-        f"{f'${_name(name)}$' if name.isascii() else style.plain(name)} = {_value(value)}"
+        f"{parameter(name)} = {_value(value)}"
         for name, value in values.items()
         if not isinstance(value, list)
     ]

@@ -21,7 +21,7 @@ def is_of_corridors(summary: xr.Dataset) -> bool:
     return "pattern" in summary and not ("outcome" in summary and (summary.outcome != "").any())
 
 
-def draw_answers(summary: xr.Dataset, name: str) -> Figure:
+def draw_answers(summary: xr.Dataset) -> Figure:
     """Along the main axis, with one curve for each place on the others. A point shows its run's pattern."""
     summary = in_order(summary)
     axis, *others = ranked_axes(summary)
@@ -49,12 +49,12 @@ def draw_answers(summary: xr.Dataset, name: str) -> Figure:
         _slant_long_ticks(ax)
     style.letter(boxes)
     style.legend_below(figure, legend | {LOOKS[key].label: mark for key, mark in marks.items()}, 3)
-    figure.suptitle(figure_layout.title(summary, name, len(at) * len(curves)))
+    figure.suptitle(figure_layout.title(summary, len(at) * len(curves)))
     figure.align_ylabels()
     return figure
 
 
-def draw_answer_maps(summary: xr.Dataset, name: str) -> Figure:
+def draw_answer_maps(summary: xr.Dataset) -> Figure:
     """The pattern and three answers. Further axes make rows."""
     summary = in_order(summary)
     x, y, *others = ranked_axes(summary)
@@ -84,7 +84,7 @@ def draw_answer_maps(summary: xr.Dataset, name: str) -> Figure:
         figure_layout.label_indices(ax.yaxis, summary, y)
         ax.set(ylabel=figure_layout.axis_label(summary, y), ylim=(-0.5, summary.sizes[y] - 0.5))
     style.legend_below(figure, legend_of(seen), 5, handlelength=1.8, columnspacing=1)
-    figure.suptitle(figure_layout.title(summary, name, len(places) * summary.sizes[x] * summary.sizes[y]))
+    figure.suptitle(figure_layout.title(summary, len(places) * summary.sizes[x] * summary.sizes[y]))
     return figure
 
 

@@ -12,9 +12,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..drawing import style
-from ..runs.answers import ANSWERS
+from ..drawing import words
+from ..drawing.untypeset import as_text
+from ..runs.answers import ANSWERS, PATTERNS
 from ..runs.datasets import load_dataset
+from ..runs.variables import VARIABLES
 from ..studies import figure_layout
 from ..studies.axes import replaced
 from ..studies.stored_grid import Grid, in_order, is_numeric, ranked_axes
@@ -22,13 +24,13 @@ from ..studies.theory import Theory
 from ..writing import write_text
 from .explorer_roads import roads_of
 from .looks import LOOKS, looks_of
-from .map_lines import zeros_of_D
+from .map_lines import D_LABEL, zeros_of_D
 
 # Curves are thinned so that all of one kind hold about this many values, but never below the second.
 MOST_VALUES, LEAST_POINTS = 10**6, 100
 # With more maps than this to choose from, the line D = 0 would take too long.
 MOST_PLANES = 100
-_SYMBOLS = {r"\epsilon": "ε", r"\rho": "ρ", r"\geq": "≥", r"\mathrm{end}": "end", "$": ""}
+_IN_WORDS = {"pattern": PATTERNS, "regime": words.REGIMES}
 
 
 def explorer(summary: xr.Dataset, name: str) -> str:
@@ -39,14 +41,16 @@ def explorer(summary: xr.Dataset, name: str) -> str:
     scalars = [values for values in summary.data_vars.values() if values.ndim == len(axes)]
     data = {
         "name": name,
+        "case": list(map(as_text, figure_layout.title(summary, summary.run_id.size).splitlines())),
         "keys": grid.keys,
         "axes": axes,
-        "numbers": [[_titled(str(each.name), each), each.long_name, _shown(each)] for each in scalars],
+        "numbers": list(map(_number, scalars)),
         "curves": {
             "history": _curves(summary.I, "disturbance I", "time t"),
-            "profile": _curves(summary.rho_final, _unicode(r"final density \rho"), "x"),
+            "profile": _curves(summary.rho_final, "final density ρ", as_text(words.POSITION)),
         },
         "colourings": list(_colourings(summary)),
+        "labelOfD": as_text(D_LABEL),
         "zerosOfD": _zeros_of_D(summary, names),
     }
     if "pattern" in summary:
@@ -67,12 +71,12 @@ def _colourings(summary: xr.Dataset) -> Iterator[dict[str, Any]]:
     used = [key for key in LOOKS if key in looks]
     yield {
         "name": "outcome" if "outcome" in summary else "pattern",
-        "legend": [(_unicode(LOOKS[key].label), LOOKS[key].colour) for key in used],
+        "legend": [(as_text(LOOKS[key].label), LOOKS[key].colour) for key in used],
         "values": [used.index(key) if key else None for key in looks],
     }
-    for key, words in ANSWERS.items() if "pattern" in summary else ():
+    for key, label in ANSWERS.items() if "pattern" in summary else ():
         values = [None if math.isnan(value) else value for value in summary[key].values.ravel().tolist()]
-        yield {"name": _titled(words, summary[key]), "values": values}
+        yield {"name": _titled(label, summary[key]), "values": values}
 
 
 def _zeros_of_D(summary: xr.Dataset, axes: list[str]) -> list[list[Any]]:
@@ -95,30 +99,30 @@ def _keys_of_runs(grid: Grid, axes: list[dict[str, Any]]) -> Iterator[dict[str, 
 
 
 def _axis(summary: xr.Dataset, grid: Grid, name: str) -> dict[str, Any]:
+    """Its name and ticks are those of the map."""
     axis, indices = grid.axes[name], [grid.index(name, label) for label in summary[name].values.tolist()]
-    continued = grid.labels.get("continued", {}).get(name) or [None] * len(axis.values)
-    labels = [continued[i] or text for i, text in zip(indices, _shown(summary[name]), strict=True)]
+    has_numbers = is_numeric(summary[name].values)
+    labels = _shown(summary[name]) if has_numbers else figure_layout.value_labels(summary, name, 200)
     at, ticks = figure_layout.index_ticks(summary, name)
-    if not is_numeric(summary[name].values):  # the page cannot typeset formulas
-        ticks = [labels[i][:30] for i in at]
     return {
-        "name": _titled(grid.words_for(name) or _unicode(style.axis_label(name)), summary[name]),
+        "name": as_text(figure_layout.axis_label(summary, name)),
         "keys": axis.keys,
-        "labels": labels,
-        "ticks": [at.tolist(), ticks],
+        "labels": list(map(as_text, labels)),
+        "ticks": [at.tolist(), list(map(as_text, ticks))],
         "values": [axis.values[i] for i in indices],
     }
 
 
-def _unicode(label: str) -> str:
-    for tex, symbol in _SYMBOLS.items():
-        label = label.replace(tex, symbol)
-    return label
+def _number(values: xr.DataArray) -> list[Any]:
+    """A row of the table: what it shows, the variable that holds it, and its text for each run."""
+    in_words = _IN_WORDS.get(str(values.name), {"True": "yes", "False": "no"})
+    meaning = VARIABLES[str(values.name)].long_name if values.name in VARIABLES else values.long_name
+    return [_titled(meaning, values), values.name, [in_words.get(text, text) for text in _shown(values)]]
 
 
-def _titled(words: str, values: xr.DataArray) -> str:
+def _titled(label: str, values: xr.DataArray) -> str:
     unit = values.attrs.get("units", "1")
-    return words if unit == "1" else f"{words} ({unit})"
+    return label if unit == "1" else f"{label} ({unit})"
 
 
 def _shown(values: xr.DataArray) -> list[str]:
@@ -153,5 +157,5 @@ def _plotly() -> str:
     return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
 
 
-def write_explorer(name: str, summary: str, files: dict[str, str]) -> None:
-    write_text(explorer(load_dataset(summary), name), Path(files["page"]))
+def write_explorer(title: str, summary: str, files: dict[str, str]) -> None:
+    write_text(explorer(load_dataset(summary), title), Path(files["page"]))

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ..drawing.style import PATTERN_COLOURS
+from ..drawing.words import REGIMES
 from . import prediction
 
 # A traced boundary, and its error.
@@ -26,18 +27,18 @@ class Look(NamedTuple):
 
 # The colours differ in lightness too, for print without colour.
 LOOKS = {
-    prediction.STABLE: Look(r"uniform flow, $D \geq 0$", "#cfe6f5"),
-    prediction.DAMPED: Look("uniform flow, though $D < 0$", "#0173b2", "v", "white"),
+    prediction.STABLE: Look(r"decays, $D \geq 0$", "#cfe6f5"),
+    prediction.DAMPED: Look("decays, though $D < 0$", "#0173b2", "v", "white"),
     prediction.SYMMETRIC: Look("decays only by symmetry", "#56b4e9", "D"),
-    "travelling": Look("travelling waves, $D < 0$", "#e07b39"),
-    "travelling metastable": Look(r"travelling waves, though $D \geq 0$", "#f5e663", "^"),
+    "travelling": Look("stop-and-go, $D < 0$", "#e07b39"),
+    "travelling metastable": Look(r"stop-and-go, though $D \geq 0$", "#f5e663", "^"),
     "gridlock": Look("gridlock, $D < 0$", "#8c3b4a"),
     "gridlock metastable": Look(r"gridlock, though $D \geq 0$", "#f2b8c6", "^"),
-    "irregular": Look("irregular motion", "#8e6bbf", "*", "white"),
-    "unknown": Look("waves, still forming", "#f0c39b"),
+    "irregular": Look(REGIMES["irregular"], "#8e6bbf", "*", "white"),
+    "unknown": Look(REGIMES["unknown"], "#f0c39b"),
     prediction.NEUTRAL: Look("neutral: $D = 0$", "#c9dfb0", "_"),
     prediction.UNDECIDED: Look("undecided", "#adadad", "."),
-    prediction.UNRESOLVED: Look("cells too coarse", "#ebebeb", "+"),
+    prediction.UNRESOLVED: Look("too coarse", "#ebebeb", "+"),
     "corridor free": Look("free flow", PATTERN_COLOURS["free"]),
     "corridor congested": Look("congested", PATTERN_COLOURS["congested"], "s", "white"),
     "corridor stop_and_go": Look("stop-and-go", PATTERN_COLOURS["stop_and_go"], "^"),

@@ -21,12 +21,10 @@ from .run_marks import fill_runs, legend_of
 MOST_PANELS = 12
 
 
-def draw_map(
-    summary: xr.Dataset, name: str, traces: Traces = NO_TRACES, waves: xr.Dataset | None = None
-) -> Figure:
+def draw_map(summary: xr.Dataset, traces: Traces = NO_TRACES, waves: xr.Dataset | None = None) -> Figure:
     """Outcomes under the boundaries of theory and tracing. An open road of format 1 or 2 has the final I."""
     if is_of_corridors(summary):
-        return draw_answer_maps(summary, name)
+        return draw_answer_maps(summary)
     theory, summary = Theory(summary), in_order(summary)
     x, y, *others = ranked_axes(summary, first=traces.along)
     panels = layout.thinned(figure_layout.places(summary, others), MOST_PANELS)
@@ -51,7 +49,7 @@ def draw_map(
         figure_layout.label_indices(ax.yaxis, summary, y)
         ax.set(xlim=(-0.5, summary.sizes[x] - 0.5), ylim=(-0.5, summary.sizes[y] - 0.5))
         ax.set_title(figure_layout.place_label(summary, panel))
-    figure.suptitle(figure_layout.title(summary, name, len(panels) * summary.sizes[x] * summary.sizes[y]))
+    figure.suptitle(figure_layout.title(summary, len(panels) * summary.sizes[x] * summary.sizes[y]))
     if "outcome" in summary:
         style.legend_below(figure, legend_of(seen) | lines, 3, handlelength=1.8, columnspacing=1)
     else:
@@ -61,7 +59,7 @@ def draw_map(
 
 @style.styled()
 def save_map(
-    name: str, summary: str, along: str | None, traces: list[str], figures: dict[str, str], waves: str = ""
+    summary: str, along: str | None, traces: list[str], figures: dict[str, str], waves: str = ""
 ) -> None:
     exact_waves = load_dataset(waves) if waves else None
-    style.save(draw_map(load_dataset(summary), name, read_traces(along, traces), exact_waves), figures["map"])
+    style.save(draw_map(load_dataset(summary), read_traces(along, traces), exact_waves), figures["map"])

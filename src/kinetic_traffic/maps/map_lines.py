@@ -21,6 +21,7 @@ from ..waves.lookup import waves_of
 from .boundaries import Traces
 from .looks import BAND, LINE
 
+D_LABEL = "$D = 0$"
 D_LINE: dict[str, Any] = {"color": "0.05", "linewidth": 1.3, "linestyle": "-"}
 GROWTH_LINE: dict[str, Any] = {"color": "0.05", "linewidth": 1.1, "linestyle": "--"}
 FOLD_LINE: dict[str, Any] = {"color": "#5b2a9d", "linewidth": 1.4, "solid_capstyle": "butt"}
@@ -32,7 +33,7 @@ def draw_theory(ax: Axes, plane: xr.Dataset, x: str, y: str, theory: Theory) -> 
     """D = 0, and the ring's own limit of stability where that is visibly elsewhere."""
     legend: Legend = {}
     for column, row, (D, growth) in _theory_on_strips(plane, x, y, theory):
-        fields = [("$D = 0$", D + 1e3 * ZERO, D_LINE)]
+        fields = [(D_LABEL, D + 1e3 * ZERO, D_LINE)]
         if np.mean((D < -1e3 * ZERO) != (growth > 1e-6)) > 0.01:
             fields.append(("the ring's fastest mode is neutral", 1e-6 - growth, GROWTH_LINE))
         for label, field, line in fields:

@@ -23,7 +23,10 @@ def draw_prediction(runs: xr.Dataset) -> Figure:
     marks = mark_runs(ax, runs.D.values[shown], size[shown], looks[shown], size=14)
     legend = {f"{LOOKS[key].label} ({(looks == key).sum():,})": mark for key, mark in marks.items()}
     ax.axvline(0, zorder=0, **style.REFERENCE)
-    ax.set(xlabel="Chapman–Enskog term $D$ at the mean density", ylabel="final $I$, or 0 if it decays")
+    ax.set(
+        xlabel="diffusion coefficient $D$ at the mean density",
+        ylabel="final disturbance $I$, or 0 if it decays",
+    )
     style.legend_below(figure, legend, 3)
     return figure
 

@@ -78,7 +78,7 @@ def add_traces(plan: Plan, study: Study, name: str, batches: list[Step]) -> list
 
 def add_steps(plan: Plan, study: Study) -> None:
     for name, experiment in study.experiments.items():
-        add_plot(plan, study, EXPLORER, name)
+        add_plot(plan, study, EXPLORER, name, title=name)
         trace, collected = trace_of(experiment), plan.find(COLLECT, name)
         traces = collected.after if collected else []
         arguments: dict[str, Any] = {

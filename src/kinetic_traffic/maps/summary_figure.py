@@ -4,7 +4,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..cases.loading import stored_case
-from ..drawing import layout, style
+from ..drawing import layout, style, words
 from ..runs import corridor_panels
 from ..runs.datasets import axes_of
 from ..studies import figure_layout
@@ -20,9 +20,9 @@ def draw_summary(summary: xr.Dataset) -> Figure:
     if is_of_corridors(summary) and not axes:
         return _one_corridor(summary)
     if is_of_corridors(summary) and len(axes) == 2 and not is_numeric(summary[axes[1]].values):
-        return draw_sweep(summary, "")  # curves compare models or closures better than a map does
+        return draw_sweep(summary)  # curves compare models or closures better than a map does
     if axes:
-        return (draw_map if len(axes) > 1 else draw_sweep)(summary, "")
+        return (draw_map if len(axes) > 1 else draw_sweep)(summary)
     figure, boxes = style.panels(1, 2, height=3)
     I, rho = summary.I.dropna("time"), summary.rho_final.dropna("x")
     boxes[0, 0].plot(I.time, I)
@@ -30,14 +30,14 @@ def draw_summary(summary: xr.Dataset) -> Figure:
     layout.scale_disturbance(boxes[0, 0], I.values)
     boxes[0, 1].plot(rho.x, rho)
     boxes[0, 1].set(
-        xlabel=style.with_unit("$x$", rho.x), ylabel=style.with_unit(r"final density $\rho$", rho)
+        xlabel=style.with_unit(words.POSITION, rho.x), ylabel=style.with_unit(r"final density $\rho$", rho)
     )
-    figure.suptitle(figure_layout.title(summary, "", 1))
+    figure.suptitle(figure_layout.title(summary, 1))
     return figure
 
 
 def _one_corridor(run: xr.Dataset) -> Figure:
     figure = style.blank(5.8)
     corridor_panels.draw_corridor(figure, run, stored_case(Grid(run).keys_of(run)), [])
-    figure.suptitle(figure_layout.title(run, "", 1))
+    figure.suptitle(figure_layout.title(run, 1))
     return figure

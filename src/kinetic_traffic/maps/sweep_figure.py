@@ -19,10 +19,10 @@ from .run_marks import mark_runs
 _OUTCOMES = ("decays", "undecided", "persists", "")
 
 
-def draw_sweep(summary: xr.Dataset, name: str, traces: Traces = NO_TRACES) -> Figure:
+def draw_sweep(summary: xr.Dataset, traces: Traces = NO_TRACES) -> Figure:
     """An open road of format 1 or 2 has the final I alone."""
     if is_of_corridors(summary):
-        return draw_answers(summary, name)
+        return draw_answers(summary)
     theory, summary = Theory(summary), in_order(summary)
     (axis,) = ranked_axes(summary)
     at = np.arange(summary.sizes[axis])
@@ -38,7 +38,7 @@ def draw_sweep(summary: xr.Dataset, name: str, traces: Traces = NO_TRACES) -> Fi
         axes[0, 0].set_ylabel(style.with_unit("final disturbance $I$", summary.I_end))
     figure_layout.label_indices(axes[-1, 0].xaxis, summary, axis)
     axes[-1, 0].set(xlabel=figure_layout.axis_label(summary, axis), xlim=(-0.5, len(at) - 0.5))
-    figure.suptitle(figure_layout.title(summary, name, len(at)))
+    figure.suptitle(figure_layout.title(summary, len(at)))
     figure.align_ylabels()
     return figure
 
@@ -79,7 +79,5 @@ def _boundaries(ax: Axes, scale: Scale, traces: Traces) -> style.Legend:
 
 
 @style.styled()
-def save_sweep(
-    name: str, summary: str, along: str | None, traces: list[str], figures: dict[str, str]
-) -> None:
-    style.save(draw_sweep(load_dataset(summary), name, read_traces(along, traces)), figures["sweep"])
+def save_sweep(summary: str, along: str | None, traces: list[str], figures: dict[str, str]) -> None:
+    style.save(draw_sweep(load_dataset(summary), read_traces(along, traces)), figures["sweep"])

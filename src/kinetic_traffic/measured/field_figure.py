@@ -8,7 +8,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ..drawing import style
+from ..drawing import style, words
 from ..model import Array
 
 MOST_DOTS = 20_000
@@ -26,13 +26,13 @@ def draw_field(field: xr.Dataset) -> Figure:
     field = field.transpose("time", "x")
     time_unit, seconds = ("h", 3600) if np.ptp(field.time.values) > 5 * 3600 else ("min", 60)
     length_unit, metres = ("km", 1000) if field.x.values.max() >= 3000 else ("m", 1)
-    t, x, x_label = field.time.values / seconds, field.x.values / metres, f"$x$ ({length_unit})"
+    t, x, x_label = field.time.values / seconds, field.x.values / metres, f"{words.POSITION} ({length_unit})"
     density, speed = field.density.values, field.speed.values
 
     figure, axes = style.panels(1, 2, height=3.3, width_ratios=[1.6, 1])
     road, diagram = axes[0]
     legend = _draw_speed(road, t, x, density, speed)
-    road.set(xlabel=f"time ({time_unit})", ylabel=f"{x_label}, in the direction of travel")
+    road.set(xlabel=f"time $t$ ({time_unit})", ylabel=f"{x_label}, in the direction of travel")
     road.locator_params(axis="y", nbins=6)  # else the ticks change after the layout, and push the label out
     _draw_diagram(diagram, x, density, speed, x_label)
     style.letter(axes)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
-from ..drawing import style
+from ..drawing import style, words
 from ..runs.csv_tables import tidy_csv
 from ..runs.datasets import load_dataset
 from ..studies.summary import load_with_cases
@@ -28,7 +28,7 @@ _SCHEMES: dict[str, dict[str, Any]] = {
 def draw_errors(smooth: xr.DataArray, decay: xr.DataArray, timing: xr.Dataset) -> Figure:
     """Errors against cells and against run time: of a smooth solution, and of a decay rate."""
     figure, axes = style.panels(2, 2, height=2.4, sharey="row")
-    labels = [rf"$\epsilon$ = {epsilon:g}" for epsilon in smooth.epsilon.values]
+    labels = [f"{words.EPSILON} = {epsilon:g}" for epsilon in smooth.epsilon.values]
     _by_scheme(axes[0, 0], smooth, "cells", "epsilon", labels)
     above, below = 4 * smooth.max().item(), smooth.isel(cells=0).min().item() / 4
     _slopes(axes[0, 0], smooth.cells.values, {1: above, 2: below})
@@ -42,7 +42,9 @@ def draw_errors(smooth: xr.DataArray, decay: xr.DataArray, timing: xr.Dataset) -
         error = decay.sel(scheme=scheme)
         axes[1, 0].plot(error.cells, error, color="0.15", **look)
         axes[1, 1].plot(seconds.decay.sel(cells=error.cells), error, color="0.15", **look)
-    for row, label in zip(axes, (r"$L^1$ error of $\rho$", "relative error of the decay rate"), strict=True):
+    for row, label in zip(
+        axes, ("$L^1$ error of the density", "relative error of the decay rate"), strict=True
+    ):
         row[0].set(xscale="log", yscale="log", xlabel="cells", ylabel=label)
         row[1].set(xscale="log", xlabel="run time (s)")
     for ax in axes[1]:
@@ -73,10 +75,10 @@ def draw_limits(in_N: xr.DataArray, reference_N: int, in_epsilon: xr.DataArray) 
     left, right = axes[0]
     left.plot(in_N.N, in_N, color="0.15", **_SCHEMES["muscl"])
     _slopes(left, in_N.N.values, {2: 0.4 * in_N.max().item()})
-    left.set(yscale="log", xlabel="$N$", ylabel=f"$L^1$ distance from $N = {reference_N}$")
+    left.set(yscale="log", xlabel=words.key(["N"]), ylabel=f"$L^1$ distance from $N = {reference_N}$")
     _tick_each(left, in_N.N.values)
     _by_scheme(right, in_epsilon, "epsilon", "initial", list(map(style.plain, in_epsilon.initial.values)))
-    right.set(xscale="log", yscale="log", xlabel=r"$\epsilon$", ylabel="$L^1$ distance from LWR")
+    right.set(xscale="log", yscale="log", xlabel=words.key(["epsilon"]), ylabel="$L^1$ distance from LWR")
     return _finished(figure, axes, right.get_legend_handles_labels()[0])
 
 
@@ -88,7 +90,8 @@ def draw_onset(onset: xr.DataArray, spacing: float, predicted: float) -> Figure:
         for scheme, look in _SCHEMES.items():
             edge = onset.sel(cells=cells, scheme=scheme)
             looks = look | {"markersize": 7 - 3 * (i % 2), "color": style.line(i)["color"], "elinewidth": 0.6}
-            ax.errorbar(edge, edge.amplitude, xerr=spacing / 2, label=f"{scheme}, {cells} cells", **looks)
+            label = f"{words.value(['scheme'], scheme)}, {cells} cells"
+            ax.errorbar(edge, edge.amplitude, xerr=spacing / 2, label=label, **looks)
     ax.axvline(predicted, **style.REFERENCE)
     ax.annotate(" $D = 0$", (predicted, 0.95), xycoords=("data", "axes fraction"))
     ax.set(xlabel="mean density above which waves persist", ylabel="amplitude", ylim=(0, None))
@@ -120,11 +123,14 @@ def _slopes(ax: Axes, x: np.ndarray, heights: Mapping[int, float]) -> None:
         ax.plot(x, y, color="0.55", linewidth=0.7)
         middle = len(x) // 2
         place: dict[str, Any] = {"ha": "left", "va": "bottom"} if order == 1 else {"ha": "right", "va": "top"}
-        ax.annotate(f"order {order}", (x[middle], y[middle]), color="0.35", fontsize=8, **place)
+        ax.annotate(f"order {order}", (x[middle], y[middle]), color="0.35", fontsize="small", **place)
 
 
 def _finished(figure: Figure, axes: np.ndarray, handles: list[Any]) -> Figure:
-    schemes = [Line2D([], [], color="0.15", label=scheme, **look) for scheme, look in _SCHEMES.items()]
+    schemes = [
+        Line2D([], [], color="0.15", label=words.value(["scheme"], scheme), **look)
+        for scheme, look in _SCHEMES.items()
+    ]
     colours = [
         Line2D([], [], color=line.get_color(), linewidth=3, label=line.get_label()) for line in handles
     ]

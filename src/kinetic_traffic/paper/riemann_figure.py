@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ..cases.case import Case
 from ..cases.initial_state import riemann_states
-from ..drawing import style
+from ..drawing import style, words
 from ..model import Array
 from ..model.macroscopic_riemann import riemann_arz, riemann_lwr
 from ..model.system import flux, riemann_solution
@@ -28,7 +28,7 @@ def draw_riemann(summary: xr.Dataset, cases: Sequence[Case]) -> Figure:
             ax.set(ylabel=quantity, xlim=case.domain, title=f"beside {name}, $t = {case.t_end:g}$")
         row[0].legend(loc="upper left")
     for ax in axes[-1]:
-        ax.set_xlabel("$x$")
+        ax.set_xlabel(words.POSITION)
     style.letter(axes)
     return figure
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..cases.case import Case
-from ..drawing import style
+from ..drawing import style, words
 from ..model.realizability import lower_bounds
 from ..model.stability import diffusion
 from ..studies.summary import load_with_cases
@@ -27,7 +27,7 @@ _LABELS = {
 
 
 def closure_label(name: str) -> str:
-    return _LABELS.get(name) or style.plain(name)
+    return _LABELS.get(name) or words.closure(name)
 
 
 def _curves(summary: xr.Dataset) -> Iterator[tuple[xr.Dataset, dict[str, Any]]]:
@@ -66,7 +66,7 @@ def draw_persistence(summary: xr.Dataset, cases: Sequence[Case]) -> Figure:
     for run, line in _curves(summary):
         ax.plot(run.x, run.rho_final, **line)
     ax.axhline(float(summary.mean_density.mean()), label="mean density", **style.REFERENCE)
-    ax.set(xlabel="$x$", ylabel=rf"density $\rho$ at $t = {cases[0].t_end:g}$", xlim=cases[0].domain)
+    ax.set(xlabel=words.POSITION, ylabel=rf"density $\rho$ at $t = {cases[0].t_end:g}$", xlim=cases[0].domain)
     return _finished(figure, axes, legend_from=1)
 
 
@@ -75,7 +75,7 @@ def _diffusion(ax: Axes, summary: xr.Dataset, cases: Sequence[Case]) -> None:
         ax.plot(_RHO, diffusion(case.built_closure(), _RHO), **line)
         ax.plot(run.mean_density, run.D, "o", color=line["color"])
     ax.axhline(0, **style.REFERENCE)
-    ax.set(xlabel=r"density $\rho$", ylabel="Chapman–Enskog term $D$", xlim=(0, 1))
+    ax.set(xlabel=r"density $\rho$", ylabel="diffusion coefficient $D$", xlim=(0, 1))
 
 
 def _history(ax: Axes, summary: xr.Dataset) -> None:

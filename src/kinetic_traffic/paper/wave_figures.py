@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..drawing import style
+from ..drawing import style, words
 from ..folders import run_file
 from ..model.closures import Closure
 from ..runs.csv_tables import as_csv
@@ -20,7 +20,7 @@ from .ring_figures import closure_label
 
 _MARKERS = "os^Dv<>P"
 _MEASURES = {
-    "wave_amplitude": "amplitude",
+    "wave_amplitude": "wave amplitude",
     "wave_count": "number of waves",
     "wave_speed": "wave speed",
     "capacity_loss": r"capacity lost, $1 - \bar q / F(\bar\rho)$",
@@ -51,7 +51,7 @@ def draw_space_time(rows: Sequence[Sequence[Wave]]) -> Figure:
         boxes[0].set_ylabel("time $t$")
         figure.colorbar(image, ax=boxes, label=r"density $\rho$", pad=0.02)
     for ax in axes[-1]:
-        ax.set_xlabel("$x$")
+        ax.set_xlabel(words.POSITION)
     style.letter(axes)
     return figure
 
@@ -108,7 +108,7 @@ def draw_exact(waves: Sequence[Wave], exact: Sequence[np.ndarray | None]) -> Fig
             ax.plot(run.x, profile, label="exact travelling wave, shifted to fit", **style.REFERENCE)
         ax.set(title=title, ylabel=r"density $\rho$")
         ax.margins(x=0)
-    axes[-1, 0].set_xlabel("$x$")
+    axes[-1, 0].set_xlabel(words.POSITION)
     style.legend_above(figure, axes[0, 0])
     style.letter(axes)
     return figure

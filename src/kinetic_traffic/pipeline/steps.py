@@ -61,12 +61,12 @@ def summary_file(plan: Plan, name: str) -> str:
 
 
 def add_plot(plan: Plan, study: Study, job: Job, name: str, after: Sequence[Step] = (), **more: Any) -> Step:
-    """One of an experiment's own plots. Its job gets the `name`, the `summary`, and any more arguments."""
+    """One of an experiment's own plots. Its job gets the `summary`, and any more arguments."""
     summary, experiment = plan.step(SUMMARISE, name), study.experiments[name]
     return plan.add(
         job,
         name,
-        {"name": name, "summary": summary_file(plan, name), **more},
+        {"summary": summary_file(plan, name), **more},
         [summary, *after],
         memory_mb=summary.memory_mb,
         caption=caption({name: experiment.canonical}),

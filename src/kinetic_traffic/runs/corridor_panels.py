@@ -12,7 +12,7 @@ from matplotlib.patches import Rectangle
 
 from ..cases.case import Case
 from ..cases.road import scale_of
-from ..drawing import style
+from ..drawing import style, words
 from .road_layout import Item, RoadLayout, labels_of, lanes_text, road_layout
 from .speed_sketch import EMPTY
 from .variables import NO_CARS
@@ -112,7 +112,7 @@ def draw_speed(ax: Axes, run: xr.Dataset, case: Case, top_speed: float) -> AxesI
                 size = end - begin, item.end - item.start
                 ax.add_patch(Rectangle((begin, item.start), *size, fill=False, ec=DURING, ls="--", lw=0.9))
     ax.set(xlim=(0, case.t_end), ylim=case.domain)
-    ax.set(xlabel=style.with_unit("time $t$", run.time), ylabel=style.with_unit("$x$", run.x))
+    ax.set(xlabel=style.with_unit("time $t$", run.time), ylabel=style.with_unit(words.POSITION, run.x))
     return image
 
 

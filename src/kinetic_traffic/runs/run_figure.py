@@ -13,7 +13,7 @@ from scipy.integrate import cumulative_trapezoid
 from ..cases.case import Case
 from ..cases.loading import stored_case
 from ..cases.road import scale_of
-from ..drawing import layout, style, typeset
+from ..drawing import layout, style, typeset, words
 from ..errors import InputError
 from .answers import PATTERNS
 from .corridor_panels import draw_corridor, mark_items
@@ -127,7 +127,7 @@ def car_numbers(run: xr.Dataset, case: Case) -> np.ndarray:
 def _profiles(ax: Axes, run: xr.Dataset, lwr: xr.DataArray | None) -> None:
     if "rho" in run:
         ax.plot(run.x, run.rho[0], color="0.65", linewidth=1, label=_moment(run, 0))
-    ax.plot(run.x, run.f.sum("v"), linewidth=1.2, label=_moment(run, -1))
+    ax.plot(run.x, run.f.sum("v"), label=_moment(run, -1))
     if lwr is not None:
         ax.plot(run.x, lwr[-1], label="LWR", **_LWR)
     ax.set(xlabel=_place(run), ylabel=_density(run), xlim=run.x[[0, -1]])
@@ -160,10 +160,10 @@ def _velocities(ax: Axes, run: xr.Dataset, has_spread: bool) -> None:
     if has_spread:
         band: dict[str, Any] = {"color": style.SKY, "alpha": 0.4, "linewidth": 0, "label": r"$\pm$ st. dev."}
         ax.fill_between(run.x, mean - spread, mean + spread, **band)
-    ax.plot(run.x, mean, linewidth=1.2, label="mean")
+    ax.plot(run.x, mean, label="mean")
     ax.set(
         xlabel=_place(run),
-        ylabel=style.with_unit("final velocities", run.v),
+        ylabel=style.with_unit("final speed", run.v),
         xlim=run.x[[0, -1]],
         ylim=(0, v[-1]),
     )
@@ -199,7 +199,8 @@ def _legend(ax: Axes) -> None:
 def _title(run: xr.Dataset) -> str:
     lines = typeset.case_lines(json.loads(run.case))
     if "regime" in run.attrs:
-        lines.append(f"outcome: {run.outcome}; regime: {run.regime}")
+        regime = words.REGIMES.get(run.regime) if run.outcome == "persists" else None
+        lines.append(f"outcome: {run.outcome}" + (f", {regime}" if regime else ""))
     if "pattern" in run:
         lines.append(f"pattern at the end: {PATTERNS[run.pattern.item()]}")
     return "\n".join(lines)
@@ -214,7 +215,7 @@ def _time(run: xr.Dataset) -> str:
 
 
 def _place(run: xr.Dataset) -> str:
-    return style.with_unit("$x$", run.x)
+    return style.with_unit(words.POSITION, run.x)
 
 
 def _density(run: xr.Dataset) -> str:

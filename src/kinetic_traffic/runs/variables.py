@@ -63,21 +63,21 @@ VARIABLES = {
     "I": Variable("cars", "all", ("time",), long_name="integral of |rho - mean density| over the road"),
     "rho_final": Variable("density", "all", ("x",), long_name="final density"),
     "q_final": Variable("flow", "all", ("x",), long_name="final flow"),
-    "I_end": Variable("cars", "all", long_name="I at the final time"),
+    "I_end": Variable("cars", "all", long_name="final disturbance I"),
     "mean_density": Variable("density", "all", long_name="mean density"),
     "D": Variable(
         "", "rings", long_name="Chapman-Enskog diffusion coefficient, over the square of the top speed"
     ),
     "growth_rate": Variable("rate", "rings", long_name="linear growth rate"),
     "late_rate": Variable("rate", "rings", long_name="slope of log I late in the run"),
-    "equilibrium_flow": Variable("flow", "rings", long_name="F at the mean density"),
+    "equilibrium_flow": Variable("flow", "rings", long_name="equilibrium flow at the mean density"),
     "wave_amplitude": Variable(
         "density", "rings", long_name="half the range of the density in persistent waves"
     ),
     "wave_count": Variable("", "rings", long_name="number of persistent waves at the final time"),
     "wave_speed": Variable("speed", "rings", long_name="speed of persistent waves"),
     "wave_flow": Variable("flow", "rings", long_name="mean flow in persistent waves"),
-    "capacity_loss": Variable("", "rings", long_name="1 - wave_flow / equilibrium_flow"),
+    "capacity_loss": Variable("", "rings", long_name="share of the equilibrium flow that waves cost"),
     "dispersion": Variable("rate", "rings", ("mode",), long_name="linear growth rate of each mode"),
     "run_id": Variable("", "all", missing="", long_name="name of the run file"),
     "failure": Variable("", "all", missing="", long_name="why the run broke down, if it did"),

@@ -15,7 +15,7 @@ from .stored_grid import Grid, in_order, ranked_axes
 MOST_CURVES, MOST_ROWS = 6, 4
 
 
-def draw_queues(summary: xr.Dataset, name: str) -> Figure:
+def draw_queues(summary: xr.Dataset) -> Figure:
     """Few runs share a row. Otherwise the main axis makes the curves, and the others the rows."""
     summary = in_order(summary)
     axes = ranked_axes(summary)
@@ -39,7 +39,7 @@ def draw_queues(summary: xr.Dataset, name: str) -> Figure:
         )
     for ax, row in zip(boxes[:, 0], rows, strict=True):
         ax.set_title(figure_layout.place_label(summary, row))
-    figure.suptitle(figure_layout.title(summary, name, len(curves) * len(rows)))
+    figure.suptitle(figure_layout.title(summary, len(curves) * len(rows)))
     if axes:
         names = [figure_layout.place_label(summary, curve) for curve in curves]
         columns_of_legend = 3 if max(map(len, names)) < 30 else 2
@@ -47,7 +47,7 @@ def draw_queues(summary: xr.Dataset, name: str) -> Figure:
     return figure
 
 
-def draw_speeds(summary: xr.Dataset, name: str) -> Figure:
+def draw_speeds(summary: xr.Dataset) -> Figure:
     """One row for each run: its road beside its speed."""
     grid, summary = Grid(summary), in_order(summary)
     places = figure_layout.places(summary, ranked_axes(summary)[::-1])
@@ -65,12 +65,12 @@ def draw_speeds(summary: xr.Dataset, name: str) -> Figure:
     figure.colorbar(
         image, ax=boxes[:, 1], label=corridor_panels.speed_label(cases[0]), pad=0.02, aspect=20 * len(runs)
     )
-    figure.suptitle(figure_layout.title(summary, name, len(runs)))
+    figure.suptitle(figure_layout.title(summary, len(runs)))
     return figure
 
 
 @style.styled()
-def save_corridors(name: str, summary: str, figures: dict[str, str]) -> None:
+def save_corridors(summary: str, figures: dict[str, str]) -> None:
     dataset = load_dataset(summary)
-    style.save(draw_queues(dataset, name), figures["queues"])
-    style.save(draw_speeds(dataset, name), figures["speed"])
+    style.save(draw_queues(dataset), figures["queues"])
+    style.save(draw_speeds(dataset), figures["speed"])

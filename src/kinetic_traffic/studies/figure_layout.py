@@ -2,14 +2,16 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import PurePath
 
 import numpy as np
 import xarray as xr
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
-from ..drawing import style, typeset
+from ..drawing import style, typeset, words
 from .stored_grid import Grid, is_numeric
 
 Place = dict[str, int]
@@ -26,9 +28,11 @@ def axis_label(summary: xr.Dataset, name: str) -> str:
     return style.with_unit(_axis_name(summary, name), summary[name])
 
 
-def _axis_name(summary: xr.Dataset, name: str) -> str:
-    words = Grid(summary).words_for(name)
-    return style.plain(words) if words else style.axis_label(name)
+def _axis_name(summary: xr.Dataset, name: str, is_brief: bool = False) -> str:
+    keys = Grid(summary).axes[name].keys
+    if keys[1:2] == ("parameters",) and keys[0] in ("closure", "initial") and keys[2:]:
+        return ("" if is_brief else "parameter ") + typeset.parameter(keys[2])
+    return words.key(keys, is_brief)
 
 
 def value_labels(summary: xr.Dataset, name: str, width: int = _LABEL_WIDTH) -> list[str]:
@@ -39,37 +43,47 @@ def value_labels(summary: xr.Dataset, name: str, width: int = _LABEL_WIDTH) -> l
         index = grid.index(name, label)
         value, continued = grid.axes[name].values[index], grid.labels.get("continued", {}).get(name)
         if continued and continued[index]:
-            labels.append(style.plain(continued[index], width))
-        elif keys[-1] in ("F", "V", "E") or (keys == ("initial", "rho") and isinstance(label, str)):
-            labels.append(typeset.formula(value) if "parameters" not in keys else style.plain(label))
+            labels.append(_continued(continued[index]))
+        elif not isinstance(label, str):
+            labels.append(words.value(keys, label))
+        elif keys in (("closure", "F"), ("closure", "V"), ("closure", "E"), ("initial", "rho")):
+            labels.append(typeset.formula(value))
         elif keys == ("closure",) and label.startswith(("F=", "E=", "V=", "parameters=", "equilibrium=")):
             labels.append(typeset.closure_text(value))
         elif keys == ("initial",) and label.startswith("type="):
             labels.append(typeset.initial_text(value))
+        elif keys[-1] == "path":
+            labels.append(style.plain(PurePath(label).name, width))
         else:
-            labels.append(style.plain(label, width))
+            is_spelled_out = isinstance(value, dict) and label.partition("=")[0] in value
+            labels.append(words.value(keys, value if is_spelled_out else label, width))
     if len(set(labels)) < len(labels):  # typesetting has made two values look alike
         return [style.plain(label, width) for label in summary[name].values.ravel().tolist()]
     return labels
+
+
+def _continued(label: str) -> str:
+    """A summary stores it with the names of keys, as in `run with t_end = 2`."""
+    return re.sub(r"\w+(?= = )", lambda key: words.key([key[0]], is_brief=True), style.plain(label, 200))
 
 
 def place_label(summary: xr.Dataset, place: Mapping[str, int]) -> str:
     parts = []
     for name, i in place.items():
         if summary[name].dtype.kind in "if":
-            value = style.quantity(summary[name].values[i].item(), summary[name])
-            parts.append(f"{_axis_name(summary, name)} = {value}")
+            number = summary[name].values[i].item()
+            value = style.quantity(number, summary[name]) if math.isfinite(number) else r"$\infty$"
+            parts.append(f"{_axis_name(summary, name, is_brief=True)} = {value}")
         else:
             parts.append(value_labels(summary, name)[i])
     return ("\n" if len(", ".join(parts)) > _LABEL_WIDTH else ", ").join(parts)
 
 
-def title(summary: xr.Dataset, name: str, shown: int) -> str:
-    """The experiment's name, and below it what all its runs share."""
+def title(summary: xr.Dataset, shown: int) -> str:
+    """What all the runs share, and whether some are left out."""
     grid, runs = Grid(summary), summary.run_id.size
     lines = typeset.case_lines(grid.keys_of(summary), grid.labels.get("closure"), grid.labels.get("initial"))
-    heading = style.plain(name, 90) + (f" ({shown:,} of {runs:,} runs shown)" if shown < runs else "")
-    return "\n".join(filter(None, [heading, *lines]))
+    return "\n".join(lines) + (f" ({shown:,} of {runs:,} runs shown)" if shown < runs else "")
 
 
 def label_indices(axis: Axis, summary: xr.Dataset, name: str) -> None:

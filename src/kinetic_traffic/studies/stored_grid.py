@@ -32,15 +32,6 @@ class Grid:
     def index(self, axis: str, label: Any) -> int:
         return self._coordinates[axis].index(label)
 
-    def words_for(self, axis: str) -> str | None:
-        """For an axis of a corridor, whose name alone would not say where on the road it is."""
-        match self.axes[axis].keys:
-            case ("sections" | "ramps" | "signals", item, *keys) if keys:
-                return f"{item}: {' '.join(keys).replace('_', ' ')}"
-            case ("boundary", "left", "demand"):
-                return "inflow demand"
-        return None
-
     def keys_of(self, part: xr.Dataset, between: Mapping[str, float] | None = None) -> dict[str, Any]:
         """With the one value that `part` has on an axis, or the number that `between` gives it."""
         keys = self.keys

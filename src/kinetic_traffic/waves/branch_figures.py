@@ -41,10 +41,10 @@ class Panel(NamedTuple):
         return self.waves.sizes["point"] > 0
 
 
-def draw_bifurcation(summary: xr.Dataset, waves: xr.Dataset, name: str) -> Figure:
+def draw_bifurcation(summary: xr.Dataset, waves: xr.Dataset) -> Figure:
     """The initial data's wavelength, and those that runs end with."""
-    labels = style.with_unit("mean density", waves.rho), style.with_unit("amplitude", waves.rho)
-    figure, panels = _panels(summary, waves, name, *labels)
+    labels = style.with_unit("mean density", waves.rho), style.with_unit("wave amplitude", waves.rho)
+    figure, panels = _panels(summary, waves, *labels)
     colours = dict(zip(np.unique(waves["count"]), cycle(style.COLOURS), strict=False))
     drawn = set()
     for ax, runs, found, case in panels:
@@ -87,10 +87,10 @@ def _runs(ax: Axes, runs: xr.Dataset, chosen: np.ndarray, **look: Any) -> None:
         ax.plot(means, amplitudes, clip_on=False, **_RUN | look)
 
 
-def draw_wave_region(summary: xr.Dataset, waves: xr.Dataset, name: str) -> Figure:
+def draw_wave_region(summary: xr.Dataset, waves: xr.Dataset) -> Figure:
     """For each wavelength, the mean densities at which a wave exists and is stable."""
     labels = style.with_unit("mean density", waves.rho), style.with_unit("wavelength", waves.wavelength)
-    figure, panels = _panels(summary, waves, name, *labels)
+    figure, panels = _panels(summary, waves, *labels)
     lengths = np.unique(waves.wavelength)
     for ax, _, found, case in panels:
         _region(ax, found)
@@ -123,10 +123,10 @@ def _region(ax: Axes, waves: xr.Dataset) -> None:
                 bar(piece, length, color=style.YELLOW, linewidth=1.5, label="and on the ring")
 
 
-def draw_wave_diagram(summary: xr.Dataset, waves: xr.Dataset, name: str) -> Figure:
+def draw_wave_diagram(summary: xr.Dataset, waves: xr.Dataset) -> Figure:
     """The waves' states in the flow-density plane, beside the stretch of F that they span."""
     labels = style.with_unit(r"density $\rho$", waves.rho), style.with_unit("flow $q$", waves.q)
-    figure, panels = _panels(summary, waves, name, *labels)
+    figure, panels = _panels(summary, waves, *labels)
     with_waves = [panel for panel in panels if panel.has_waves]
     for ax, _, found, case in with_waves:
         _states(ax, found)
@@ -156,9 +156,7 @@ def _states(ax: Axes, waves: xr.Dataset) -> None:
     ax.plot(means.mean_density, means.flow, ".", color=style.VERMILION, markersize=2, label="their means")
 
 
-def _panels(
-    summary: xr.Dataset, waves: xr.Dataset, name: str, xlabel: str, ylabel: str
-) -> tuple[Figure, list[Panel]]:
+def _panels(summary: xr.Dataset, waves: xr.Dataset, xlabel: str, ylabel: str) -> tuple[Figure, list[Panel]]:
     """One for each model. Those without waves say so."""
     places = layout.thinned(figure_layout.places(summary, list(wave_axes(waves))), MOST_PANELS)
     figure, boxes = layout.facets(len(places), 3.4 if len(places) <= 2 else 2.3, xlabel, ylabel)
@@ -174,7 +172,7 @@ def _panels(
         panels.append(panel)
     if not any(panel.has_waves for panel in panels):
         boxes[0].set_xlim(0, scale_of(panels[0].case.road, "density"))
-    figure.suptitle(figure_layout.title(summary, name, sum(panel.runs.I_end.size for panel in panels)))
+    figure.suptitle(figure_layout.title(summary, sum(panel.runs.I_end.size for panel in panels)))
     return figure, panels
 
 
@@ -198,8 +196,8 @@ def _finished(figure: Figure, panels: list[Panel], legend: style.Legend) -> Figu
 
 
 @style.styled()
-def save_branches(name: str, summary: str, waves: str, figures: dict[str, str]) -> None:
-    arguments = load_dataset(summary), load_dataset(waves), name
+def save_branches(summary: str, waves: str, figures: dict[str, str]) -> None:
+    arguments = load_dataset(summary), load_dataset(waves)
     style.save(draw_bifurcation(*arguments), figures["bifurcation"])
     style.save(draw_wave_region(*arguments), figures["wave_region"])
     style.save(draw_wave_diagram(*arguments), figures["wave_diagram"])
