@@ -57,6 +57,7 @@ benchmark-patterns: $(READY)
 
 schema: $(READY)
 	$(BIN)/python -m kinetic_traffic.schema > workflow/schemas/config.schema.json
+	$(BIN)/python -m docs.tools.reference
 
 lint: $(READY)
 	$(BIN)/ruff check .

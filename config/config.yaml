@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# README.md beside this file explains every key.
+# README.md beside this file says where the keys are explained.
 
 figures: [paper, waves, prediction, convergence, open_road]
 

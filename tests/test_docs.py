@@ -1,21 +1,12 @@
 """The manual's examples, and the shipped ones, run as written."""
 
+import json
 import re
 
 import pytest
 from support import ROOT, blocks, follow
 
-from kinetic_traffic.cases import bottleneck_keys, closure_spec, demand, initial_spec
-from kinetic_traffic.cases.case import Case
-from kinetic_traffic.cases.detectors import Detectors
-from kinetic_traffic.cases.ends import Ends, EndTable
-from kinetic_traffic.cases.road import Road
-from kinetic_traffic.fits.keys import Fit
-from kinetic_traffic.maps.keys import Trace
-from kinetic_traffic.measured.keys import Data
-from kinetic_traffic.pipeline.study import Config
-from kinetic_traffic.studies.experiment import Options
-from kinetic_traffic.waves.keys import TravellingWaves
+from docs.tools import reference
 
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -49,14 +40,19 @@ def test_links_lead_somewhere(page):
             assert f"#-{anchor}\n" in (page.parent / target).read_text().lower().replace(" ", "-")
 
 
-def test_every_key_is_documented():
-    models = [Case, Config, Options, Trace, TravellingWaves, Road, Detectors, Ends, EndTable, Fit, Data]
-    models += [closure_spec.ClosureSpec, closure_spec.Blend, demand.DemandEnd, demand.DemandNoise]
-    models += [bottleneck_keys.SectionKeys, bottleneck_keys.RampKeys, bottleneck_keys.SignalKeys]
-    models += [
-        getattr(initial_spec, name)
-        for name in ("Moments", "Sine", "Noise", "Riemann", "Profile", "File", "ExactWave", "Uniform")
-    ]
-    documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", PAGES[1].read_text()))))
-    keys = {field.alias or key for model in models for key, field in model.model_fields.items()}
-    assert keys <= documented
+@pytest.mark.parametrize("page", reference.PAGES, ids=name)
+def test_the_reference_is_up_to_date(page):
+    assert page.read_text() == reference.PAGES[page](), "run `make schema`"
+
+
+def test_the_reference_has_every_key_of_the_schema():
+    def keys(node):
+        if isinstance(node, dict):
+            yield from node.get("properties", {})
+        if isinstance(node, dict | list):
+            for inner in node.values() if isinstance(node, dict) else node:
+                yield from keys(inner)
+
+    schema = json.loads((ROOT / "workflow" / "schemas" / "config.schema.json").read_text())
+    listed = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs" / "keys.md").read_text(), re.MULTILINE)
+    assert set(keys(schema)) == {*listed, "type"}

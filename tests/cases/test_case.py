@@ -86,7 +86,7 @@ def test_spelling_does_not_change_a_runs_name_but_meaning_does():
         ({"N": 2.5}, "N: must be a valid integer"),
         ({"velocities": [0, 1]}, "not both"),
         ({"N": None, "velocities": [0, 0.6, 0.3, 1]}, "velocities: .* 0.3 follows 0.6"),
-        ({"initial": sine(0.95)}, "initial: .* outside the simplex"),
+        ({"initial": sine(0.95)}, "initial: .* outside the range"),
         ({"initial": sine(0.9, distribution="uniform")}, "infinite wave speed"),
         ({"initial": sine(waves=50)}, "initial.waves: 100 cells cannot hold 50 waves"),
         ({"initial": {"type": "formula", "rho": "sqrt(x-0.5)"}}, "initial: the density is NaN"),

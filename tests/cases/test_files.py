@@ -97,7 +97,7 @@ def test_csv_as_people_save_it(tmp_path, content):
         ("x,rho\n0,0.2\n1,nan\n", "line 3: rho must be a number, not NaN"),
         ("x,rho\n0,0.2\n#DIV/0!,0.9\n1,0.2\n", "line 3: x must be a number"),
         ('x,rho\n0,0\n"1,000",0\n', "line 3: .* thousands"),
-        ("x,rho\n0,20\n1,30\n", "line 2: rho = 20 is outside the simplex"),
+        ("x,rho\n0,20\n1,30\n", "line 2: rho = 20 is outside the range"),
         ("x,rho\n0,0.2\n0,0.3\n0,0.4\n1,0.2\n", "x = 0 appears three times"),
         ("x,rho\n0,0.2\n0.1,0.3\n", "does not cover the domain"),
         ("0,0.2,7\n1,0.3,7\n", "3 columns and no header line"),

@@ -107,7 +107,7 @@ def test_runs_on_different_cells_share_a_summary():
         ({"cells": 100, "max_cells": 400}, "max_cells: is the cap of `cells: auto`"),
         ({"max_cells": 100}, "cells: auto compares at least 96 cells with 192"),
         ({"initial": {"type": "noise", "mean": 0.5, "amplitude": 0.1}}, "give initial.length"),
-        ({"initial": {"type": "formula", "rho": "0.5 + exp(-((x - 0.5)/0.001)^2)"}}, "outside the simplex"),
+        ({"initial": {"type": "formula", "rho": "0.5 + exp(-((x - 0.5)/0.001)^2)"}}, "outside the range"),
     ],
 )
 def test_refusals(changes, message):

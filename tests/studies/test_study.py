@@ -78,7 +78,11 @@ def test_batches_hold_each_run_once_and_cost_about_the_same(load):
         ({}, {"N": [2, 2.0]}, "experiments.mine.N: the axis has 2 twice"),
         ({}, {"epsilon": [0.1, float("nan")]}, "experiments.mine.epsilon: must be a number, not NaN"),
         ({}, {"epsilon": {"geomspace": [0, 1, 3]}}, "epsilon.geomspace: its ends must be positive"),
-        ({}, {"initial": sine([0.5, 0.95])}, r"(?s)initial: .*simplex.*at the grid point mean = 0.95"),
+        (
+            {},
+            {"initial": sine([0.5, 0.95])},
+            r"(?s)initial: .*outside the range.*at the grid point mean = 0.95",
+        ),
         ({}, {"initial": [sine([0.5, 0.6]), sine()]}, "an axis cannot stand inside"),
         (
             {},

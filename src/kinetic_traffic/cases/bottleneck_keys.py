@@ -23,7 +23,7 @@ class SectionKeys(Strict):
     lanes: Lanes | None = None
     """Its lanes, which need not be a whole number. Default: the road's."""
     speed_limit: Annotated[Number, Field(gt=0, le=1), Unit("speed")] | None = None
-    """The highest mean speed of its equilibrium."""
+    """Cars slow down to this mean speed, within about the relaxation time."""
     during: Annotated[tuple[Number, Number], Unit("time")] | None = None
     """The times at which it begins and ends. Default: always."""
 
@@ -46,7 +46,7 @@ class RampKeys(Strict):
     length: Annotated[Position, Field(gt=0)]
     """The length of road on which its cars join or leave."""
     demand: DemandSpec | None = None
-    """The cars that want to join, written as for the start of the road."""
+    """The flow that wants to join: one value, steps as `{time: flow}`, or `{path}` of a table."""
     noise: DemandNoise | None = None
     """A random factor on the demand."""
     capacity: Annotated[Number, Field(ge=0), Unit("flow")] | None = None

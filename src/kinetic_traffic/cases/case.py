@@ -97,15 +97,15 @@ class ModelKeys(Strict):
     """The keys that define the equations."""
 
     closure: Annotated[ClosureSpec, AxisOrder(1)]
-    """The equilibrium distribution: a built-in name, or formulas."""
+    """How cars spread over the velocities in equilibrium: a built-in name, or formulas."""
     N: Annotated[Count, Field(ge=1, le=limits.N), AxisOrder(5)] | None = None
-    """The velocities are i/N for i = 0..N. Give this or `velocities`."""
+    """Cars drive at the N + 1 velocities 0, 1/N, ..., 1. Give this or `velocities`."""
     velocities: (
         Annotated[tuple[Number, ...], Field(max_length=limits.N + 1), Unit("speed"), AxisOrder(6)] | None
     ) = None
-    """Increasing from 0 to 1."""
+    """The velocities one by one, increasing from 0 to the top speed, in place of `N`."""
     epsilon: Annotated[Epsilon, Unit("time"), AxisOrder(7)]
-    """The relaxation time, or inf for no relaxation."""
+    """The relaxation time, in which traffic returns to equilibrium. With `inf` it never does."""
 
     @model_validator(mode="after")
     def _realizable(self) -> Self:
@@ -137,30 +137,30 @@ class ModelKeys(Strict):
 
 
 class Case(ModelKeys):
-    """One run."""
+    """Everything that defines one run."""
 
     model: Annotated[Literal["kinetic", "LWR", "ARZ"], AxisOrder(0)] = "kinetic"
-    """LWR and ARZ take only the diagram F of the closure, and need no N. LWR needs no epsilon either."""
+    """LWR and ARZ take only F from the closure, and need no `N`. LWR needs no `epsilon` either."""
     initial: Annotated[Initial, AxisOrder(8)]
-    """The state at t = 0."""
+    """The traffic on the road at time 0."""
     allow_unphysical: bool = False
-    """Accept a Riemann state with a negative f_i."""
+    """Accept a state with a negative density at some velocity, as in the paper's test 1. Needs `godunov`."""
     road: Road | None = None
-    """Gives the case physical units."""
+    """Gives the case physical units. Without it, the top speed and the jam density are 1."""
     boundary: Boundary = "periodic"
-    """A ring road, open ends with zero gradient, or {left, right}."""
+    """`periodic` is a ring. `free` is an open road with two free ends. `{left, right}` sets each end."""
     lanes: Lanes | None = None
-    """The number of lanes outside any section. Results count all lanes together."""
+    """The number of lanes outside any section. Results count all lanes together. Default: 1."""
     sections: Annotated[dict[str, SectionKeys], Field(max_length=limits.ITEMS), TextKeys] | None = None
-    """By name: parts of the road with their own lanes or speed limit."""
+    """Parts of the road with their own lanes or speed limit, each under a name of your choice."""
     ramps: Annotated[dict[str, RampKeys], Field(max_length=limits.ITEMS), TextKeys] | None = None
-    """By name: places where cars join or leave."""
+    """Places where cars join or leave, each under a name of your choice."""
     signals: Annotated[dict[str, SignalKeys], Field(max_length=limits.ITEMS), TextKeys] | None = None
-    """By name: fixed-time signals."""
+    """Fixed-time signals, each under a name of your choice."""
     detectors: Detectors | None = None
     """Record flow, density and speed at some positions."""
     domain: Annotated[tuple[Constant, Constant], Unit("length")] = (0.0, 1.0)
-    """The ends of the road."""
+    """The positions at which the road begins and ends."""
     cells: Cells = 2000
     """The number of equal pieces into which the road is cut for solving, or auto.
 
@@ -172,15 +172,18 @@ class Case(ModelKeys):
     t_end: Annotated[Number, Field(gt=0), Unit("time")]
     """The final time."""
     stop: Literal["t_end", "decided", "outcome"] = "t_end"
-    """Stop at t_end, or before it: once the outcome is certain and, for decided, the waves have settled."""
+    """With `outcome`, a run on a ring ends once its outcome is certain. With `decided`, it also waits until
+    its waves can be measured. Neither goes beyond `t_end`."""
     samples: Annotated[Count, Field(ge=2, le=limits.SAMPLES)] = 201
-    """The number of stored times, evenly spaced from 0 to t_end."""
+    """The number of stored times, evenly spaced from 0 to `t_end`. A run that stops early picks its own
+    spacing, and stores up to this many or 193, whichever is more."""
     scheme: Literal["godunov", "muscl"] = "godunov"
-    """The paper's first-order scheme, or the second-order one."""
+    """`godunov` is the paper's first-order scheme. `muscl` is of second order, and needs fewer cells."""
     cfl: Annotated[Number, Field(gt=0, le=1)] = DEFAULT_CFL["godunov"]
-    """The Courant number. Default: 0.9 for godunov, 0.8 for muscl."""
+    """The Courant number, which sets the time step. With `muscl` the default is 0.8."""
     keep: Literal["full", "summary", "distribution"] = "full"
-    """Store rho and q at every sample, only the time series, or f too. Experiments default to summary."""
+    """`full` stores the density and the flow at every stored time, and `distribution` adds the density at
+    each velocity. `summary`, the default in an experiment, stores only curves and the final state."""
 
     _quantities: dict[Place, str] = PrivateAttr(default_factory=dict)
 
@@ -213,7 +216,9 @@ class Case(ModelKeys):
         if self.stops_early and not self.has_outcome:
             raise KeyedError(["stop"], f"{ONLY_PLAIN_RINGS}, or stop: t_end")
         if self.allow_unphysical and self.scheme == "muscl":
-            raise KeyedError(["allow_unphysical"], "needs scheme: godunov, as muscl enforces the simplex")
+            raise KeyedError(
+                ["allow_unphysical"], "needs scheme: godunov, as muscl allows no negative density"
+            )
         if isinstance(self.initial, Sine | ExactWave) and 2 * self.initial.waves >= self.mesh.cells:
             raise KeyedError(
                 ["initial", "waves"], f"{self.cells} cells cannot hold {self.initial.waves} waves"

@@ -49,7 +49,7 @@ def check_parameters(parameters: Collection[str], variables: Collection[str]) ->
 
 
 class Blend(Strict):
-    """Two formulas joined by the quintic that makes the whole twice continuously differentiable."""
+    """Two formulas with a smooth join: the quintic that makes the whole twice differentiable."""
 
     blend: tuple[FormulaSpec, FormulaSpec]
     """The formulas below and above the join."""
@@ -71,19 +71,20 @@ def as_formula(spec: str | Blend) -> Formula:
 
 
 class ClosureSpec(Strict):
-    """The equilibrium distribution: either F with optional E and weights, or one formula per velocity."""
+    """How cars spread over the velocities in equilibrium. Give a built-in name, F, V or `equilibrium`."""
 
     name: Label = None
     F: Annotated[FormulaSpec | None, AxisOrder(2)] = None
-    """The fundamental diagram, a formula in rho."""
+    """The fundamental diagram: the flow in equilibrium, as a formula in `rho`."""
     V: FormulaText | None = None
-    """The speed, a formula in rho, in place of F = rho*V."""
+    """The speed in equilibrium, as a formula in `rho`, in place of `F`."""
     E: Annotated[FormulaSpec | None, AxisOrder(3)] = None
-    """The second moment, a formula in rho and F. Default: F."""
+    """The second moment, which sets the spread of velocities, as a formula in `rho` and `F`. Default: `F`."""
     weights: tuple[Number, ...] | None = None
-    """alpha_1 .. alpha_{N-1}, scaled to sum to 1. Default: proportional to v_i."""
+    """How the velocities between 0 and the top speed share their flow: one value for each, scaled to sum
+    to 1. Default: in proportion to the velocity."""
     equilibrium: tuple[FormulaSpec, ...] | None = None
-    """f_0^e .. f_N^e, as formulas in rho that add up to rho."""
+    """The density at each velocity, as formulas in `rho` that add up to `rho`."""
     parameters: Annotated[dict[str, Annotated[Number, Unit(ANY_KIND)]], AxisOrder(4)] = Field(
         default_factory=dict
     )

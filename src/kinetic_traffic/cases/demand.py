@@ -55,7 +55,7 @@ class DemandEnd(Strict):
     """Cars arrive at the start of the road. Those that cannot enter wait outside."""
 
     demand: DemandSpec
-    """One flow over all lanes, steps as {time: flow} that each hold until the next, or {path} of a table."""
+    """One flow over all lanes, steps as `{time: flow}` that each hold until the next, or a table."""
     noise: DemandNoise | None = None
     """A random factor on the demand."""
 

@@ -16,7 +16,7 @@ class Detectors(Strict):
     at: Annotated[tuple[Number, ...], Field(min_length=1, max_length=1000), Unit("length")]
     """Their positions."""
     every: Annotated[Number, Field(gt=0), Unit("time")]
-    """The interval over which they average."""
+    """The interval over which they count the cars and average the density."""
 
     @field_validator("at", mode="before")
     @classmethod

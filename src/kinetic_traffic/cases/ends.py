@@ -58,12 +58,13 @@ EndSpec = Annotated[
 
 
 class Ends(Strict):
-    """An open road. An end is free, a state as in `riemann`, or {path} of a table."""
+    """The two ends of an open road. Each is free, is held at a state, or follows a table over time."""
 
     left: EndSpec = "free"
-    """Upstream. It may also be a {demand}."""
+    """The upstream end. It may also have a demand."""
     right: EndSpec = "free"
-    """Downstream. A density of 1 is a red light. With sections, ramps or signals, free is an empty road."""
+    """The downstream end. A density of 1 is a red light. With sections, ramps or signals, `free` opens onto
+    an empty road."""
 
     @field_validator("right")
     @classmethod

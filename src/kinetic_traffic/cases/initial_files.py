@@ -14,7 +14,7 @@ from . import limits
 from .initial_spec import File
 from .road import Road
 from .traffic_rules import density_and_speed
-from .traffic_table import OUTSIDE_SIMPLEX, Traffic, about, read_traffic, version_of
+from .traffic_table import IMPOSSIBLE_DENSITY, Traffic, about, read_traffic, version_of
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def _read_run(path: Path, version: tuple[int, ...]) -> StoredState:
     if not np.abs(f.sum(axis=0) + gap - 1).max() <= 1e-9:
         raise ValueError("f and gap = 1 - rho disagree; if you change one, change the other to match")
     if f.min() < -1e-9 or gap.min() <= 0:
-        raise ValueError("its final state is outside the simplex f_i >= 0, rho <= 1")
+        raise ValueError("its final state is outside the range f_i >= 0, rho <= 1")
     return StoredState(x, N_from_f(f, gap), v, lanes, waiting, road, case)
 
 
@@ -98,5 +98,5 @@ def profiles(table: Traffic, v: Array) -> dict[str, Array]:
         raise ValueError(f"needs the density, two of density, speed and flow, or f0 to fN; {table.found}")
     rho = values["rho"]
     require(~np.isnan(rho), "rho must be a number, not NaN or a gap", rho)
-    require(rho <= 1 + 1e-12, OUTSIDE_SIMPLEX, rho)
+    require(rho <= 1 + 1e-12, IMPOSSIBLE_DENSITY, rho)
     return dict(values)

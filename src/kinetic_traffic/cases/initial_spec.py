@@ -20,15 +20,18 @@ from .table_keys import Tables
 Density = Annotated[Number, Unit("density")]
 
 
-class _InitialSpec(Strict):
+class InitialKeys(Strict):
+    """The keys that every type of initial data has."""
+
     name: Label = None
     distribution: Literal["equilibrium", "uniform"] = "equilibrium"
-    """How a density is spread over the velocities: f^e(rho), or f_i = rho/(N+1)."""
+    """How cars are spread over the velocities: as the closure says, or evenly, as in the paper."""
     ripple: Annotated[Density, Field(ge=0, le=0.5)] = 0
-    """The height of a fixed, broadband disturbance that is added to the density."""
+    """The height of a fixed disturbance that is added to the density. It is made of the ring's 12 longest
+    waves, so that each of them gets its chance to grow."""
 
 
-class _Disturbance(_InitialSpec):
+class _Disturbance(InitialKeys):
     mean: Annotated[Density, AxisOrder(9)]
     """The mean density."""
     amplitude: Annotated[Density, Field(ge=0)]
@@ -41,7 +44,7 @@ class _Disturbance(_InitialSpec):
             ripple = f" and ripple {self.ripple:g}" if self.ripple else ""
             raise ValueError(
                 f"mean {self.mean:g} with amplitude {self.amplitude:g}{ripple} gives densities from {low:g} "
-                f"to {high:g}, outside the simplex 0 <= rho <= 1"
+                f"to {high:g}, outside the range 0 <= rho <= 1"
             )
         return self
 
@@ -61,10 +64,10 @@ class Noise(_Disturbance):
     seed: Annotated[Count, Field(ge=0, lt=2**53)] = 0
     """The same seed and pieces give the same noise."""
     length: Annotated[Number, Field(gt=0), Unit("length")] | None = None
-    """Of a piece. Default: one cell, so that the noise changes with `cells`."""
+    """The length of a piece. Default: one cell, so that the noise changes with `cells`."""
 
 
-class Uniform(_InitialSpec):
+class Uniform(InitialKeys):
     """The same density everywhere."""
 
     type: Literal["uniform"]
@@ -72,8 +75,8 @@ class Uniform(_InitialSpec):
     """The density. 0 is an empty road."""
 
 
-class ExactWave(_InitialSpec):
-    """A travelling wave of the case's own model."""
+class ExactWave(InitialKeys):
+    """An exact travelling wave of the case's own model. If there is none, the run fails."""
 
     # Loaded only for this type, so other runs do not depend on its code.
     builder: ClassVar[str] = "waves.wave_start:wave_state"
@@ -84,16 +87,16 @@ class ExactWave(_InitialSpec):
     waves: Annotated[Count, Field(ge=1)] = 1
     """The number of waves on the road."""
     pick: Literal["largest", "smallest"] = "largest"
-    """By amplitude, where several waves have this mean density."""
+    """Which wave to take, by its amplitude, if several have this mean density."""
 
 
 class Moments(Strict):
-    """A density, spread by `distribution` or put on two speeds so that q = F(rho)."""
+    """A density, and how its cars are spread over the velocities."""
 
     rho: Density
     """The density."""
     speeds: Annotated[tuple[Number, Number] | None, Unit("speed")] = None
-    """Two of the velocities."""
+    """Put all cars on these two velocities, so that the flow is F. Default: as `distribution` says."""
 
 
 def _side_form(value: Any) -> str:
@@ -114,12 +117,12 @@ Side = Annotated[
     Discriminator(_side_form),
     Unit("density"),
     AxisIf(_is_axis_of_sides),
-    Field(description="A density, a list f_0 .. f_N, or {rho, speeds}."),
+    Field(description="A density, a list of the densities at each velocity, or `{rho, speeds}`."),
 ]
 
 
-class Riemann(_InitialSpec):
-    """Two constant states."""
+class Riemann(InitialKeys):
+    """Two constant states that meet at one point."""
 
     type: Literal["riemann"]
     left: Annotated[Side, AxisOrder(10)]
@@ -128,12 +131,12 @@ class Riemann(_InitialSpec):
     """Where they meet. Default: the middle of the road."""
 
 
-class Profile(_InitialSpec):
+class Profile(InitialKeys):
     """A density given by a formula."""
 
     type: Literal["formula"]
     rho: FormulaText
-    """The density, a formula in x."""
+    """The density, as a formula in `x`."""
     parameters: dict[str, Number] | None = None
     """Named constants for the formula."""
 
@@ -145,7 +148,7 @@ class Profile(_InitialSpec):
         return self
 
 
-class File(_InitialSpec, Tables):
+class File(InitialKeys, Tables):
     """The final state of a run file, or a table over x."""
 
     type: Literal["file"]

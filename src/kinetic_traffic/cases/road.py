@@ -29,7 +29,7 @@ def quantity(kind: str) -> tuple[Any, ...]:
 
 
 class Road(Strict):
-    """What gives the scaled model its units."""
+    """The two values that give a case physical units."""
 
     top_speed: Annotated[float, *quantity("speed")]
     """The speed of the fastest cars, such as 115 km/h."""
@@ -113,7 +113,7 @@ def _checked_as_bare(value: Any, kind: str, road: Road | None) -> Any:
         raise ValueError(f"{value!r} has a unit, which needs `road: {{top_speed, jam_density}}`")
     if kind == "density" and isinstance(value, int | float) and value >= 2:
         raise ValueError(
-            f"{value:g} is outside the simplex: a bare density is a fraction of the jam; "
+            f"{value:g} is above the jam density: a bare density is a fraction of it; "
             f"write {value:g} {UNITS[kind]}" + ("" if road else " and give `road: {top_speed, jam_density}`")
         )
     return value

@@ -37,10 +37,10 @@ def side_state(start: Start, side: Side, factor: float = 1) -> Array:
 def _from_f(start: Start, f: Array) -> Array:
     rho = f.sum()
     if not -ROUNDING <= rho <= 1 + ROUNDING:
-        raise ValueError(f"the f_i add up to {rho:g}, outside the simplex 0 <= rho <= 1")
+        raise ValueError(f"the f_i add up to {rho:g}, outside the range 0 <= rho <= 1")
     if f.min() < -ROUNDING and not start.allow_unphysical:
         raise ValueError(
-            f"f_{f.argmin()} = {f.min():.6g} is negative, outside the simplex; "
+            f"f_{f.argmin()} = {f.min():.6g} is a negative density; "
             "set allow_unphysical: true to run it all the same"
         )
     if rho >= 1 - ROUNDING:

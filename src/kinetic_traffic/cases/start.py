@@ -36,7 +36,7 @@ def check_density(start: Start, rho: Array) -> None:
         raise ValueError(f"the density is NaN or infinite at x = {start.mesh.x[~np.isfinite(rho)][0]:g}")
     for extreme in (rho.min(), rho.max()):
         if not -ROUNDING <= extreme <= 1 + ROUNDING:
-            raise ValueError(f"the density reaches {extreme:.10g}, outside the simplex 0 <= rho <= 1")
+            raise ValueError(f"the density reaches {extreme:.10g}, outside the range 0 <= rho <= 1")
     if start.initial.distribution == "uniform" and rho.max() >= 1 - ROUNDING:
         raise ValueError(
             "a uniform distribution at rho = 1 has moving cars in a full jam, so an infinite wave speed; "

@@ -71,30 +71,32 @@ TextKeys = BeforeValidator(_with_text_keys)
 
 
 class TableKeys(Strict):
-    """What a table may leave unsaid."""
+    """What a table of traffic may leave unsaid."""
 
     columns: tuple[str, ...] | dict[str, int | str | None] | None = None
-    """A header or a number from 1 for each meaning, as in {flow: count, speed: 4}; or all names in order."""
+    """Which column means what, by its header or its number from 1, as in `{flow: count, speed: 4}`; `null`
+    ignores a column. Or a list that names all columns in order."""
     units: Annotated[dict[str, str], TextKeys] | None = None
-    """By column, such as {x: ft, flow: veh/5min/lane}."""
+    """By meaning or header, as in `{x: ft, flow: veh/5min/lane}`. They overrule the file's own."""
     lanes: Annotated[Count, Field(ge=1, le=100)] | None = None
-    """Turns values per lane into totals."""
+    """Multiplies the values whose unit is per lane. Without it, a table that is all per lane is one lane."""
     missing: tuple[Number, ...] | None = None
-    """Values that stand for no measurement, beside negative ones."""
+    """Values that stand for no measurement, such as `[255]`. Negative ones always do."""
     decimal: Decimal | None = None
     """The decimal mark, for numbers such as 1.200 that can be read in two ways."""
     where: Annotated[dict[str, Cells], TextKeys] | None = None
-    """Keep the rows with these values, such as {direction: N} or {lane: [1, 2]}."""
+    """Keep the rows with these values, such as `{direction: N}` or `{lane: [1, 2]}`."""
     stretch: tuple[Position, Position] | None = None
     """Keep the positions between these two, both included."""
     period: tuple[Moment, Moment] | None = None
-    """Keep the times between these two, both included: numbers, clock times or dates."""
+    """Keep the times between these two, both included. Write them in the file's own times, as in
+    `[420 min, 690 min]` or `[07:00, 09:30]`, or as dates."""
     time_zone: str | None = None
-    """Of the table's clock times, such as Europe/Berlin."""
+    """The zone of the clock times, such as `Europe/Berlin`, for a record in which the clocks change."""
     sheet: int | str | None = None
     """A workbook's sheet, by name or by number from 1. Default: the first visible one."""
     positions: Annotated[dict[str, Position], TextKeys] | None = None
-    """The position of each station, by its name in the table."""
+    """The position of each station, by its name in the table, as in `{loop_0: 0 m, loop_1: 600 m}`."""
 
     @field_validator("columns", mode="before")
     @classmethod
@@ -117,7 +119,7 @@ class TableFile(TableKeys):
     model_config = ConfigDict(json_schema_extra={"type": ["object", "string"]})  # text is its path
 
     path: DataPath | None = None
-    """Relative to the YAML file that names it."""
+    """The file, relative to the YAML file that names it."""
     x: Position | None = None
     """The position of all its rows."""
     lane: Annotated[Count, Field(ge=0)] | None = None
@@ -144,7 +146,7 @@ class Tables(TableKeys):
     """One table, or several that are joined."""
 
     path: DataPath | None = None
-    """Relative to the YAML file that names it."""
+    """The file, relative to the YAML file that names it."""
     files: Annotated[tuple[TableFile, ...], Field(min_length=1)] | None = None
     """Several tables in place of `path`, joined by position and time."""
 

@@ -17,8 +17,8 @@ from .table_keys import KINDS, TableFile
 from .table_rows import read_rows
 from .traffic_rules import Values, scaled_ceilings
 
-OUTSIDE_SIMPLEX = (
-    "rho = {:g} is outside the simplex 0 <= rho <= 1: it is a fraction of the jam density, "
+IMPOSSIBLE_DENSITY = (
+    "rho = {:g} is outside the range 0 <= rho <= 1: it is a fraction of the jam density, "
     "and a density with a unit needs `road`"
 )
 
@@ -138,7 +138,7 @@ def _require_state(grid: Grid) -> None:
     rho = grid.values.get("rho", np.zeros(0)).ravel()
     if len(grid.values) == 1 and (is_outside := (rho < 0) | (rho > 1 + 1e-12)).any():
         i = is_outside.argmax()
-        raise ValueError(f"line {grid.lines.flat[i]}: {OUTSIDE_SIMPLEX.format(rho[i])}")
+        raise ValueError(f"line {grid.lines.flat[i]}: {IMPOSSIBLE_DENSITY.format(rho[i])}")
 
 
 def _require_fractions(grid: Grid, road: Road | None) -> None:

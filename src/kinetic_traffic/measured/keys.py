@@ -16,9 +16,9 @@ class Source(Strict):
     model_config = ConfigDict(json_schema_extra={"type": ["object", "string"]})  # text is its path
 
     path: DataPath | None = None
-    """Relative to the YAML file that names it."""
+    """The file, relative to the YAML file that names it."""
     url: Annotated[str, Field(pattern="^https?://")] | None = None
-    """Retrieved once, into results."""
+    """An address in place of `path`. The file is retrieved once, into `results/runs/downloads`."""
     sha256: Annotated[str, Field(pattern="^[0-9a-fA-F]{64}$")] | None = None
     """The checksum of the file at `url`."""
 
@@ -40,16 +40,16 @@ class DataFile(Source, TableFile):
 
 
 class Data(Source, TableKeys):
-    """Long tables of x, t and two of density, speed and flow, or a matrix for each of two."""
+    """Measured traffic: tables of position, time and two of density, speed and flow, or two matrices."""
 
     files: Annotated[tuple[DataFile, ...], Field(min_length=1)] | None = None
     """Several tables in place of `path`, joined by position and time."""
     density: Source | None = None
-    """A matrix."""
+    """A matrix of densities. Two matrices stand in place of a table, and need `units`."""
     speed: Source | None = None
-    """A matrix."""
+    """A matrix of speeds."""
     flow: Source | None = None
-    """A matrix."""
+    """A matrix of flows."""
     dx: Annotated[float, *quantity("length")] | None = None
     """The spacing of a matrix's positions, if it has no labels for them."""
     dt: Annotated[float, *quantity("time")] | None = None
@@ -57,7 +57,7 @@ class Data(Source, TableKeys):
     rows: Literal["position", "time"] = "position"
     """What changes from one row of a matrix to the next."""
     direction: Literal["increasing", "decreasing"] = "increasing"
-    """Of x, the way that the cars drive."""
+    """`decreasing` if cars drive towards smaller x. Positions then count from the upstream end."""
     use: tuple[Annotated[Count, Field(ge=0)], Count] | None = None
     """The first and the last position to use, counted from 0 upstream."""
     merge: Annotated[Count, Field(ge=1)] = 1

@@ -15,7 +15,7 @@ NAMED_CLOSURES: dict[str, dict[str, Any]] = {
     # Test 4. The paper does not give the knots; these are our choice.
     "blend_E1": {"F": _GREENSHIELDS, "E": {"blend": ["F", "(rho-1)*(rho-3)/4"], "between": [0.5, 0.8]}},
     "blend_E2": {"F": _GREENSHIELDS, "E": {"blend": ["F", "F/2"], "between": [0.5, 0.9]}},
-    # config/README.md has the sources. Speeds that never reach 0 are shifted to do so at the jam density.
+    # docs/config.md has the sources. Speeds that never reach 0 are shifted to do so at the jam density.
     "triangular": {"F": "min(rho, w*(1-rho))", "parameters": {"w": 0.2}},
     "newell": {"V": "1-exp(-w*(1/rho-1))", "parameters": {"w": 0.2}},
     "del_castillo": {"V": "1-exp(1-exp(w*(1/rho-1)))", "parameters": {"w": 0.2}},

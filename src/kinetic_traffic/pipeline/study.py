@@ -22,16 +22,17 @@ _RESERVED_NAMES = (RUNS.name, FIGURES.name, LOGS.name, TABLES.name, "readme.md")
 
 
 class Config(Strict):
-    """A study."""
+    """The top of a config file. It needs `experiments`, `fits` or both."""
 
     experiments: dict[str, dict[str, Any]] = Field(default_factory=dict)
-    """Grids of cases, by name."""
+    """Grids of cases, each under a name that becomes its folder in `results`."""
     figures: tuple[str, ...] = ()
-    """Shipped sets of figures to draw, beside each experiment's own plots."""
+    """Shipped sets of figures to draw, beside each experiment's own plots. `prediction` works on any maps.
+    The others need their experiments from the default config, with the same axes."""
     outcome: OutcomeRule = OutcomeRule()
     """The thresholds of the rule that tells decay from persistence."""
     batch_seconds: Annotated[Number, Field(ge=1e-3)] = 30
-    """The estimated time of one job's runs."""
+    """The estimated time of one job's runs. Small studies get shorter jobs, to use several cores."""
 
     @classmethod
     def expand_shorthand(cls, data: Any) -> Any:

@@ -42,7 +42,7 @@ Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(to_number)
 Count = Annotated[int, BeforeValidator(to_number)]
 Label = Annotated[
     str | None,
-    Field(exclude=True, max_length=200, coerce_numbers_to_str=True, description="Its label on an axis."),
+    Field(exclude=True, max_length=200, coerce_numbers_to_str=True, description="Its label in results."),
 ]
 
 

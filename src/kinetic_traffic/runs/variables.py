@@ -28,9 +28,7 @@ class Variable(NamedTuple):
 SKETCH_SHAPE, NO_CARS = (201, 80), np.uint8(255)
 SKETCH_DIMS = ("sketch_time", "sketch_x")
 _READING = ("detector_time", "detector")
-# A summary has its variables in this order.
-VARIABLES = {
-    # Coordinates
+COORDINATES = {
     "time": Variable("time", long_name="time"),
     "x": Variable("position", long_name="position of the cell centre"),
     "v": Variable("speed", long_name="velocity"),
@@ -40,7 +38,8 @@ VARIABLES = {
     "detector_time": Variable("time", long_name="end of the detectors' interval"),
     "sketch_time": Variable(long_name="time, as a share of t_end"),
     "sketch_x": Variable(long_name="middle of a part of the road, as a share of its length"),
-    # Of a run
+}
+OF_RUNS = {
     "rho": Variable("density", long_name="density"),
     "q": Variable("flow", long_name="flow"),
     "f": Variable("density", long_name="final density of cars at each velocity"),
@@ -52,14 +51,17 @@ VARIABLES = {
     "pattern_speed": Variable("speed", long_name="cov(q, rho) / var(rho), the speed of a travelling wave"),
     "pattern_mode": Variable(long_name="number of waves in the strongest Fourier mode of the density"),
     "pattern_phase": Variable(long_name="phase of the strongest Fourier mode of the density"),
-    # Of linear theory
+}
+OF_THEORY = {
     "F": Variable("flow", long_name="equilibrium flow"),
     "E": Variable(long_name="second moment of the equilibrium distribution"),
     "subcharacteristic": Variable(long_name="whether the sub-characteristic condition holds"),
     "packet_back": Variable("speed", long_name="speed of the upstream edge of a growing disturbance"),
     "packet_front": Variable("speed", long_name="speed of the downstream edge of a growing disturbance"),
     "instability": Variable(long_name="none, convective (swept away) or absolute (grows in place)"),
-    # Of a summary
+}
+# A summary has its variables in this order.
+IN_SUMMARIES = {
     "I": Variable("cars", "all", ("time",), long_name="integral of |rho - mean density| over the road"),
     "rho_final": Variable("density", "all", ("x",), long_name="final density"),
     "q_final": Variable("flow", "all", ("x",), long_name="final flow"),
@@ -133,7 +135,7 @@ VARIABLES = {
     ),
     "detector_speed": Variable("speed", "detectors", _READING, long_name="flow over density"),
 }
-IN_SUMMARIES = {name: variable for name, variable in VARIABLES.items() if variable.summary_of}
+VARIABLES = COORDINATES | OF_RUNS | OF_THEORY | IN_SUMMARIES
 
 
 def to_physical(values: Mapping[str, Any], road: Road | None) -> dict[str, Any]:

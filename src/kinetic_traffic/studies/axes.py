@@ -28,9 +28,9 @@ class Range(Strict):
     """An axis of n values from a to b, both included."""
 
     linspace: tuple[_End, _End, Annotated[Count, Field(ge=1, le=limits.RUNS)]] | None = None
-    """[a, b, n], evenly spaced."""
+    """`[a, b, n]`, evenly spaced."""
     geomspace: tuple[_End, _End, Annotated[Count, Field(ge=1, le=limits.RUNS)]] | None = None
-    """[a, b, n], evenly spaced in the logarithm."""
+    """`[a, b, n]`, evenly spaced in the logarithm."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

@@ -19,10 +19,10 @@ from .labels import labels_of
 
 
 class Options(Strict):
-    """The keys that every experiment has beside those of a case. Features add theirs."""
+    """An experiment has the keys of a case, where lists make axes, and these."""
 
     plots: bool = True
-    """Draw I(t), the final profiles, a sweep or a map, and explore.html."""
+    """Draw the experiment's own figures, and write `explore.html`."""
 
 
 class Header(TypedDict):

@@ -128,7 +128,7 @@ def _polished(equations: Equations, wave: Wave, direction: Wave) -> tuple[Point,
         finer, direction, error = _halved(equations, coarse, direction)
         if error <= TOLERANCE:
             if np.diff(finer.N, axis=0, append=1).min() < -TOLERANCE:
-                raise NoWave("the wave leaves the simplex")
+                raise NoWave("the wave leaves the range of possible densities")
             return Point(finer, error, drift=direction.mean - 1), coarse, tangent
     raise NoWave("its front is too steep to resolve")
 

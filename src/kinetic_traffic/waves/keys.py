@@ -16,7 +16,7 @@ Copies = Annotated[Count, Field(ge=1, le=limits.COPIES)]
 
 
 class TravellingWaves(Strict):
-    """Compute the exact waves of the experiment's models: true, or {counts}."""
+    """Compute the exact waves of the experiment's models. Write `true`, or give `counts`."""
 
     counts: tuple[Copies, ...] = ()
     """Further numbers of waves on the ring, beside that of the initial data."""

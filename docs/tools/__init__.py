@@ -1,0 +1,1 @@
+"""What writes, draws and builds the manual."""

@@ -1,0 +1,234 @@
+"""Writes docs/keys.md and docs/variables.md from the declarations in the code."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from kinetic_traffic.cases import bottleneck_keys, closure_spec, demand, initial_spec, table_keys
+from kinetic_traffic.cases.case import Case
+from kinetic_traffic.cases.detectors import Detectors
+from kinetic_traffic.cases.ends import Ends
+from kinetic_traffic.cases.road import Road
+from kinetic_traffic.features import FEATURES
+from kinetic_traffic.fits.keys import Fit
+from kinetic_traffic.maps.keys import Trace
+from kinetic_traffic.measured.keys import Data, Source
+from kinetic_traffic.outcomes.thresholds import OutcomeRule
+from kinetic_traffic.pipeline.feature import config_keys, experiment_keys
+from kinetic_traffic.pipeline.study import config_model
+from kinetic_traffic.reading.declarations import Declaration, declaration_of
+from kinetic_traffic.runs import variables
+from kinetic_traffic.studies.axes import Range
+from kinetic_traffic.studies.experiment import Options
+from kinetic_traffic.waves.keys import TravellingWaves
+
+Model = type[BaseModel]
+
+DOCS = Path(__file__).parents[1]
+NOTICE = "<!-- Written by `make schema`. Change the declarations in the code, and not this page. -->"
+
+# The title of each model's section, in the order of the page. The keys of a case can be axes.
+OF_CASES: dict[Model, str] = {
+    Case: "Case",
+    closure_spec.ClosureSpec: "Closure",
+    closure_spec.Blend: "Blend",
+    initial_spec.InitialKeys: "Initial data",
+    initial_spec.Uniform: "Uniform",
+    initial_spec.Sine: "Sine",
+    initial_spec.Noise: "Noise",
+    initial_spec.Profile: "Formula",
+    initial_spec.Riemann: "Riemann",
+    initial_spec.ExactWave: "Wave",
+    initial_spec.File: "File",
+    initial_spec.Moments: "State",
+    Road: "Road",
+    Ends: "Ends",
+    demand.DemandEnd: "Demand",
+    demand.DemandNoise: "Demand noise",
+    bottleneck_keys.SectionKeys: "Section",
+    bottleneck_keys.RampKeys: "Ramp",
+    bottleneck_keys.SignalKeys: "Signal",
+    Detectors: "Detectors",
+    table_keys.Tables: "Table",
+    table_keys.TableKeys: "Reading a table",
+    table_keys.TableFile: "One of several files",
+}
+SECTIONS = OF_CASES | {
+    config_model(FEATURES): "Config",
+    Options: "Experiment",
+    Range: "Range",
+    Trace: "Trace",
+    TravellingWaves: "Travelling waves",
+    OutcomeRule: "Outcome rule",
+    Fit: "Fit",
+    Data: "Data",
+    Source: "Source",
+}
+ITEMS: dict[str, Model] = {"experiments": Options, **config_keys(FEATURES)}  # of a config, by name
+
+KEYS_INTRO = """\
+This page lists every key. [Writing a config](config.md) shows how to use them, and [Concepts](concepts.md)
+explains the words. A file for `solve` holds one [case](#case), and a file for `run` holds a
+[config](#config).
+
+*Unit* is the kind of [unit](config.md#units) that a value takes. *Axis* says what makes the key an
+[axis](config.md#axes) of an experiment: a list of values or, if one value is a list already, a list of
+lists."""
+VARIABLES_INTRO = """\
+This page lists the variables of runs and summaries. [Outputs and Python](outputs.md) says which files hold
+them, and [Concepts](concepts.md) explains the words. The units hold for a case with a `road`. Without one,
+all values are scaled. *Over* names a variable's dimensions in a summary, beside the axes."""
+
+
+def keys_page() -> str:
+    return _page("Keys", KEYS_INTRO, [_keys_section(model) for model in SECTIONS])
+
+
+def _keys_section(model: Model) -> str:
+    bases = [base for base in model.__mro__[1:] if base in SECTIONS]
+    inherited = {name for base in bases for name in base.model_fields}
+    rows, text = [], [_one_line(model.__doc__)]
+    for name, field in model.model_fields.items():
+        key = field.alias or name
+        declared = declaration_of(model).below(key, {})
+        if key == "type":
+            text.insert(0, f"With `type: {get_args(field.annotation)[0]}` in `initial`.")
+        elif name not in inherited:
+            rows.append(_key_row(model, key, field, declared))
+    if model is Options:
+        rows += [
+            {"Key": f"`{key}`", "Meaning": f"{_one_line(part.__doc__)} See {_link(part)}."}
+            for key, part in experiment_keys(FEATURES).items()
+        ]
+    if bases:
+        text.append(f"It also takes the keys of {_listed([_link(base) for base in bases], 'and')}.")
+    return f"## {SECTIONS[model]}\n\n{' '.join(text)}\n\n{_table(rows)}"
+
+
+def _key_row(model: Model, key: str, field: FieldInfo, declared: Declaration) -> dict[str, str]:
+    if not field.description:
+        raise ValueError(f"{model.__name__}.{key} has no docstring")
+    meaning, _, default = _one_line(field.description).partition(" Default: ")
+    parts = list(_with_items(declared.parts))
+    words = [f"`{part}`" for part in dict.fromkeys(filter(_is_word, parts))] if Literal in parts else []
+    if not all(word in meaning for word in words):
+        meaning += f" It takes {_listed(words, 'or')}."
+    inner = [ITEMS[key]] if key in ITEMS else [part for part in parts if _is_model(part)]
+    if links := list(dict.fromkeys(map(_link, inner))):
+        meaning += f" See {_listed(links, 'and')}."
+    unit = Declaration(parts).unit
+    can_be_axis = model in OF_CASES and key != "name"
+    return {
+        "Key": f"`{key}`",
+        "Meaning": meaning,
+        "Default": default.removesuffix(".") or _default(field),
+        "Unit": unit.kind if unit else "",
+        "Axis": "" if not can_be_axis else "list" if declared.is_axis([1]) else "list of lists",
+    }
+
+
+def _with_items(parts: Sequence[Any]) -> Iterator[Any]:
+    """With the types of the items of any mapping among them."""
+    for part in parts:
+        yield part
+        if get_origin(part) is dict:
+            yield from Declaration([part]).below("any name", {}).parts
+
+
+def _is_word(part: Any) -> bool:
+    return isinstance(part, str)
+
+
+def _is_model(part: Any) -> bool:
+    return isinstance(part, type) and issubclass(part, BaseModel)
+
+
+def _link(model: Model) -> str:
+    """A model that adds no key has the section of its base."""
+    for each in model.__mro__:
+        if each in SECTIONS:
+            keys = {name for base in model.__mro__ if base in SECTIONS for name in base.model_fields}
+            if keys == model.model_fields.keys():
+                return f"[{SECTIONS[each]}](#{SECTIONS[each].lower().replace(' ', '-')})"
+    raise ValueError(f"{model.__name__} needs a title in SECTIONS")
+
+
+def _default(field: FieldInfo) -> str:
+    value = field.default
+    if field.is_required():
+        return "required"
+    if field.default_factory or value in (None, (), "") or isinstance(value, BaseModel):
+        return ""
+    return f"`{_as_yaml(value)}`"
+
+
+def _as_yaml(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_as_yaml, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def variables_page() -> str:
+    def of(whose: str) -> dict[str, variables.Variable]:
+        return {name: each for name, each in variables.IN_SUMMARIES.items() if each.summary_of == whose}
+
+    groups = {
+        "Only in a run": variables.OF_RUNS,
+        "In every summary": of("all"),
+        "In the summary of a ring": of("rings"),
+        "In a corridor's run and summary": of("corridors"),
+        "With detectors": of("detectors"),
+        "Only in linear theory": variables.OF_THEORY,
+        "Coordinates": variables.COORDINATES,
+    }
+    sections = [f"## {title}\n\n{_variables_table(group)}" for title, group in groups.items()]
+    return _page("Variables", VARIABLES_INTRO, sections)
+
+
+def _variables_table(group: Mapping[str, variables.Variable]) -> str:
+    return _table(
+        [
+            {
+                "Variable": f"`{name}`",
+                "Meaning": each.long_name,
+                "Unit": variables.UNIT_OF_KIND[each.kind] if each.kind else "",
+                "Over": ", ".join(f"`{dimension}`" for dimension in each.along),
+            }
+            for name, each in group.items()
+        ]
+    )
+
+
+def _page(title: str, intro: str, sections: Sequence[str]) -> str:
+    return "\n\n".join([f"# {title}", NOTICE, intro, *map(str.strip, sections)]) + "\n"
+
+
+def _table(rows: Sequence[Mapping[str, str]]) -> str:
+    """Without the columns that are empty."""
+    if not rows:
+        return ""
+    columns = [name for name in rows[0] if any(row.get(name) for row in rows)]
+    cells = [columns, *([row.get(name, "").replace("|", r"\|") for name in columns] for row in rows)]
+    header, *body = ("| " + " | ".join(line) + " |" for line in cells)
+    return "\n".join([header, "|---" * len(columns) + "|", *body])
+
+
+def _listed(items: Sequence[str], word: str) -> str:
+    return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else items[0]
+
+
+def _one_line(text: str | None) -> str:
+    return re.sub(r"\s+", " ", text or "").strip()
+
+
+PAGES = {DOCS / "keys.md": keys_page, DOCS / "variables.md": variables_page}
+
+if __name__ == "__main__":
+    for path, page in PAGES.items():
+        path.write_text(page(), encoding="utf-8")
