@@ -50,6 +50,7 @@ OF_CASES: dict[Model, str] = {
     demand.DemandEnd: "Demand",
     demand.DemandNoise: "Demand noise",
     bottleneck_keys.SectionKeys: "Section",
+    bottleneck_keys.RestrictionKeys: "Restriction",
     bottleneck_keys.RampKeys: "Ramp",
     bottleneck_keys.SignalKeys: "Signal",
     Detectors: "Detectors",

@@ -1,4 +1,4 @@
-"""The items of `sections`, `ramps` and `signals`."""
+"""The items of `sections`, `restrictions`, `ramps` and `signals`."""
 
 from typing import Annotated, Self
 
@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from ..reading.declarations import Unit
 from ..reading.validation import KeyedError, Number, Strict
+from .closure_spec import Constant
 from .demand import DemandNoise, DemandSpec
 
 Lanes = Annotated[Number, Field(gt=0, le=100)]
@@ -29,13 +30,43 @@ class SectionKeys(Strict):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if self.to <= self.start:
-            raise KeyedError(["to"], "must lie beyond `from`")
+        _check_extent(self)
         if self.lanes is None and self.speed_limit is None:
             raise ValueError("needs lanes or a speed_limit")
-        if self.during and not 0 <= self.during[0] < self.during[1]:
-            raise KeyedError(["during"], "must be [start, end] with 0 <= start < end")
         return self
+
+
+class RestrictionKeys(Strict):
+    """Closed lanes or a speed limit, laid over the road and whatever sections it has there."""
+
+    start: Annotated[Position, Field(alias="from")]
+    """Where it begins."""
+    to: Position
+    """Where it ends."""
+    lanes_open: Constant | None = None
+    """The share of the lanes that stay open, such as 2/3. Default: all."""
+    speed_limit: Annotated[Number, Field(gt=0, le=1), Unit("speed")] | None = None
+    """The highest mean speed of its equilibrium. Where a section has a lower limit, that one holds."""
+    during: Annotated[tuple[Number, Number], Unit("time")] | None = None
+    """The times at which it begins and ends. Default: always."""
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        _check_extent(self)
+        if self.lanes_open is None and self.speed_limit is None:
+            raise ValueError("needs lanes_open or a speed_limit")
+        if self.lanes_open is not None and not 0 < self.lanes_open <= 1:
+            raise KeyedError(
+                ["lanes_open"], "is a share above 0 and up to 1: for two lanes of three, write 2/3"
+            )
+        return self
+
+
+def _check_extent(keys: SectionKeys | RestrictionKeys) -> None:
+    if keys.to <= keys.start:
+        raise KeyedError(["to"], "must lie beyond `from`")
+    if keys.during and not 0 <= keys.during[0] < keys.during[1]:
+        raise KeyedError(["during"], "must be [start, end] with 0 <= start < end")
 
 
 class RampKeys(Strict):

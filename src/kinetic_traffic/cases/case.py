@@ -27,7 +27,7 @@ from ..reading.declarations import AxisOrder, Unit, declaration_of
 from ..reading.text import shown, to_number
 from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked
 from . import limits
-from .bottleneck_keys import Lanes, RampKeys, SectionKeys, SignalKeys
+from .bottleneck_keys import Lanes, RampKeys, RestrictionKeys, SectionKeys, SignalKeys
 from .cell_ladder import cell_ladder
 from .closure_spec import ClosureSpec, Constant, build_closure
 from .corridor_layout import build_corridor
@@ -153,6 +153,10 @@ class Case(ModelKeys):
     """The number of lanes outside any section. Results count all lanes together. Default: 1."""
     sections: Annotated[dict[str, SectionKeys], Field(max_length=limits.ITEMS), TextKeys] | None = None
     """Parts of the road with their own lanes or speed limit, each under a name of your choice."""
+    restrictions: Annotated[dict[str, RestrictionKeys], Field(max_length=limits.ITEMS), TextKeys] | None = (
+        None
+    )
+    """Closed lanes and speed limits that lie over the sections, each under a name of your choice."""
     ramps: Annotated[dict[str, RampKeys], Field(max_length=limits.ITEMS), TextKeys] | None = None
     """Places where cars join or leave, each under a name of your choice."""
     signals: Annotated[dict[str, SignalKeys], Field(max_length=limits.ITEMS), TextKeys] | None = None
@@ -289,7 +293,7 @@ class Case(ModelKeys):
 
     @property
     def has_bottlenecks(self) -> bool:
-        return bool(self.sections or self.ramps or self.signals)
+        return bool(self.sections or self.restrictions or self.ramps or self.signals)
 
     @property
     def has_outcome(self) -> bool:
@@ -300,7 +304,7 @@ class Case(ModelKeys):
     def is_uniform(self) -> bool:
         """Whether it has no bottleneck and no demand, so that its initial state is what is studied."""
         has_demand = isinstance(self.ends.get("left"), DemandEnd)
-        return not (self.sections or self.ramps or self.signals or has_demand)
+        return not (self.has_bottlenecks or has_demand)
 
     @property
     def corridor(self) -> Corridor | None:

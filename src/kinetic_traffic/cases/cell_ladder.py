@@ -57,6 +57,7 @@ def _widest_cells(case: Case) -> Iterator[float]:
     if isinstance(case.initial, Noise) and case.initial.length:
         yield case.initial.length / 2
     yield from ((section.to - section.start) / 2 for section in (case.sections or {}).values())
+    yield from ((each.to - each.start) / 2 for each in (case.restrictions or {}).values())
     signals = sorted({signal.at for signal in (case.signals or {}).values()})
     yield from ((b - a) / 2 for a, b in pairwise(signals))
     on_ramps = [ramp for ramp in (case.ramps or {}).values() if ramp.leaving is None]

@@ -3,15 +3,26 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..model import Array
-from ..model.corridor import ALWAYS, Corridor, Demand, OffRamp, OnRamp, Section, Signal, greatest_flow
+from ..model.corridor import (
+    ALWAYS,
+    Corridor,
+    Demand,
+    OffRamp,
+    OnRamp,
+    Restriction,
+    Section,
+    Signal,
+    greatest_flow,
+)
 from ..reading.validation import KeyedError, at_key
-from .bottleneck_keys import RampKeys, SectionKeys, SignalKeys
+from .bottleneck_keys import RampKeys, RestrictionKeys, SectionKeys, SignalKeys
 from .demand import DemandEnd, DemandTable, from_steps, from_table, with_noise
 from .mesh import Mesh
 from .road import Place
@@ -41,38 +52,63 @@ def build_corridor(case: Case) -> Corridor:
         off_ramps,
         list(_signals(case.signals or {}, case.mesh).values()),
         _demand(case, ("boundary", "left"), left) if isinstance(left, DemandEnd) else None,
+        list(place_restrictions(case.restrictions or {}, case.mesh).values()),
     )
 
 
 def _items_at_start(case: Case) -> list[Place]:
     """The ramps, signals and passing sections that change the density of the first cell."""
-    sections = place_sections(case.sections or {}, case.mesh).items()
     ramps = _ramp_shares(case.ramps or {}, case.mesh).items()
     signals = _signals(case.signals or {}, case.mesh).items()
     return [
-        *(("sections", name) for name, each in sections if each.during != ALWAYS and each.cells.start == 0),
+        *(place for place, each in passing(case).items() if each.cells.start == 0),
         *(("ramps", name) for name, shares in ramps if shares[0] > 0),
         *(("signals", name) for name, each in signals if each.face == 0),
     ]
 
 
-def place_sections(sections: dict[str, SectionKeys], mesh: Mesh) -> dict[str, Section]:
-    """A section has the cells whose centres lie in it."""
-    placed = {}
-    for name, keys in sorted(sections.items()):
-        with at_key("sections", name):
-            cells = slice(*(_nearest_face(each) for each in _in_cells(mesh, keys.start, keys.to)))
-            if cells.start == cells.stop:
+def passing(case: Case) -> dict[Place, Section | Restriction]:
+    """The sections and restrictions that last only for a while."""
+    every: dict[Place, Section | Restriction] = {}
+    every |= {("sections", n): each for n, each in place_sections(case.sections or {}, case.mesh).items()}
+    restrictions = place_restrictions(case.restrictions or {}, case.mesh)
+    every |= {("restrictions", n): each for n, each in restrictions.items()}
+    return {place: each for place, each in every.items() if each.during != ALWAYS}
+
+
+def place_sections(sections: Mapping[str, SectionKeys], mesh: Mesh) -> dict[str, Section]:
+    advice = "split them, or make one an item of `restrictions`, which lie over sections"
+    cells = _cells_of("section", sections, mesh, advice)
+    return {
+        name: Section(cells[name], keys.lanes, keys.speed_limit, keys.during or ALWAYS)
+        for name, keys in sorted(sections.items())
+    }
+
+
+def place_restrictions(restrictions: Mapping[str, RestrictionKeys], mesh: Mesh) -> dict[str, Restriction]:
+    advice = "split them, as one restriction can set both lanes_open and speed_limit"
+    cells = _cells_of("restriction", restrictions, mesh, advice)
+    return {
+        name: Restriction(cells[name], keys.lanes_open or 1, keys.speed_limit or 1, keys.during or ALWAYS)
+        for name, keys in sorted(restrictions.items())
+    }
+
+
+def _cells_of(
+    kind: str, items: Mapping[str, SectionKeys | RestrictionKeys], mesh: Mesh, advice: str
+) -> dict[str, slice]:
+    """Each item has the cells whose centres lie in it. No two may cover the same place at the same time."""
+    cells = {}
+    for name, keys in sorted(items.items()):
+        with at_key(f"{kind}s", name):
+            cells[name] = slice(*(_nearest_face(each) for each in _in_cells(mesh, keys.start, keys.to)))
+            if cells[name].start == cells[name].stop:
                 raise ValueError("is shorter than a cell; raise `cells`")
-        placed[name] = Section(cells, keys.lanes, keys.speed_limit, keys.during or ALWAYS)
-    for a, b in combinations(placed, 2):
-        spans = [(sections[name].start, sections[name].to) for name in (a, b)]
-        if _overlap(*spans) and _overlap(placed[a].during, placed[b].during):
-            raise KeyedError(
-                ["sections", b],
-                f"overlaps the section {a!r}; split them, as one section can set both lanes and speed_limit",
-            )
-    return placed
+    for a, b in combinations(cells, 2):
+        spans = [(items[name].start, items[name].to) for name in (a, b)]
+        if _overlap(*spans) and _overlap(items[a].during or ALWAYS, items[b].during or ALWAYS):
+            raise KeyedError([f"{kind}s", b], f"overlaps the {kind} {a!r}; {advice}")
+    return cells
 
 
 def _ramp_shares(ramps: dict[str, RampKeys], mesh: Mesh) -> dict[str, Array]:

@@ -10,10 +10,10 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from ..model import Array
-from ..model.corridor import ALWAYS, Corridor
+from ..model.corridor import Corridor, Section
 from ..reading.text import to_number
 from ..reading.validation import KeyedError
-from .corridor_layout import place_sections
+from .corridor_layout import passing, place_restrictions, place_sections
 from .road import Place
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def written_lanes(keys: Mapping[str, Any]) -> float | None:
     """The most lanes of a case not yet checked, as its densities need them first. None if it has none."""
     sections = keys["sections"].values() if isinstance(keys.get("sections"), Mapping) else ()
     given = [each.get("lanes") for each in (keys, *sections) if isinstance(each, Mapping)]
-    if all(each is None for each in given):
+    if all(each is None for each in given) and not keys.get("restrictions"):
         return None
     lanes = [] if given[0] is not None else [1.0]
     for each in given:
@@ -35,17 +35,22 @@ def written_lanes(keys: Mapping[str, Any]) -> float | None:
 
 def initial_lanes(case: Case) -> Array:
     """In each cell, or one number for all."""
-    road = Corridor(case.lanes or 1, list(place_sections(case.sections or {}, case.mesh).values()))
-    return road.lanes_and_limits(case.mesh.cells if case.sections else 1, 0)[0]
+    sections = list(place_sections(case.sections or {}, case.mesh).values())
+    restrictions = list(place_restrictions(case.restrictions or {}, case.mesh).values())
+    road = Corridor(case.lanes or 1, sections, restrictions=restrictions)
+    return road.lanes_and_limits(case.mesh.cells if sections or restrictions else 1, 0)[0]
 
 
 def lanes_at_end(case: Case, side: str) -> float:
     """For traffic that is given over all lanes."""
     cell = 0 if side == "left" else case.mesh.cells - 1
-    for name, section in place_sections(case.sections or {}, case.mesh).items():
-        if section.lanes and section.during != ALWAYS and section.cells.start <= cell < section.cells.stop:
+    for (_, name), each in passing(case).items():
+        kind, changes = (
+            ("section", each.lanes) if isinstance(each, Section) else ("restriction", each.lanes_open < 1)
+        )
+        if changes and each.cells.start <= cell < each.cells.stop:
             raise ValueError(
-                f"counts all lanes, but the section {name!r} changes them here for a while; give it per lane"
+                f"counts all lanes, but the {kind} {name!r} changes them here for a while; give it per lane"
             )
     return initial_lanes(case)[0 if side == "left" else -1]
 
@@ -54,7 +59,7 @@ def over_all_lanes(case: Case, quantities: Mapping[Place, str], key: str) -> set
     """The keys below this one whose densities count all lanes."""
     totals = {at for at, text in quantities.items() if at[0] == key and text.endswith("veh/km")}
     names = {str(at[1]) for at in totals}
-    for name in names if case.sections else ():
+    for name in names if case.sections or case.restrictions else ():
         f = getattr(getattr(case, key), name)
         if isinstance(f, tuple) and any(each and (key, name, i) not in totals for i, each in enumerate(f)):
             raise KeyedError([key, name], "mixes densities over all lanes with those of one lane")

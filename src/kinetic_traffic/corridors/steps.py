@@ -39,7 +39,7 @@ def _check(name: str, experiment: Experiment | None) -> None:
         "numbers as demands": not any(isinstance(axes[axis][0], str) for axis in axes if "demand" in axis),
         "one on-ramp with no `capacity`": len(ramps) == 1 and ramps[0].capacity is None,
         "no `road`, lanes, sections or signals": not (
-            case.road or case.lanes or case.sections or case.signals
+            case.road or case.lanes or case.sections or case.restrictions or case.signals
         ),
         "model: kinetic": case.is_kinetic,
         "keep: full": name == "open_road" or case.keep != "summary",

@@ -20,7 +20,7 @@ from ..runs.variables import NO_CARS, SKETCH_SHAPE
 
 # The sketches of a large grid are thinned to about this many bytes in all, but by no more than the second.
 MOST_BYTES, MOST_THINNING = 6 * 10**6, 4
-_KEYS_OF_ROAD = ("road", "domain", "t_end", "lanes", "sections", "ramps", "signals")
+_KEYS_OF_ROAD = ("road", "domain", "t_end", "lanes", "sections", "restrictions", "ramps", "signals")
 
 
 def roads_of(summary: xr.Dataset, keys_of_runs: Iterable[dict[str, Any]]) -> dict[str, Any]:

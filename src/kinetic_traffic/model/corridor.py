@@ -35,6 +35,15 @@ class Section(NamedTuple):
     during: tuple[float, float] = ALWAYS
 
 
+class Restriction(NamedTuple):
+    """Laid over the road and its sections."""
+
+    cells: slice
+    lanes_open: float = 1  # as a share
+    speed_limit: float = 1
+    during: tuple[float, float] = ALWAYS
+
+
 class OnRamp(NamedTuple):
     shares: Array  # of its length in each cell. No two on-ramps share a cell.
     demand: Demand
@@ -60,6 +69,7 @@ class Corridor(NamedTuple):
     off_ramps: Sequence[OffRamp] = ()
     signals: Sequence[Signal] = ()
     demand: Demand | None = None  # at the left end
+    restrictions: Sequence[Restriction] = ()
 
     def lanes_and_limits(self, cells: int, time: float) -> tuple[Array, Array]:
         """In each cell, from this time until the next change."""
@@ -70,10 +80,15 @@ class Corridor(NamedTuple):
                     lanes[section.cells] = section.lanes
                 if section.speed_limit is not None:
                     limits[section.cells] = section.speed_limit
+        for each in self.restrictions:
+            if each.during[0] <= time < each.during[1]:
+                lanes[each.cells] *= each.lanes_open
+                limits[each.cells] = np.minimum(limits[each.cells], each.speed_limit)
         return lanes, limits
 
     def next_change(self, time: float) -> float:
-        return min((at for each in self.sections for at in each.during if at > time), default=math.inf)
+        spans = [each.during for each in self.sections] + [each.during for each in self.restrictions]
+        return min((at for span in spans for at in span if at > time), default=math.inf)
 
 
 @lru_cache(maxsize=256)

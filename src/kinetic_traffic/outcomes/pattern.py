@@ -44,8 +44,8 @@ def pattern_of(rho: Array, is_queued: np.ndarray, flow: Array, corridor: Corrido
 
 def _between_bottlenecks(corridor: Corridor, cells: int) -> list[slice]:
     faces = {0, cells, *(signal.face for signal in corridor.signals)}
-    for section in corridor.sections:
-        faces |= {section.cells.start, section.cells.stop}
+    for part in [each.cells for each in corridor.sections] + [each.cells for each in corridor.restrictions]:
+        faces |= {part.start, part.stop}
     for shares in [ramp.shares for ramp in corridor.on_ramps] + [ramp.shares for ramp in corridor.off_ramps]:
         first, last = np.flatnonzero(shares)[[0, -1]]
         faces |= {first, last + 1}

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..cases.bottleneck_keys import RampKeys, SectionKeys, SignalKeys
+from ..cases.bottleneck_keys import RampKeys, RestrictionKeys, SectionKeys, SignalKeys
 from ..cases.case import Case
 from ..cases.road import scale_of
 from ..reading.quantities import UNITS
@@ -39,11 +39,14 @@ class Label(NamedTuple):
 
 
 def road_layout(case: Case) -> RoadLayout:
-    sections = case.sections or {}
-    edges = np.unique([*case.domain, *(x for each in sections.values() for x in (each.start, each.to))])
+    parts: list[tuple[str, SectionKeys | RestrictionKeys]] = [
+        *(case.sections or {}).items(),
+        *(case.restrictions or {}).items(),
+    ]
+    edges = np.unique([*case.domain, *(x for _, each in parts for x in (each.start, each.to))])
     lanes = [_lanes_at(case, x) for x in (edges[:-1] + edges[1:]) / 2]
     items = [
-        *(_section(case, name, keys) for name, keys in sections.items()),
+        *(_section(case, name, keys) for name, keys in parts),
         *(_ramp(case, name, keys) for name, keys in (case.ramps or {}).items()),
         *(_signal(case, name, keys) for name, keys in (case.signals or {}).items()),
     ]
@@ -73,7 +76,7 @@ def _wrapped(item: Item) -> list[str]:
 
 
 def lanes_text(lanes: float) -> str:
-    return f"{lanes:g} lane{'' if lanes == 1 else 's'}"
+    return f"{lanes:.3g} lane{'' if lanes == 1 else 's'}"
 
 
 def _lanes_at(case: Case, x: float) -> list[float]:
@@ -83,17 +86,25 @@ def _lanes_at(case: Case, x: float) -> list[float]:
         for each in (case.sections or {}).values()
         if each.lanes and each.start < x < each.to
     ]
-    changes = [0, *(time for _, during in here for time in during if time < case.t_end)]
+    shares = [
+        (each.lanes_open, each.during or (0, np.inf))
+        for each in (case.restrictions or {}).values()
+        if each.lanes_open and each.start < x < each.to
+    ]
+    changes = [0, *(time for _, during in here + shares for time in during if time < case.t_end)]
     return [
         next((lanes for lanes, (begin, end) in here if begin <= time < end), case.lanes or 1)
+        * next((share for share, (begin, end) in shares if begin <= time < end), 1)
         for time in changes
     ]
 
 
-def _section(case: Case, name: str, keys: SectionKeys) -> Item:
+def _section(case: Case, name: str, keys: SectionKeys | RestrictionKeys) -> Item:
     details, times = [], []
-    if keys.lanes is not None:
+    if isinstance(keys, SectionKeys) and keys.lanes is not None:
         details.append(lanes_text(keys.lanes))
+    if isinstance(keys, RestrictionKeys) and keys.lanes_open is not None:
+        details.append(f"{100 * keys.lanes_open:.0f} % open")
     if keys.speed_limit is not None:
         details.append(f"limit {_quantity(case, keys.speed_limit, 'speed')}")
     if keys.during:

@@ -73,7 +73,7 @@ def find_axes(keys: dict[str, Any], may_repeat: bool = False) -> list[Axis]:
     """Of the keys of a case. Raises KeyedError."""
     found = list(_lists_in(keys, declaration_of(Case)))
     names = _names([place for place, _, _ in found])
-    axes, has_lanes = [], bool(keys.get("lanes") or keys.get("sections"))
+    axes, has_lanes = [], bool(keys.get("lanes") or keys.get("sections") or keys.get("restrictions"))
     for name, (place, declared, given) in zip(names, found, strict=True):
         with at_key(*place):
             values = _values_of_range(given, has_lanes) if is_range(given) else given
