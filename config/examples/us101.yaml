@@ -16,6 +16,4 @@ fits:
       use: [2, 101]
       merge: 5
       credit: NGSIM, US Department of Transportation; binned by A. Avila and I. Mezić
-    closure: {F: "rho*(1-exp(-w*(1/rho-1)))"}
-    N: 1
-    vary: {w: [0.1, 0.7], epsilon: [0.1 s, 60 s], top_speed: [50 km/h, 145 km/h], jam_density: [400 veh/km, 1200 veh/km]}
+    sections: fitted
