@@ -95,7 +95,8 @@ def fit(keys: Mapping[str, Any], *, progress: bool = True) -> xr.Dataset:
 
     `keys` are those of one item of `fits`. The result has each estimate's `density` and `speed`, its
     `density_error` and `speed_error` by `model` and `period`, and each `parameter`'s `value`, `uncertainty`
-    and `status`. Doubts about the data or the parameters come as warnings.
+    and `status`. Its attribute `what_if` is the fitted road as a case, in JSON. Doubts about the data or the
+    parameters come as warnings.
     """
     from .fits.fitting import fit_and_judge
 

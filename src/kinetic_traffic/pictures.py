@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from .drawing.fitting import fit
 from .drawing.style import styled
 from .errors import InputError
-from .fits.fit_figures import draw_speeds
+from .fits.fit_figures import draw_fit
 from .maps.summary_figure import draw_summary
 from .measured.field_figure import draw_field, is_field
 from .measured.loading import load_field
@@ -50,7 +50,7 @@ def picture(dataset: xr.Dataset, lwr: bool, trajectories: bool) -> Figure:
     if "rho_final" in dataset:
         return draw_summary(dataset)
     if "measured_speed" in dataset:
-        return draw_speeds(dataset, "")
+        return draw_fit(dataset)
     if is_field(dataset):
         return draw_field(dataset)
     raise InputError("this is neither a whole run, a summary, a measured field nor the prediction of a fit")

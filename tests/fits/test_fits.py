@@ -74,7 +74,8 @@ def test_the_workflow_recovers_known_parameters_and_writes_a_case_that_repeats_i
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
         assert sweep(read_yaml(folder / "fitted.yaml") | {"epsilon": ["1 s", "9 s"]}).I_end.notnull().all()
-    assert len(list(study.results.glob("figures/fit_*_my fit.png"))) == 3
+    assert len(list(study.results.glob("figures/fit_*_my fit.png"))) == 4
+    assert solve(folder / "what_if.yaml").cars_waiting_end == 0
     assert NOTHING in study.run()
 
 

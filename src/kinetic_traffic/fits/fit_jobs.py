@@ -15,12 +15,13 @@ from ..runs.datasets import load_dataset, write_netcdf
 from ..runs.models import MODELS
 from ..writing import write_text
 from .estimates import Estimate, cautions
-from .fitted_case import fitted_case
+from .fitted_case import as_yaml, fitted_case
 from .judging import best_of, judged, unit_of
 from .keys import Fit
 from .periods import split
 from .scores import PAST, WHOLE_PERIOD, Difference, differences
 from .search import Found, search_all
+from .what_if import what_if_comments
 
 _SCORES = [
     "density_error",
@@ -28,6 +29,9 @@ _SCORES = [
     "sees",
     *(f"{name}_error_{end}" for name in ("density", "speed") for end in ("low", "high")),
 ]
+_ON_A_BOUND = (
+    "A parameter on a bound serves these data, and does not carry over to other traffic or a what-if."
+)
 
 
 def search_fit(keys: dict[str, Any], field: str, start: int, files: Paths) -> None:
@@ -63,11 +67,16 @@ def judge_fit(
     write_text(as_csv(["model", *Estimate._fields, "unit"], rows), Path(tables["parameters"]))
     file_names = {word: Path(path).name for word, path in files.items()}
     values, estimates = fitted["kinetic"]
-    for word, text in fitted_case(fit, values, test, file_names, cautions("kinetic", estimates)).items():
+    doubts = cautions("kinetic", estimates)
+    texts = fitted_case(fit, values, test, file_names, doubts)
+    texts["what_if"] = as_yaml(json.loads(found.what_if), what_if_comments(test), doubts)
+    for word, text in texts.items():
         write_text(text, Path(files[word]))
     warnings = [
         f"  warning: {line}" for model, each in fitted.items() for line in cautions(model, each.estimates)
     ]
+    if any("bound" in line for line in warnings):
+        warnings.append(f"  {_ON_A_BOUND}")
     heading = f"{name}: errors in the test period, with 95 % intervals"
     return JobResult(lines=[heading, *_score_lines(found), *_verdict_lines(compared), *warnings])
 

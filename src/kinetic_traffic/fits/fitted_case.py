@@ -68,16 +68,24 @@ def fitted_case(
 
     comments = [
         f"The fitted kinetic model on the test period, which starts at t = {period.t[0]:g} s of the data.",
-        "The whole road counts as one lane: to close one lane of three, multiply a section's lanes by 2/3.",
-        *(f"Do not rely on this for other traffic: {caution}." for caution in cautions),
+        f"Its ends are the measured ones, so use {file_names['what_if']} to ask what a change would cause.",
     ]
-    text = yaml.safe_dump(keys, sort_keys=False, default_flow_style=None, allow_unicode=True, width=200)
     return {
-        "case": "".join(f"# {line}\n" for line in comments) + text,
+        "case": as_yaml(keys, comments, cautions),
         "initial": table("x [m]", period.x, period.start, max(lanes)),
         "left": table("t [s]", t, period.ends[..., 0], lanes[0]),
         "right": table("t [s]", t, period.ends[..., 1], lanes[-1]),
     }
+
+
+def as_yaml(keys: Mapping[str, Any], comments: list[str], cautions: list[str]) -> str:
+    comments = [
+        *comments,
+        "The jam density is that of the whole road, which counts as one lane.",
+        *(f"Do not rely on this for other traffic: {caution}." for caution in cautions),
+    ]
+    text = yaml.safe_dump(keys, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120)
+    return "".join(f"# {line}\n" for line in comments) + text
 
 
 def _closure_kinds(model: str, fit: Fit, values: Values) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """The fitted models and their rivals on both periods, as one Dataset."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ from .periods import Period, split
 from .predicting import Predictor
 from .scores import PAST, QUANTITIES, WHOLE_PERIOD, errors_with_intervals
 from .search import Found, Search
+from .what_if import what_if_keys
 
 _ERRORS = {
     "error": "mean absolute error of the {} between the ends",
@@ -86,6 +88,7 @@ def judged(fit: Fit, field: xr.Dataset, fitted: Mapping[str, Fitted]) -> xr.Data
     }
     roads = {model: road_keys(model, fit, each.values, periods[1]) for model, each in fitted.items()}
     attributes = {"test_starts": periods[1].t[0], "fitted": to_json(roads), "credit": field.credit}
+    attributes["what_if"] = json.dumps(what_if_keys(fit, fitted["kinetic"].values, periods[1]))
     return described(xr.Dataset(variables, coordinates, attributes), physical=True, own=_VARIABLES)
 
 

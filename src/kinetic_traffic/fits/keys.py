@@ -31,33 +31,34 @@ class Fit(Strict):
     """Fit a model to the first part of a measured field, and judge it on the rest."""
 
     data: Data
-    """The field: a path, or more keys."""
+    """The measured field: the path of a table, or keys that say where it is and how to read it."""
     closure: dict[str, Any] | str = DEFAULT_CLOSURE
-    """As in a case. Default: Newell's diagram, with its parameter w."""
+    """As in a case. LWR and ARZ take only its F. Default: Newell's diagram, with the jam's wave speed w."""
     N: Annotated[Count, Field(ge=1, le=limits.N)] | None = None
-    """As in a case. Default: 1."""
+    """The kinetic model's velocities are i/N of the top speed, for i = 0..N. Default: 1."""
     velocities: tuple[Number, ...] | None = None
-    """As fractions of the top speed, in place of N."""
+    """In place of N: the kinetic model's velocities as fractions of the top speed, rising from 0 to 1."""
     vary: dict[str, Annotated[tuple[float | str, float | str], BeforeValidator(_pair)]] = Field(
         default_factory=dict
     )
-    """[least, most] for the closure's parameters, epsilon, top_speed and jam_density."""
+    """Bounds of the search, such as {w: [10 km/h, 30 km/h]}. A closure's parameter is fitted only if it has
+    some, except for the default's w. Without any, epsilon, top_speed and jam_density get wide ones."""
     epsilon: Annotated[float, *quantity("time")] | None = None
-    """Fixed. By default it varies."""
+    """Fixes the relaxation time of the kinetic model and ARZ, such as 5 s. Default: it is fitted."""
     top_speed: Annotated[float, *quantity("speed")] | None = None
-    """Fixed. By default it varies."""
+    """Fixes the speed of the fastest cars, such as 120 km/h. Default: it is fitted."""
     jam_density: Annotated[float, *quantity("density")] | None = None
-    """Fixed. By default it varies."""
+    """Fixes the density of a standing queue over all lanes, such as 450 veh/km. Default: it is fitted."""
     sections: Literal["fitted"] | None = None
-    """Fit the lanes and the speed limit along the road too, for every model alike."""
+    """Also fit the lanes and speed limits along the road, for every model alike. Default: it is uniform."""
     train: Annotated[Number, Field(gt=0, lt=1)] = 0.5
-    """This first share of the time fits, and the rest judges."""
+    """The share of the time, from its start, on which the models are fitted. They are judged on the rest."""
     cells: Annotated[Count, Field(ge=2, le=10_000)] | None = None
-    """Default: three between neighbouring positions, but from 48 to 300 in all."""
+    """The cells of every model. Default: three between neighbouring positions, but from 48 to 300 in all."""
     starts: Annotated[Count, Field(ge=1, le=100)] = 1
     """The number of searches, each from other random points and in a job of its own."""
     seed: Annotated[Count, Field(ge=0, lt=2**53)] = 0
-    """Of those starts."""
+    """Chooses the searches' random points. The same seed gives the same fit."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -81,6 +82,9 @@ class Fit(Strict):
     @property
     def v(self) -> tuple[float, ...]:
         return self.velocities or tuple(equidistant(self.N or 1).tolist())
+
+    def cells_for(self, positions: int) -> int:
+        return self.cells or min(max(3 * (positions - 1), 48), 300)
 
     @cached_property
     def _varied(self) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from .periods import Period
 
 
 def cells_of(fit: Fit, period: Period) -> int:
-    return fit.cells or min(max(3 * (len(period.x) - 1), 48), 300)
+    return fit.cells_for(len(period.x))
 
 
 def sections_of(values: Values) -> list[tuple[float, float]]:

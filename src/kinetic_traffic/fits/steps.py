@@ -6,15 +6,12 @@ from ..pipeline.feature import Feature
 from ..pipeline.job import Job, in_own_folder, own_figures, part_file
 from ..pipeline.plan import Plan, caption
 from ..pipeline.study import Study
-from ..studies import costs
+from .costs import cost_of
 from .keys import Fit
-
-# One start of a fit, with its baselines, on a field like US-101's.
-SEARCH_SECONDS = 15
 
 # Data are read where Snakemake runs, since nodes often have no network.
 READ = Job("read_field", "fits.field_job:write_field", files=in_own_folder(netcdf="field.nc"), is_local=True)
-SEARCH = Job("search_fit", "fits.fit_jobs:search_fit", files=part_file("fit.json"), slack=20)
+SEARCH = Job("search_fit", "fits.fit_jobs:search_fit", files=part_file("fit.json"), slack=4)
 JUDGE = Job(
     "judge_fit",
     "fits.fit_jobs:judge_fit",
@@ -22,17 +19,18 @@ JUDGE = Job(
     files=in_own_folder(
         prediction="prediction.nc",
         case="fitted.yaml",
+        what_if="what_if.yaml",
         initial="initial.csv",
         left="left.csv",
         right="right.csv",
     ),
     category="Fits",
-    slack=200,
+    slack=10,
 )
 DRAW = Job(
     "draw_fit",
     "fits.fit_figures:save_fit",
-    own_figures("fit_speed", "fit_detector", "fit_diagram"),
+    own_figures("fit_speed", "fit_scores", "fit_detector", "fit_diagram"),
     category="Fits",
     slack=20,
 )
@@ -51,9 +49,10 @@ def _add_fit(plan: Plan, name: str, fit: Fit) -> None:
     users_names = {copy: path.name for path, copy in copies.items()}
     read = plan.add(READ, name, {"name": name, "keys": keys, "users_names": users_names})
     shared = {"keys": keys, "field": read.files["netcdf"]}
+    cost = cost_of(fit)
     details = {
         "subject": name,
-        "memory_mb": 2 * costs.BASE_MEMORY,
+        "memory_mb": cost.memory_mb,
         "caption": caption({name: {key: value for key, value in keys.items() if key != "data"}}),
     }
     searches = [
@@ -62,13 +61,13 @@ def _add_fit(plan: Plan, name: str, fit: Fit) -> None:
             digest(f"{name} {start}"),
             shared | {"start": start},
             [read],
-            seconds=SEARCH_SECONDS,
+            seconds=cost.search_seconds,
             **details,
         )
         for start in range(fit.starts)
     ]
     arguments = shared | {"name": name, "records": [step.files["record"] for step in searches]}
-    judged = plan.add(JUDGE, name, arguments, [read, *searches], seconds=1.5, **details)
+    judged = plan.add(JUDGE, name, arguments, [read, *searches], seconds=cost.judge_seconds, **details)
     plan.add(DRAW, name, {"name": name, "prediction": judged.files["prediction"]}, [judged], **details)
 
 

@@ -18,6 +18,10 @@ class _PassingError(ValueError):
     """A failure that another attempt may not meet."""
 
 
+def is_at_hand(source: Source) -> bool:
+    return not source.sha256 or (DOWNLOADS / source.sha256.lower()).is_file()
+
+
 def local_file(source: Source) -> Path:
     """Raises ValueError."""
     if source.path:

@@ -1,0 +1,80 @@
+"""What a fit tells its reader: the closing lines and the figures."""
+
+import json
+
+import numpy as np
+import pytest
+import xarray as xr
+from support import DATA
+
+from kinetic_traffic import InputError, plot, read_field
+from kinetic_traffic.fits.fit_jobs import judge_fit
+from kinetic_traffic.fits.keys import Fit
+from kinetic_traffic.fits.periods import split
+from kinetic_traffic.fits.search import Found, Search
+from kinetic_traffic.fits.steps import JUDGE
+from kinetic_traffic.runs.datasets import write_netcdf
+
+PAST = ["kinetic", "LWR", "ARZ", "interpolation", "carried"]
+WHOLE_PERIOD = ["smoothing", "calibrated smoothing", "blend"]
+
+
+@pytest.fixture(scope="module")
+def judged(tmp_path_factory):
+    """Jam waves at -18 km/h, and searches that ended far from them: on a bound, and for ARZ unsettled."""
+    folder = tmp_path_factory.mktemp("fit")
+    t, x = np.meshgrid(np.arange(0, 2400, 10), np.arange(0, 501, 100))
+    wave = np.sin((t + x / 5) / 40) + np.random.default_rng(0).normal(0, 0.05, t.shape)
+    rows = np.reshape([t, x, 200 + 60 * wave, 25 - 12 * wave], (4, -1)).T
+    np.savetxt(folder / "field.csv", rows, delimiter=",", header="t [s],x [m],k [veh/km],v [km/h]")
+    keys = {"data": str(folder / "field.csv"), "sections": "fitted", "cells": 10}
+    write_netcdf(field := read_field(keys["data"]), folder / "field.nc")
+    record = {}
+    for model in PAST[:3]:
+        names = [each.name for each in Search(model, Fit(**keys), split(field, 0.5)[0]).parameters]
+        record[model] = Found([2 if name == "w" else 1.5 for name in names], 1, is_settled=model != "ARZ")
+    (folder / "record.json").write_text(json.dumps(record))
+    tables, files = ({word: str(folder / word) for word in paths} for paths in (JUDGE.tables, JUDGE.files))
+    result = judge_fit("mine", keys, str(folder / "field.nc"), [str(folder / "record.json")], tables, files)
+    return [line.strip() for line in result.lines], xr.load_dataset(files["prediction"])
+
+
+def test_the_closing_lines(judged):
+    lines, _ = judged
+    first, second = lines.index("seeing only the past"), lines.index("seeing the whole period")
+    for line, model in zip(
+        lines[first + 1 : second] + lines[second + 1 :][:3], PAST + WHOLE_PERIOD, strict=True
+    ):
+        assert line.startswith(model)
+        assert line.count("±") == 2
+    assert "kinetic against carried: worse in both" in lines
+    text = "\n".join(lines)
+    assert "w of the kinetic model is on its upper bound" in text
+    assert "does not carry over" in text
+    assert "the search for the ARZ model did not settle" in text
+
+
+def titles(figure):
+    return [ax.get_title("left")[4:] for ax in figure.axes]
+
+
+def test_the_picture_has_every_estimate_in_its_group_with_the_scores_and_sections(judged):
+    figure = plot(judged[1])
+    figure.draw_without_rendering()
+    is_left = {
+        title: ax.bbox.x0 < figure.bbox.width / 3
+        for title, ax in zip(titles(figure), figure.axes, strict=True)
+    }
+    assert all(is_left[model] for model in WHOLE_PERIOD)
+    assert not any(is_left[model] for model in ["kinetic model", *PAST[1:]])
+    assert {"density", "speed", "fitted lanes"} <= is_left.keys()
+
+
+def test_a_part_of_a_fit(judged):
+    assert "LWR" not in titles(plot(judged[1].sel(model=["kinetic", "blend"])))
+    with pytest.raises(InputError, match="select with lists"):
+        plot(judged[1].sel(model="blend"))
+
+
+def test_a_prediction_of_format_2():
+    assert {"measured", "kinetic model", *PAST[1:4]} <= {*titles(plot(DATA / "format_2" / "prediction.nc"))}

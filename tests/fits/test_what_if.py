@@ -1,0 +1,113 @@
+"""From a fit to the delay of a closed lane or a speed limit, against calculations by hand."""
+
+import json
+
+import numpy as np
+import pytest
+import yaml
+from numpy.testing import assert_allclose
+from support import lane_drop
+
+from kinetic_traffic import InputError, plot, solve, sweep
+from kinetic_traffic.fits.fitted_case import as_yaml, fitted_case
+from kinetic_traffic.fits.keys import Fit
+from kinetic_traffic.fits.periods import Period
+from kinetic_traffic.fits.predicting import Predictor, cells_of
+from kinetic_traffic.fits.what_if import what_if_comments, what_if_keys
+
+# With `triangular`, this road carries 6,750 veh/h where it has its mean lanes.
+ROAD = {"top_speed": 90.0, "jam_density": 450.0, "epsilon": 0.1}
+SECTIONS = {"lanes_1": 1.1, "lanes_2": 1.0, "lanes_3": 0.9} | {f"speed_limit_{i}": 1.0 for i in (1, 2, 3)}
+T, X = np.arange(0.0, 3601, 60), np.array([0.0, 2000, 4000])
+FILES = {word: f"{word}.csv" for word in ("initial", "left", "right", "what_if")}
+
+
+def period(flow):
+    """An hour in which the downstream detector stands in a queue, which must not count as delay."""
+    density = np.array([flow / 90, flow / 90, 300]) + 0 * T[:, None]
+    return Period("test", 500 + T, X, np.array([density, flow / density]))
+
+
+def what_if(flow, values=ROAD | SECTIONS):
+    fit = Fit(data=__file__, closure="triangular", cells=200)
+    return json.loads(json.dumps(what_if_keys(fit, values, period(flow))))
+
+
+def queueing_delay(demand, closed, capacity, hours):
+    """Of a queue that grows for so many hours at the flow `closed`, and then leaves at the capacity."""
+    longest = (demand - closed) * hours
+    return longest * (hours + longest / (capacity - demand)) / 2
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "narrowest"), [(1500, 2000, 1.0), (2500, 3500, 0.9)], ids=["in one section", "in two"]
+)
+def test_a_closed_lane_has_the_delay_of_a_queue(start, end, narrowest):
+    case = what_if(5400)
+    works = {"from": f"{start} m", "to": f"{end} m", "lanes_open": "2/3", "during": ["10 min", "25 min"]}
+    before, after = solve(case), solve(case | {"restrictions": {"works": works}})
+    assert before.total_delay < 0.5
+    expected = queueing_delay(5400, 6750 * narrowest * 2 / 3, 6750 * 0.9, 0.25)
+    assert after.total_delay - before.total_delay == pytest.approx(expected, rel=0.05)
+    assert after.cars_waiting.max() > 10
+    assert after.cars_out[-1] == pytest.approx(5400)
+
+
+def test_a_speed_limit_costs_each_car_its_longer_trip_and_never_lifts_a_fitted_one():
+    case = what_if(1800, ROAD | SECTIONS | {"speed_limit_3": 0.5})
+    limit = {"from": "2 km", "to": "4 km", "speed_limit": ["90 km/h", "60 km/h"]}
+    none, limited = sweep(case | {"restrictions": {"limit": limit}}, cores=1).total_delay.values
+    assert none == pytest.approx(1800 * (1 / 45 - 1 / 90), rel=0.03)
+    assert limited - none == pytest.approx(1800 * (1 / 60 - 1 / 90), rel=0.03)
+
+
+def test_the_line_that_the_file_suggests_closes_a_lane():
+    text = as_yaml(what_if(5400), what_if_comments(period(5400)), [])
+    run = solve(yaml.safe_load(text.replace("# restrictions:", "restrictions:")))
+    assert run.total_delay > 10
+    assert any("67 % open" in " ".join(each.get_text().split()) for ax in plot(run).axes for each in ax.texts)
+
+
+def test_a_restriction_is_the_section_that_it_leaves():
+    start = {"initial": {"type": "uniform", "rho": "45 veh/km"}}
+    works = {"from": "7 km", "to": "10 km", "lanes_open": "2/3"}
+    restricted = solve(lane_drop(sections=None, restrictions={"works": works}, **start))
+    assert_allclose(restricted.rho, solve(lane_drop(**start)).rho, atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("restrictions", "message"),
+    [
+        ({"a": {"lanes_open": 2}}, "a.lanes_open: is a share .* write 2/3"),
+        ({"a": {}}, "needs lanes_open or a speed_limit"),
+        ({"a": {"lanes_open": 0.5}, "b": {"speed_limit": 0.5}}, "b: overlaps the restriction 'a'"),
+    ],
+)
+def test_bad_restrictions(restrictions, message):
+    placed = {name: {"from": "1 km", "to": "2 km"} | keys for name, keys in restrictions.items()}
+    with pytest.raises(InputError, match=message):
+        solve(lane_drop(restrictions=placed))
+
+
+def test_the_fitted_case_repeats_its_prediction_with_sections(tmp_path):
+    fit, values = Fit(data=__file__), ROAD | SECTIONS | {"w": 18.0, "epsilon": 5.0, "speed_limit_2": 0.6}
+    wavy = 1 + 0.2 * np.sin(T[:, None] / 300 + X / 1000)
+    measured = Period("test", 500 + T, X, period(3000).measured * wavy)
+    texts = fitted_case(fit, values, measured, FILES, [])
+    for word, text in texts.items():
+        (tmp_path / FILES.get(word, "fitted.yaml")).write_text(text)
+    keys = yaml.safe_load(texts["case"])
+    assert keys["closure"]["parameters"] == {"w": "18 km/h"}
+    assert keys["sections"]["section_2"]["speed_limit"] == "54 km/h"
+    assert keys["cells"] == cells_of(fit, measured)
+    run, predicted = solve(tmp_path / "fitted.yaml"), Predictor("kinetic", fit, measured)(values)
+    assert_allclose(run.rho.interp(x=2000), predicted[0, :, 1], rtol=1e-8)
+
+
+@pytest.mark.parametrize("top_speed", ["90 km/h", "140 km/h"])
+def test_jams_keep_their_speed_when_the_top_speed_changes(top_speed):
+    case = what_if_keys(Fit(data=__file__, cells=400), ROAD | {"w": 18.0}, period(3000))
+    case["road"]["top_speed"] = top_speed
+    bump = {"type": "formula", "rho": "0.95 + 0.01*exp(-((x - 3000)/200)^2)"}
+    run = solve(case | {"initial": bump, "boundary": "periodic", "t_end": "6 min"})
+    assert run.rho[-1].idxmax("x") == pytest.approx(3000 - 1800, abs=20)
