@@ -1,6 +1,6 @@
 """The checks behind docs/open_road.md.
 
-python -m benchmarks.open_road [finer [SUMMARY] | ramp | controls | capacity]
+python -m benchmarks.open_road [finer [SUMMARY] | ramp | controls | longer | capacity | memory]
 
 `finer` reads the map's summary, which the default workflow makes.
 """
@@ -21,6 +21,7 @@ from kinetic_traffic.studies.summary import load_with_cases
 
 ROAD = {"N": 2, "epsilon": 0.01, "domain": [0, 2], "initial": {"type": "uniform", "rho": 0}}
 ROAD |= {"scheme": "muscl", "cells": 400}
+LANE_DROP = {"lanes": 3, "sections": {"a": {"from": 1.7, "to": 2, "lanes": 2}}}
 SAMPLE = 16
 
 
@@ -35,10 +36,10 @@ def finer(path: str = "results/open_road/summary.nc") -> None:
     has_border = (patterns != patterns.shift(ramp_demand=1).fillna(patterns)) | (
         patterns != patterns.shift(ramp_demand=-1).fillna(patterns)
     )
-    random = np.random.default_rng(0)
-    for place, where in (("inside a region", ~has_border), ("at a border", has_border)):
+    inside = np.random.default_rng(0).choice(np.flatnonzero(~has_border), SAMPLE, replace=False)
+    for place, chosen in (("inside a region", inside), ("at a border", np.flatnonzero(has_border))):
         same = 0
-        for i in random.choice(np.flatnonzero(where), SAMPLE, replace=False):
+        for i in chosen:
             case, before = cases[i], patterns.values.flat[i]
             after = kt.solve(
                 case.canonical | {"cells": 2 * case.cells, "t_end": 3 * case.t_end}
@@ -47,7 +48,7 @@ def finer(path: str = "results/open_road/summary.nc") -> None:
             if after != before:
                 point = patterns[np.unravel_index(i, patterns.shape)]
                 print(" ", {name: value.item() for name, value in point.coords.items()}, before, "->", after)
-        print(f"{place}: {same} of {SAMPLE} keep their pattern")
+        print(f"{place}: {same} of {len(chosen)} keep their pattern")
 
 
 def on_ramp(flow: float, length: float) -> dict[str, Any]:
@@ -92,6 +93,17 @@ def controls() -> None:
         print(f"{name:24}the density swings by", " and ".join(swings))
 
 
+def longer() -> None:
+    """Convectively unstable queues that stay smooth on the map, on a road five times as long."""
+    for closure, flow in (("blend_E2", 0.015), ("blend_E1", 0.075), ("blend_E1", 0.115)):
+        keys = ROAD | {"closure": closure, "domain": [-8, 2], "cells": 1600, "t_end": 300}
+        keys |= on_ramp(flow, 0.1) | {"boundary": {"left": {"demand": 0.2495}, "right": 0}}
+        keys["ramps"]["ramp"]["noise"] = {"size": 0.1, "every": 0.05}
+        run = kt.solve(keys)
+        swings = run.rho[-25:].sel(x=[1.2, 0, -3, -6], method="nearest").std("time").values.round(3)
+        print(f"{closure}, flow {flow}: swings of {swings} going upstream, {run.pattern.item()}")
+
+
 def capacity() -> None:
     """The flow past a bottleneck as demand rises slowly: its largest before a queue, and its last."""
     warnings.simplefilter("ignore")  # some of these closures lock
@@ -100,7 +112,7 @@ def capacity() -> None:
     for closure in closures:
         top = greatest_flow(built(closure))[1]
         bottlenecks: dict[str, tuple[float, float, dict[str, Any]]] = {
-            "lane drop": (2 * top, 0, {"lanes": 3, "sections": {"a": {"from": 1.7, "to": 2, "lanes": 2}}}),
+            "lane drop": (2 * top, 0, LANE_DROP),
             "ramp": (top, top / 4, on_ramp(top / 4, 0.1)),
             "short ramp": (top, 0.6 * top, on_ramp(0.6 * top, 0.05)),
         }
@@ -121,7 +133,28 @@ def capacity() -> None:
                     break
 
 
+def memory() -> None:
+    """blend_E2 at the lane drop: one demand, with and without a rush before it."""
+    for first, cells, epsilon in (
+        (0.48, 400, 0.01),
+        (0.55, 400, 0.01),
+        (0.55, 3200, 0.01),
+        (0.55, 800, 0.005),
+    ):
+        keys = {"closure": "blend_E2", "cells": cells, "epsilon": epsilon, "t_end": 40, "samples": 41}
+        keys |= {"boundary": {"left": {"demand": {0: first, 10: 0.48}}, "right": 0}}
+        run = kt.solve(ROAD | LANE_DROP | keys)
+        flow = (run.cars_out[-1] - run.cars_out[-11]).item() / 10
+        before, after = (run.rho / run.lanes)[-1].sel(x=[1.65, 1.75], method="nearest").values
+        print(
+            f"first {first}, {cells} cells, epsilon {epsilon}: a flow of {flow:.4f}, "
+            f"densities {before:.2f} and {after:.2f}, {run.pattern.item()}"
+        )
+
+
 if __name__ == "__main__":
-    checks: dict[str, Any] = {"finer": finer, "ramp": ramp, "controls": controls, "capacity": capacity}
+    checks: dict[str, Any] = {
+        check.__name__: check for check in (finer, ramp, controls, longer, capacity, memory)
+    }
     for name in sys.argv[1:2] or checks:
         checks[name](*sys.argv[2:])

@@ -2,6 +2,7 @@
 
     python -m benchmarks.patterns [SEED]
 
+Kinds with a star played no part in making the rule. If one comes to do so, take its star away.
 The rival calls it stop-and-go if the density at some place in a queue goes up and down by 0.2 in all.
 """
 
@@ -76,6 +77,26 @@ def corridors(random: np.random.Generator) -> Iterator[tuple[str, str, dict[str,
     locking = {"closure": str(random.choice(["drake", "kerner_konhauser"])), "epsilon": draw(0.002, 0.005)}
     yield "locked queue", "gridlock", fed(0.12, **locking, **signal(draw(5, 15), 0.5))
 
+    limit = {"a": {"from": draw(2, 2.5), "to": 2.8, "speed_limit": draw(0.15, 0.25)}}
+    yield "* speed limit", "congested", fed(0.22, noise(0.1), closure="greenshields", sections=limit)
+    way_out = {"at": draw(1, 1.8), "length": 0.1}
+    yield "* exit that relieves", "free", fed(2.4 * top, ramps={"a": way_out | {"leaving": 0.3}}, **drop)
+    yield "* queue past an exit", "congested", fed(2.8 * top, ramps={"a": way_out | {"leaving": 0.1}}, **drop)
+    both = {"a": ramp(draw(0.1, 0.3) * top, at=draw(1, 2)), "b": ramp(draw(0.2, 0.4) * top)}
+    yield "* two ramps", "congested", fed(0.8 * top, ramps=both)
+    yield "* LWR", "congested", fed(0.14, model="LWR", closure="drake", ramps={"a": ramp(draw(0.03, 0.1))})
+    yield "* ring", "congested", road | drop | {"initial": {"type": "sine", "mean": 0.5, "amplitude": 0.1}}
+    half = draw(1, 2.5)
+    pulses = {step * half: 0.1 * (step % 2) for step in range(60)}
+    yield (
+        "* pulsed ramp",
+        "stop_and_go",
+        fed(0.16, closure="triangular", ramps={"a": ramp(0) | {"demand": pulses}}),
+    )
+    first_order = unstable | {"scheme": "godunov", "cells": 1500, "t_end": 40}
+    yield "* absolute, godunov", "stop_and_go", fed(0.245, ramps={"a": ramp(draw(0.03, 0.06))}, **first_order)
+    yield "* signal stuck at red", "gridlock", fed(0.5 * top, **signal(1000, draw(0.01, 0.03)))
+
 
 def rival(run: xr.Dataset, critical: float) -> str:
     rho = (run.rho / run.lanes).values[3 * run.time.size // 4 :]
@@ -88,7 +109,7 @@ def rival(run: xr.Dataset, critical: float) -> str:
     return "stop_and_go" if (there_and_back[is_queued] > 0.2).any() else "congested"
 
 
-def main(seed: int = 1) -> None:
+def main(seed: int = 17) -> None:
     warnings.simplefilter("ignore")  # some of these closures lock
     random = np.random.default_rng(seed)
     ours: dict[tuple[str, str], Counter[str]] = {}
@@ -100,8 +121,11 @@ def main(seed: int = 1) -> None:
             rivals[kind] += rival(run, diagram(keys)[0]) == known
     for (kind, known), found in ours.items():
         print(f"{kind:24}{known:13}rival right {rivals[kind]:3}, ours {dict(found)}")
-    right = sum(found[known] for (_, known), found in ours.items())
-    print(f"Of {ROUNDS * len(ours)}, the rule gets {right} right, and the rival {rivals.total()}.")
+    for title, has_star in (("Kinds that shaped the rule", False), ("Held-out kinds", True)):
+        group = [(kind, known) for kind, known in ours if kind.startswith("*") == has_star]
+        right = sum(ours[kind, known][known] for kind, known in group)
+        rival_right = sum(rivals[kind] for kind, _ in group)
+        print(f"{title}: of {ROUNDS * len(group)}, the rule gets {right} right, and the rival {rival_right}.")
 
 
 if __name__ == "__main__":
