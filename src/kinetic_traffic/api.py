@@ -120,7 +120,7 @@ def plot(
     trajectories: bool = False,
     figsize: tuple[float, float] | None = None,
 ) -> "Figure":
-    """The standard picture of a run, a summary or a measured field, given as a Dataset or by its file.
+    """The standard picture of a run, a summary, a measured field or a fit, as a Dataset or by its file.
 
     For a run, `lwr` lays the LWR model over the final profile, and `trajectories` draws the paths of cars.
 
@@ -128,7 +128,10 @@ def plot(
     labels and legends are broken to fit. Fonts, and the sizes of text, lines and markers, are those that
     Matplotlib has at the call: from rcParams, rc_context, a style or seaborn. Colours are our own, LaTeX is
     not used, and no setting is changed. Text that is still at Matplotlib's default size shrinks if the figure
-    is too small for it. The figure's `savefig` embeds TrueType fonts in PDF and EPS.
+    is too small for it; otherwise a warning says so.
+
+    The figure's `savefig` embeds TrueType fonts in PDF and EPS. `PdfPages` embeds its own, and needs
+    `rcParams["pdf.fonttype"] = 42`. For a paper with a caption, `figure.suptitle("")` removes the title.
     """
     from .drawing.users_style import in_users_style
     from .pictures import load, picture

@@ -124,7 +124,7 @@ def test_only_jobs_that_draw_import_the_drawing_libraries(study, tmp_path_factor
     env = os.environ | {"PYTHONPATH": os.pathsep.join([str(traps), os.environ.get("PYTHONPATH", "")])}
     trace = {"along": "mean", "tolerance": 0.1}
     study.configure(mine=case(initial=sine([0.3, 0.4]), cells=40, trace=trace, travelling_waves=True))
-    files = ("summary.csv", "explore.html", "boundaries.csv", "waves.csv")
+    files = ("summary.csv", "boundaries.csv", "waves.csv")
     study.run(*(f"results/mine/{name}" for name in files), env=env)
     log = study.run("results/figures/history_mine.png", env=env, fails=True)
     assert "a drawing library was imported" in log

@@ -2,13 +2,17 @@
 
 import json
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
 from support import case, lane_drop, sine, summary_of
 
-from kinetic_traffic import solve, stability
+from kinetic_traffic import plot, solve, stability
+from kinetic_traffic.drawing.untypeset import as_text
 from kinetic_traffic.maps.explorer import explorer
 
 pytestmark = pytest.mark.browser
@@ -53,7 +57,7 @@ def test_a_click_shows_the_run_and_the_yaml_that_repeats_it(open_page, tmp_path)
     page = open_page(summary)
     assert page.inner_text("h1") == NAMES[0]
     assert NAMES[1] in page.locator("#map .ytick").all_text_contents()
-    page.get_by_label("scheme").select_option("muscl")
+    page.get_by_label("scheme").select_option("MUSCL")
     click(page, 0.85, 0.75)
     run = summary.sel(closure=NAMES[1], scheme="muscl", mean=0.7)
     shows(page, run)
@@ -72,6 +76,34 @@ def test_the_map_has_the_line_where_D_vanishes_and_the_labels_of_the_figure(open
     assert D[0] * D[1] < 0
     assert np.ptp(at) < 1e-3
     assert page.text_content("#map .xtitle") == "mean density"
+
+
+def test_the_page_and_the_figure_of_a_map_have_the_same_labels(open_page):
+    summary = summary_of(case(closure=["blend_E1", "blend_E2"], initial=sine([0.4, 0.6, 0.8])))
+    page, figure = open_page(summary), plot(summary)
+    page.locator("#legend", has_text="D = 0").wait_for()
+    ax = figure.axes[0]
+    for side, axis in (("x", ax.xaxis), ("y", ax.yaxis)):
+        assert page.text_content(f"#map .{side}title") == as_text(axis.get_label_text())
+        ticks = [as_text(tick.get_text()) for tick in axis.get_ticklabels()]
+        assert page.locator(f"#map .{side}tick text").all_text_contents() == ticks
+    assert ticks == ["blended E₁", "blended E₂"]
+    legend = [as_text(text.get_text()) for text in figure.legends[0].texts]
+    on_page = page.locator("#legend span").all_text_contents()
+    assert len(on_page) > 1
+    assert on_page == legend[: len(on_page)]
+
+
+@pytest.mark.parametrize("keys", [{}, {"stop": "decided", "cells": "auto"}])
+def test_the_offered_command_draws_the_whole_picture_of_the_run(open_page, tmp_path, monkeypatch, keys):
+    page = open_page(summary_of(case(initial=sine([0.3, 0.5]), **keys)))
+    monkeypatch.chdir(tmp_path)
+    Path("run.yaml").write_text(page.inner_text("#yaml"))
+    assert "summary" not in page.inner_text("#yaml")
+    program, *arguments = page.inner_text("h2 code").split()
+    subprocess.run([Path(sys.executable).with_name(program), *arguments], check=True)
+    assert Path("run.png").read_bytes().startswith(b"\x89PNG")
+    assert plot(solve("run.yaml")).axes[0].collections  # the density over time
 
 
 def test_a_click_on_a_corridor_shows_its_road_and_speed(open_page, tmp_path):

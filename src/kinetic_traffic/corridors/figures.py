@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..cases.case import Case
-from ..drawing import style
+from ..drawing import style, words
 from ..folders import run_file
 from ..model.closures import Closure
 from ..model.corridor import greatest_flow
@@ -46,13 +46,13 @@ def draw_map(summary: xr.Dataset, closures: list[Closure]) -> Figure:
         ax.pcolormesh(panel.ramp_demand, panel.left_demand, colours, edgecolor="white", linewidth=0.3)
         size = panel["size"].item()
         noise = f"noise of {100 * size:.3g} %" if size else "no noise"
-        ax.set_title(f"{style.plain(panel.closure.item())}, {noise}")
+        ax.set_title(f"{words.closure(panel.closure.item())}, {noise}")
     for column, closure in zip(axes.T, closures, strict=True):
         _draw_theory(list(column), closure)
     for ax in axes[-1]:
-        ax.set_xlabel("flow from the ramp")
+        ax.set_xlabel("demand on the ramp")
     for ax in axes[:, 0]:
-        ax.set_ylabel("inflow")
+        ax.set_ylabel("demand at the entrance")
     style.letter(axes)
 
     legend: style.Legend = {
@@ -91,7 +91,7 @@ def draw_waves(summary: xr.Dataset, case: Case) -> Figure:
     for index, ax in np.ndenumerate(axes):
         point = summary.isel(dict(zip(names.dims, index, strict=True)))
         length = point.length.item()
-        ax.set_title(f"flow {point.demand.item():g}, length {length:g}")
+        ax.set_title(f"demand {point.demand.item():g}, length {length:g}")
         if point.failure.item():
             continue
         run = load_dataset(run_file(point.run_id.item()))
@@ -100,11 +100,11 @@ def draw_waves(summary: xr.Dataset, case: Case) -> Figure:
         for edge in (ramp.at - length / 2, ramp.at + length / 2):
             ax.axhline(edge, color=INK, linewidth=0.4)
         if len(figure.axes) == axes.size:
-            figure.colorbar(image, ax=axes, label="density", extend="min", aspect=35)
+            figure.colorbar(image, ax=axes, label=r"density $\rho$", extend="min", aspect=35)
     for ax in axes[-1]:
-        ax.set_xlabel("$t$")
+        ax.set_xlabel("time $t$")
     for ax in axes[:, 0]:
-        ax.set_ylabel("$x$")
+        ax.set_ylabel(words.POSITION)
     style.letter(axes)
     return figure
 

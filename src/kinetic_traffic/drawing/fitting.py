@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
+from . import panel_legend
 from .paper_figure import PaperFigure
 
 _WORD = re.compile(r"(?:\\\$|\$[^$]*\$|[^ ])+")  # a formula may hold spaces
@@ -25,6 +26,7 @@ def fit(figure: Figure) -> bool:
     for text in figure.texts:
         _wrap(text, 0.9 * figure.bbox.height if text.get_rotation() else width)
     figure.narrow_legends(width)
+    _narrow_panel_legends(figure)
     for _ in range(3):  # broken lines leave the panels less room
         has_room = _lay_out(figure)
         if not any([_fit_panel(ax) for ax in _panels(figure)]):  # noqa: C419 (every panel must be fitted)
@@ -36,6 +38,19 @@ def fit(figure: Figure) -> bool:
 
 def _panels(figure: Figure) -> list[Axes]:
     return [each for ax in figure.axes for each in (ax, *ax.child_axes)]  # type: ignore[attr-defined]
+
+
+def _narrow_panel_legends(figure: Figure) -> None:
+    """To the width that their panels have without them, as a legend that juts out makes its panel shrink."""
+    legends = {ax: legend for ax in figure.axes if (legend := panel_legend.find(ax))}
+    if not legends:
+        return
+    for legend in legends.values():
+        legend.set_in_layout(False)
+    _lay_out(figure)
+    for ax in legends:
+        letter = max(title.get_window_extent().width for title in _titles(ax))
+        panel_legend.narrow(ax, ax.bbox.width - letter)
 
 
 def _lay_out(figure: Figure) -> bool:
@@ -148,6 +163,6 @@ def _shown_labels(axis: Axis) -> list[Text]:
 
 def _is_crowded(axis: Axis) -> bool:
     labels = [label for label in _shown_labels(axis) if label.get_text() and not label.get_rotation()]
-    gap = 0.2 if axis is axis.axes.xaxis else 0
+    gap = 0.3 if axis is axis.axes.xaxis else 0
     boxes = [label.get_window_extent().padded(gap * _em(label)) for label in labels]
     return any(first.overlaps(second) for first, second in pairwise(boxes))

@@ -78,7 +78,7 @@ _VALUES = {
 REGIMES = {
     "travelling": "stop-and-go",
     "gridlock": "gridlock",
-    "irregular": "irregular motion",
+    "irregular": "irregular stop-and-go",
     "unknown": "waves still forming",
 }
 _OF_NAMED_ITEMS = ("sections", "restrictions", "ramps", "signals")

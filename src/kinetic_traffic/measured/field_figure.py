@@ -7,6 +7,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.transforms import ScaledTranslation
 
 from ..drawing import style, words
 from ..model import Array
@@ -106,5 +107,7 @@ def _draw_diagram(ax: Axes, x: Array, density: Array, speed: Array, x_label: str
 
 
 def _colour_bar(ax: Axes, colours: ScalarMappable, label: str, extend: str = "neither") -> None:
-    bar = ax.inset_axes((0, -0.27, 1, 0.045))
+    inches = 4 * float(ax.xaxis.label.get_fontsize()) / 72  # for the ticks and the label between
+    below = ax.transAxes + ScaledTranslation(0, -inches, ax.figure.dpi_scale_trans)
+    bar = ax.inset_axes((0, -0.045, 1, 0.045), transform=below)
     ax.figure.colorbar(colours, cax=bar, orientation="horizontal", label=label, extend=extend)

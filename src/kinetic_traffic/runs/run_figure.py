@@ -13,7 +13,7 @@ from scipy.integrate import cumulative_trapezoid
 from ..cases.case import Case
 from ..cases.loading import stored_case
 from ..cases.road import scale_of
-from ..drawing import layout, style, typeset, words
+from ..drawing import layout, panel_legend, style, typeset, words
 from ..errors import InputError
 from .answers import PATTERNS
 from .corridor_panels import draw_corridor, mark_items
@@ -36,18 +36,20 @@ def draw_run(run: xr.Dataset, lwr: xr.DataArray | None = None, trajectories: boo
     if "speed_sketch" in run:  # an open road of format 1 or 2 lacks a corridor's answers
         figure = style.blank(2.0 * len(rows) + 5.5)
         axes = draw_corridor(figure, run, case, rows)
+    elif "rho" in run:
+        figure = style.blank(2.15 * len(rows) + 2.75)
+        above, below = figure.subfigures(2, squeeze=False, height_ratios=[1, len(rows)]).flat
+        axes = {"field": above.subplots()} | below.subplot_mosaic(rows)
+        _field(axes["field"], run)
     else:
-        rows = [["field", "field"], *rows] if "rho" in run else rows
         figure = style.blank(2.15 * len(rows) + 0.6)
         axes = figure.subplot_mosaic(rows)  # type: ignore[arg-type]
-        if "rho" in run:
-            _field(axes["field"], run)
     if trajectories:
         _trajectories(axes["field"], run, case)
     if case.is_uniform:
         _history(axes["history"], run, case)
-        _velocities(axes["velocities"], run, case.is_kinetic)
-    _profiles(axes["profiles"], run, lwr)
+        _velocities(axes["velocities"], run, case)
+    _profiles(axes["profiles"], run, case, lwr)
     if not case.is_uniform:
         mark_items(axes["profiles"], case)
         axes["profiles"].set_ylim(0, 1.03 * case.most_lanes * scale_of(case.road, "density"))
@@ -124,14 +126,14 @@ def car_numbers(run: xr.Dataset, case: Case) -> np.ndarray:
     return (passed + behind.mean(axis=1))[:, None] - behind
 
 
-def _profiles(ax: Axes, run: xr.Dataset, lwr: xr.DataArray | None) -> None:
+def _profiles(ax: Axes, run: xr.Dataset, case: Case, lwr: xr.DataArray | None) -> None:
     if "rho" in run:
         ax.plot(run.x, run.rho[0], color="0.65", linewidth=1, label=_moment(run, 0))
     ax.plot(run.x, run.f.sum("v"), label=_moment(run, -1))
     if lwr is not None:
         ax.plot(run.x, lwr[-1], label="LWR", **_LWR)
-    ax.set(xlabel=_place(run), ylabel=_density(run), xlim=run.x[[0, -1]])
-    _legend(ax)
+    ax.set(xlabel=_place(run), ylabel=_density(run), xlim=case.domain)
+    panel_legend.add(ax)
 
 
 def _plane(ax: Axes, run: xr.Dataset, case: Case) -> None:
@@ -145,29 +147,29 @@ def _plane(ax: Axes, run: xr.Dataset, case: Case) -> None:
     road = road_layout(case)
     all_lanes = sorted({*road.lanes, *road.least_lanes})
     for lanes in all_lanes:
-        label = "$F$" + (f" on {all_lanes[0]:g} to {lanes:g} lanes" if len(all_lanes) > 1 else "")
+        label = "$F$" + (f", {all_lanes[0]:g}–{lanes:g} lanes" if len(all_lanes) > 1 else "")
         density = lanes * rho * scale_of(case.road, "density")
         ax.plot(density, lanes * flow, label=label if lanes == all_lanes[-1] else None, **style.REFERENCE)
     ax.set(xlabel=_density(run), ylabel=style.with_unit("flow $q$", run.mean_flow))
-    _legend(ax)
+    panel_legend.add(ax)
 
 
-def _velocities(ax: Axes, run: xr.Dataset, has_spread: bool) -> None:
+def _velocities(ax: Axes, run: xr.Dataset, case: Case) -> None:
     f, v = run.f.values, run.v.values
     rho = np.where(f.sum(axis=0) > 1e-9, f.sum(axis=0), np.nan)
     mean = v @ f / rho
     spread = np.sqrt((v**2 @ f / rho - mean**2).clip(0))
-    if has_spread:
+    if case.is_kinetic:
         band: dict[str, Any] = {"color": style.SKY, "alpha": 0.4, "linewidth": 0, "label": r"$\pm$ st. dev."}
         ax.fill_between(run.x, mean - spread, mean + spread, **band)
     ax.plot(run.x, mean, label="mean")
     ax.set(
         xlabel=_place(run),
         ylabel=style.with_unit("final speed", run.v),
-        xlim=run.x[[0, -1]],
+        xlim=case.domain,
         ylim=(0, v[-1]),
     )
-    _legend(ax)
+    panel_legend.add(ax)
 
 
 def _detectors(ax: Axes, run: xr.Dataset, kind: str) -> None:
@@ -181,19 +183,7 @@ def _detectors(ax: Axes, run: xr.Dataset, kind: str) -> None:
             **style.line(i),
         )
     ax.set(xlabel=_time(run), ylabel=style.with_unit(f"{kind} at the detectors", readings))
-    _legend(ax)
-
-
-def _legend(ax: Axes) -> None:
-    ax.legend(
-        loc="lower right",
-        bbox_to_anchor=(1, 1),
-        ncols=3,
-        borderaxespad=0,
-        handlelength=1.3,
-        columnspacing=0.8,
-        handletextpad=0.4,
-    )
+    panel_legend.add(ax)
 
 
 def _title(run: xr.Dataset) -> str:
