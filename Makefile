@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all paper test test-slow test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-methods benchmark-reading benchmark-corridors benchmark-open-road benchmark-patterns schema
+.PHONY: all paper test test-slow test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-auto-cells benchmark-methods benchmark-reading benchmark-corridors benchmark-open-road benchmark-patterns schema
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -38,6 +38,9 @@ benchmark-workflow: $(READY)
 
 benchmark-outcomes benchmark-verdicts: $(READY)
 	$(BIN)/python -m benchmarks.outcomes
+
+benchmark-auto-cells: $(READY)
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.auto_cells
 
 benchmark-methods: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.methods

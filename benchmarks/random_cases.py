@@ -1,4 +1,4 @@
-"""Seeded random rings, for testing the outcomes."""
+"""Seeded random rings and corridors, for testing the outcomes and the cells."""
 
 from typing import Any
 
@@ -53,3 +53,33 @@ def _random_closure(rng: np.random.Generator) -> tuple[Any, int]:
         ({"F": f"rho*(1-rho)/(1 + (rho/{rng.uniform(0.3, 0.8)})^4)"}, 1),
     ]
     return choices[rng.integers(len(choices))]
+
+
+def random_corridor(seed: int) -> dict[str, Any]:
+    """One bottleneck on an empty road, with a demand from a little below its capacity to well above it."""
+    rng = np.random.default_rng(seed)
+    model = str(rng.choice(["kinetic", "LWR", "ARZ"], p=[0.7, 0.15, 0.15]))
+    closures = ["greenshields", "triangular", "newell"] + 2 * ["blend_E1", "blend_E2"] * (model == "kinetic")
+    closure, at = str(rng.choice(closures)), rng.uniform(1.2, 1.7)
+    densities = np.linspace(0.01, 0.99, 99)
+    capacity = float(stability(closure, N=2, epsilon=1, rho=densities, k=1).F.max())
+    share = rng.uniform(0.6, 0.9)  # of the capacity that the bottleneck leaves to the demand
+    cycle = rng.uniform(0.5, 2)
+    bottlenecks: list[dict[str, Any]] = [
+        {"sections": {"a": {"from": at, "to": at + rng.uniform(0.1, 0.3), "lanes": share}}},
+        {"ramps": {"a": {"at": at, "length": rng.uniform(0.05, 0.2), "demand": (1 - share) * capacity}}},
+        {"signals": {"a": {"at": at, "cycle": cycle, "green": share * cycle}}},
+    ]
+    demand = min(share * rng.uniform(0.85, 1.3), 0.98) * capacity
+    return bottlenecks[rng.integers(3)] | {
+        "model": model,
+        "closure": closure,
+        "N": 2,
+        "epsilon": 10 ** rng.uniform(-2, -1.5),
+        "domain": [0, 2],
+        "initial": {"type": "uniform", "rho": 0},
+        "boundary": {"left": {"demand": demand}, "right": "free"},
+        "scheme": "muscl" if rng.random() < 0.8 else "godunov",
+        "t_end": 20,
+        "keep": "summary",
+    }

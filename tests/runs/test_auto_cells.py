@@ -70,6 +70,27 @@ def test_the_delay_at_a_lane_drop(model, scheme):
     assert run.total_delay == pytest.approx(180, rel=0.02)
 
 
+def test_two_grids_that_agree_on_the_delay_but_not_on_the_queue_are_not_believed():
+    keys = case(
+        closure="triangular", N=2, epsilon=0.0113, scheme="muscl", domain=[0, 2], t_end=20, samples=None
+    )
+    keys |= {
+        "initial": {"type": "uniform", "rho": 0},
+        "signals": {"a": {"at": 1.36, "cycle": 1.8, "green": 1.5}},
+    }
+    keys["boundary"] = {"left": {"demand": 0.141}, "right": "free"}
+    first, second = (kt.solve(keys | {"cells": cells}).total_delay.item() for cells in (100, 200))
+    assert first == pytest.approx(second, rel=0.02)
+    with pytest.warns(UserWarning, match="raise `max_cells`"):
+        run = kt.solve(keys | {"cells": "auto", "max_cells": 800})
+    assert run.total_delay > 1.08 * second
+
+
+def test_a_fit_refuses_auto():
+    with pytest.raises(kt.InputError, match="cells: must be a number, not 'auto'"):
+        kt.fit({"data": "field.csv", "cells": "auto"})
+
+
 def test_the_profile_of_a_fan():
     keys = case(model="LWR", initial=riemann(0.9, 0.3), boundary="free", cells="auto", t_end=0.4)
     run = kt.solve(keys)

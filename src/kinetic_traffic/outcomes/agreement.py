@@ -4,13 +4,15 @@ import numpy as np
 
 from ..cases.case import Case
 from ..model import Array
-from .assessment import Run, assess
+from .assessment import Run, assess, outcome_and_regime
 from .thresholds import OutcomeRule
 
 # How far two grids may differ: in the height of a dying disturbance at any time, as a share of its greatest,
 HEIGHT = 0.05
 # in the total delay, as a share of itself or, if that is more, of the time that cars spend on the road,
 DELAY, TIME_SPENT = 0.02, 0.001
+# in the longest queue, as a share of itself or, if that is more, of the road,
+QUEUE, ROAD = 0.1, 0.0025
 # and in the final density, on average, as a share of its range.
 PROFILE = 0.01
 ROUNDING = 1e-9
@@ -23,7 +25,8 @@ def holds(case: Case, coarse: Run, fine: Run) -> bool:
 
 def _ring_holds(case: Case, coarse: Run, fine: Run) -> bool:
     rule = OutcomeRule().model_dump()
-    before, now = (assess(case.on_cells(len(run["x"])), run, rule) for run in (coarse, fine))
+    before = outcome_and_regime(case.on_cells(len(coarse["x"])), coarse, rule)
+    now = assess(case.on_cells(len(fine["x"])), fine, rule)
     if not now["resolved"] or before["outcome"] != now["outcome"]:
         return False
     if now["outcome"] == "persists":
@@ -35,9 +38,14 @@ def _ring_holds(case: Case, coarse: Run, fine: Run) -> bool:
 
 
 def _road_holds(case: Case, coarse: Run, fine: Run) -> bool:
+    length = case.mesh.length
     if coarse["pattern"] != fine["pattern"]:
         return False
-    time_spent = fine["mean_density"].mean() * case.mesh.length * fine["time"][-1]
+    # A queue is a whole number of cells, so two grids can agree on it by chance.
+    queue_error = max(abs(coarse["max_queue"] - fine["max_queue"]), length / len(fine["x"]))
+    if fine["max_queue"] and queue_error > max(QUEUE * fine["max_queue"], ROAD * length) + ROUNDING:
+        return False
+    time_spent = fine["mean_density"].mean() * length * fine["time"][-1]
     allowed = max(DELAY * fine["total_delay"], TIME_SPENT * time_spent)
     if abs(coarse["total_delay"] - fine["total_delay"]) > allowed + ROUNDING:
         return False
