@@ -1,25 +1,17 @@
-"""Tracing and continuation beside plain simulation, and a large fit: `make benchmark-methods`."""
+"""Tracing and continuation beside plain simulation: `make benchmark-methods`."""
 
-import resource
-import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from kinetic_traffic import solve, travelling_waves
 from kinetic_traffic.cases.case import Case
-from kinetic_traffic.fits.keys import Fit
-from kinetic_traffic.fits.periods import split
-from kinetic_traffic.fits.predicting import MODELS
-from kinetic_traffic.fits.search import Search
 from kinetic_traffic.maps.keys import Trace
 from kinetic_traffic.maps.tracing import trace_line
-from kinetic_traffic.measured.field import read_field
 from kinetic_traffic.model.transforms import N_from_f, f_from_N
 from kinetic_traffic.outcomes.stop_rule import OUTCOME_AT_STOP
 from kinetic_traffic.runs.recording import as_problem
@@ -100,24 +92,6 @@ def branches() -> None:
     row("Test 3's branch for N = 2", few, "For N = 20", many)
 
 
-def large_fit() -> None:
-    """Synthetic fields with the shape of US-101's, and with ten times its times."""
-    costs = []
-    for times in (540, 5400):
-        t, x = np.meshgrid(np.arange(times) * 5.0, np.arange(20) * 30.0)
-        rho = 250 + 100 * np.sin((x + 5 * t) / 150)
-        with tempfile.TemporaryDirectory() as folder:
-            table = np.stack([t, x, rho, 80 * (1 - rho / 500)], axis=-1).reshape(-1, 4)
-            np.savetxt(path := Path(folder, "field.txt"), table, header="t [s] x [m] k [veh/km] v [km/h]")
-            fit, start = Fit.model_validate({"data": path}), time.process_time()
-            train, _ = split(read_field(fit.data), fit.train)
-        for model in MODELS:
-            Search(model, fit, train).run(0)
-        costs.append(time.process_time() - start)
-    row("One start of a fit, 20 positions by 540 times", costs[0], "By 5,400 times", costs[1])
-    print(f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
-
-
 def row(work: str, ours: float, beside: str, theirs: float) -> None:
     print(f"| {work} | {ours:.1f} s | {beside} | {theirs:.1f} s | {theirs / ours:.3g} |", flush=True)
 
@@ -128,7 +102,6 @@ def main() -> None:
     print("| Work | Cost | Beside | Its cost | Ratio |\n|---|---|---|---|---|")
     boundary()
     branches()
-    large_fit()
 
 
 if __name__ == "__main__":

@@ -1,18 +1,20 @@
 """The fitted parameters, and how well the data determine them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model import Array
-from .loss import FAILED, ROUNDING, Loss
+from .loss import FAILED, ROUNDING
 from .parameters import Values
 from .periods import BLOCKS
 from .search import Found, Search
 
 # Two searches are equally good if their losses differ by less than this fraction.
 SAME_LOSS = 0.002
+# Noise in the ends and faults of the model bias a fit. We allow for this share of the mean misfit.
+BIAS = 0.2
 DETERMINED, UNSETTLED = "determined", "from a search that did not settle"
 
 
@@ -63,15 +65,16 @@ def cautions(model: str, rows: Sequence[Estimate]) -> list[str]:
 
 
 def _standard_errors(search: Search, point: Array) -> Array:
-    """Huber's sandwich estimate with blocks of time as its units, and the shift that the cells cause.
+    """From the scatter, the cells, and the bias of the predictions and of the diagram.
 
-    The scheme is of first order, so its error is about the difference from half the cells.
+    The scatter is Huber's sandwich estimate, with blocks of time as its units. The scheme is of first order,
+    so its error is about the difference from half the cells. More data do not average a bias out.
     """
     if not len(point):
         return point
     loss = search.loss
     misfits = loss.misfits(point)
-    slopes, size = _slopes(loss, point, misfits), np.hypot(misfits, ROUNDING)
+    slopes, size = _slopes(loss.misfits, point), np.hypot(misfits, ROUNDING)
     weighted = slopes * (ROUNDING**2 / size**3)[:, None]
     pulls = np.array([loss.pulls(point + step) - loss.pulls(point) for step in np.eye(len(point))])
     curvature = slopes.T @ weighted + len(misfits) * pulls @ pulls.T + 1e-9 * np.eye(len(point))
@@ -79,19 +82,40 @@ def _standard_errors(search: Search, point: Array) -> Array:
         (misfits / size)[loss.blocks == each] @ slopes[loss.blocks == each] for each in range(BLOCKS)
     ]
     shifts = np.linalg.solve(curvature, np.transpose(gradients - np.mean(gradients, axis=0)))
+    of_scatter = (shifts**2).sum(axis=1) * BLOCKS / (BLOCKS - 1)
     of_cells = np.linalg.solve(curvature, (search.loss_on_half_the_cells.misfits(point) - misfits) @ weighted)
-    errors = np.sqrt((shifts**2).sum(axis=1) * BLOCKS / (BLOCKS - 1) + of_cells**2)
+    bias = BIAS * max(np.abs(misfits).mean(), 1e-6)
+    of_bias = bias**2 / ((slopes**2).mean(axis=0) + 1e-12)
+    errors = np.sqrt(of_scatter + of_cells**2 + of_bias + _of_extrapolation(search, point, curvature, bias))
     # A change across the whole range that moves no prediction by a thousandth says nothing.
     return np.where(np.abs(slopes).mean(axis=0) < 1e-3, np.inf, errors)
 
 
-def _slopes(loss: Loss, point: Array, misfits: Array) -> Array:
+def _of_extrapolation(search: Search, point: Array, curvature: Array, bias: float) -> Array:
+    """The variances of moves that change the diagram's speeds by only `bias`, at the measured densities.
+
+    If those span a narrow range, a slight bend moves the top speed and the jam density a long way.
+    Parameters outside the diagram follow as the loss asks.
+    """
+    if not search.period.cloud.size:
+        return np.zeros_like(point)
+    slopes = _slopes(lambda at: search.off_the_cloud(search.loss.values(at)), point) / bias
+    in_diagram = slopes.any(axis=0)
+    slopes, moves = slopes[:, in_diagram], np.eye(len(point))[:, in_diagram]
+    others = curvature[~in_diagram]
+    moves[~in_diagram] = -np.linalg.solve(others[:, ~in_diagram], others[:, in_diagram])
+    # No parameter leaves its range, over which an even spread has the variance 1/12.
+    covariance = np.linalg.inv(slopes.T @ slopes / len(slopes) + 12 * np.eye(in_diagram.sum()))
+    return (moves @ covariance @ moves.T).diagonal()
+
+
+def _slopes(misfits_at: Callable[[Array], Array], point: Array) -> Array:
     """[misfit, parameter], from one side where the model cannot be solved on the other."""
-    columns = []
+    misfits, columns = misfits_at(point), []
     for step in 0.005 * np.eye(len(point)):
         sides = []
         for beside in ((point + step).clip(1, 2), (point - step).clip(1, 2)):
-            there = loss.misfits(beside)
+            there = misfits_at(beside)
             sides.append((point, misfits) if there[0] == FAILED else (beside, there))
         (high, above), (low, below) = sides
         columns.append((above - below) / max((high - low).sum(), 1e-12))

@@ -38,6 +38,12 @@ class Period:
             [[_bridged(self.t, each[:, end]) for end in (0, -1)] for each in self.measured]
         ).swapaxes(1, 2)
 
+    @cached_property
+    def cloud(self) -> Array:
+        """[(density, speed), point]: at most 500 measurements that have both."""
+        complete = self.measured[:, ~np.isnan(self.measured).any(axis=0)]
+        return complete[:, :: 1 + complete.shape[1] // 500]
+
     @property
     def judged(self) -> Array:
         """The measurements that no model is given."""

@@ -39,7 +39,7 @@ class Found(NamedTuple):
 
 class Search:
     def __init__(self, model: str, fit: Fit, period: Period) -> None:
-        self.model, self._fit, self._period = model, fit, period
+        self.model, self._fit, self.period = model, fit, period
         self._of_model, self._others = model_parameters(model, fit, period)
         cells, self._of_sections = cells_of(fit, period), list[Parameter]()
         if fit.sections:
@@ -58,6 +58,16 @@ class Search:
         last = _descend(self.loss, np.array(best.point), LEAST_GAIN)
         last = self._without_idle_limits(last)
         return last._replace(is_settled=best.is_settled and last.is_settled)
+
+    def off_the_cloud(self, values: Values) -> Array:
+        """The equilibrium speeds at the measured densities less the measured speeds, over their mean."""
+        density, speed = self.period.cloud
+        rho = (density / values["jam_density"]).clip(1e-6, 1)
+        try:
+            closure = build_closure(*closure_of(self.model, self._fit, values))
+        except ValueError:
+            return np.full(len(speed), FAILED)
+        return (closure.F(rho) / rho * values["top_speed"] - speed) / max(speed.mean(), 1e-9)
 
     def _uniform_road(self, random: np.random.Generator, hints: Sequence[Values]) -> Found:
         """It has settled once two descents agree on the least loss, or if the later half finds no less."""
@@ -92,21 +102,11 @@ class Search:
 
     def _through_the_cloud(self, loss: Loss, point: Array) -> Array:
         """The point whose equilibrium speed best meets the measured speeds at their densities."""
-        density, speed = self._period.measured[:, ~np.isnan(self._period.measured).any(axis=0)]
-        density, speed = (each[:: 1 + len(each) // 500] for each in (density, speed))
-
-        def misfits(point: Array) -> Array:
-            values = loss.values(point)
-            rho = (density / values["jam_density"]).clip(1e-6, 1)
-            try:
-                closure = build_closure(*closure_of(self.model, self._fit, values))
-            except ValueError:
-                return FAILED * (speed + 1)
-            return closure.F(rho) / rho * values["top_speed"] - speed
-
-        return (
-            least_squares(misfits, point, bounds=(1, 2), ftol=1e-2).x if len(point) and len(speed) else point
-        )
+        if not (len(point) and self.period.cloud.size):
+            return point
+        return least_squares(
+            lambda at: self.off_the_cloud(loss.values(at)), point, bounds=(1, 2), ftol=1e-2
+        ).x
 
     def _with_sections(self, uniform: Found) -> Found:
         """From the best uniform road, and from the sections' own guesses."""
@@ -125,8 +125,8 @@ class Search:
         return found
 
     def _loss(self, parameters: Sequence[Parameter], cells: int) -> Loss:
-        predict = Predictor(self.model, self._fit, self._period, cells, rough=True)
-        return Loss(predict, self._period, parameters, self._others)
+        predict = Predictor(self.model, self._fit, self.period, cells, rough=True)
+        return Loss(predict, self.period, parameters, self._others)
 
 
 def search_all(fit: Fit, period: Period, start: int) -> Iterator[tuple[str, Found]]:
