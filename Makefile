@@ -3,10 +3,12 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all paper test test-slow test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-auto-cells benchmark-methods benchmark-reading benchmark-corridors benchmark-open-road benchmark-patterns schema
+.PHONY: all install docs pictures paper test test-slow test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-auto-cells benchmark-methods benchmark-reading benchmark-corridors benchmark-open-road benchmark-patterns schema
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
+
+install: $(READY)
 
 paper: $(READY)
 	$(BIN)/snakemake --cores $(CORES) paper
@@ -61,6 +63,13 @@ benchmark-patterns: $(READY)
 schema: $(READY)
 	$(BIN)/python -m kinetic_traffic.schema > workflow/schemas/config.schema.json
 	$(BIN)/python -m docs.tools.reference
+
+docs: $(READY)
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs/tools . site
+	@echo "Open site/index.html"
+
+pictures: all
+	$(BIN)/python -m docs.tools.pictures
 
 lint: $(READY)
 	$(BIN)/ruff check .

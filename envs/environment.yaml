@@ -7,10 +7,14 @@ dependencies:
   - ffmpeg
   - pip
   - pip:
+      - accessible-pygments==0.0.5
+      - alabaster==1.0.0
       - annotated-types==0.8.0
       - argparse-dataclass==2.0.0
       - ast_serialize==0.13.1
       - attrs==26.1.0
+      - babel==2.19.0
+      - beautifulsoup4==4.15.0
       - build==1.6.1
       - certifi==2026.10.19.post1
       - cftime==1.6.7
@@ -28,12 +32,14 @@ dependencies:
       - execnet==2.1.2
       - fastjsonschema==2.22.3
       - fonttools==4.69.1
+      - furo==2025.12.19
       - gitdb==4.0.12
       - GitPython==3.2.1
       - greenlet==3.5.6
       - grimp==3.21
       - humanfriendly==10.1
       - idna==3.22
+      - imagesize==2.0.1
       - immutables==0.21
       - import-linter==2.18
       - iniconfig==2.3.1
@@ -43,14 +49,17 @@ dependencies:
       - jsonschema-specifications==2025.9.1
       - jupyter_core==5.9.1
       - kiwisolver==1.5.1
+      - latex2mathml==3.81.1
       - librt==0.17.0
       - llvmlite==0.50.0
       - markdown-it-py==4.4.0
       - MarkupSafe==3.0.4
       - matplotlib==3.11.2
+      - mdit-py-plugins==0.8.0
       - mdurl==0.1.2
       - mypy==2.5.0
       - mypy_extensions==1.2.0
+      - myst-parser==5.2.1
       - narwhals==2.31.0
       - nbformat==5.11.1
       - netCDF4==1.7.6
@@ -80,6 +89,7 @@ dependencies:
       - referencing==0.37.0
       - requests==2.34.2
       - rich==15.0.0
+      - roman-numerals==4.1.0
       - rpds-py==2026.9.1
       - ruff==0.17.8
       - scipy==1.17.1
@@ -95,6 +105,16 @@ dependencies:
       - snakemake-interface-report-plugins==1.3.0
       - snakemake-interface-scheduler-plugins==2.0.2
       - snakemake-interface-storage-plugins==4.4.1
+      - snowballstemmer==3.2.1
+      - soupsieve==4.1.6
+      - Sphinx==9.0.4
+      - sphinx-basic-ng==1.0.0b2
+      - sphinxcontrib-applehelp==2.0.0
+      - sphinxcontrib-devhelp==2.0.0
+      - sphinxcontrib-htmlhelp==2.1.0
+      - sphinxcontrib-jsmath==2.0.0
+      - sphinxcontrib-qthelp==2.0.0
+      - sphinxcontrib-serializinghtml==2.0.0
       - SQLAlchemy==2.0.59
       - sqlmodel==0.0.37
       - tabulate==0.10.0

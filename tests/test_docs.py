@@ -6,7 +6,7 @@ import re
 import pytest
 from support import ROOT, blocks, follow
 
-from docs.tools import reference
+from docs.tools import pictures, reference
 
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -20,6 +20,15 @@ def name(page):
 )
 def test_a_page_from_top_to_bottom(page, study):
     follow(page, study.folder)
+    for picture in re.findall(r"\(images/gallery/(.+)\)", page.read_text()):
+        assert (study.folder / picture).exists()
+
+
+@pytest.mark.slow
+def test_the_concepts_can_be_drawn(tmp_path):
+    pictures.draw_concepts(tmp_path)
+    shown = re.findall(r"\(images/(.+)\)", (ROOT / "docs" / "concepts.md").read_text())
+    assert {path.name for path in tmp_path.iterdir()} == set(shown)
 
 
 def test_the_shipped_examples(study):

@@ -24,6 +24,7 @@ from kinetic_traffic.reading.declarations import Declaration, declaration_of
 from kinetic_traffic.runs import variables
 from kinetic_traffic.studies.axes import Range
 from kinetic_traffic.studies.experiment import Options
+from kinetic_traffic.waves import branch_dataset
 from kinetic_traffic.waves.keys import TravellingWaves
 
 Model = type[BaseModel]
@@ -186,6 +187,7 @@ def variables_page() -> str:
         "In a corridor's run and summary": of("corridors"),
         "With detectors": of("detectors"),
         "Only in linear theory": variables.OF_THEORY,
+        "Exact waves": branch_dataset.SCALARS,
         "Coordinates": variables.COORDINATES,
     }
     sections = [f"## {title}\n\n{_variables_table(group)}" for title, group in groups.items()]

@@ -1,0 +1,40 @@
+"""Renews the manual's pictures: those of its concepts, its gallery, and its copies from results/figures."""
+
+import re
+import shutil
+import tempfile
+from pathlib import Path
+
+from kinetic_traffic.drawing import style
+from tests.support import follow
+
+from . import concept_pictures
+
+DOCS = Path(__file__).parents[1]
+IMAGES, GALLERY = DOCS / "images", DOCS / "gallery.md"
+
+
+def draw_concepts(folder: Path) -> None:
+    with style.styled():
+        for name, draw in concept_pictures.PICTURES.items():
+            draw().savefig(folder / name, dpi=150)
+
+
+def draw_gallery(folder: Path) -> None:
+    """Follow the recipes in an empty folder, and keep the pictures that the page shows."""
+    with tempfile.TemporaryDirectory() as scratch:
+        follow(GALLERY, Path(scratch))
+        for name in re.findall(r"\(images/gallery/(.+)\)", GALLERY.read_text(encoding="utf-8")):
+            shutil.copy(Path(scratch, name), folder)
+
+
+def copy_results(folder: Path) -> None:
+    for figure in (DOCS.parent / "results" / "figures").glob("*.png"):
+        if (folder / figure.name).exists():
+            shutil.copy(figure, folder)
+
+
+if __name__ == "__main__":
+    draw_concepts(IMAGES)
+    draw_gallery(IMAGES / "gallery")
+    copy_results(IMAGES)
