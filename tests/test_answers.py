@@ -57,6 +57,12 @@ def test_the_closing_line_says_what_lies_beyond_the_road():
     line = closing_line(case_of(run), run)
     assert "A queue reaches the start of the road" in line
     assert f"({run.cars_waiting_end.item():,.0f} veh) wait" in line
+    assert "the delay lacks" not in line
+
+
+def test_the_closing_line_warns_of_cars_that_are_never_counted():
+    run = solve(lane_drop(boundary={"left": "70 veh/km"}, cells=50))
+    assert "the delay lacks the cars that a queue holds back" in closing_line(case_of(run), run)
 
 
 def test_a_uniform_open_road_still_tells_of_its_disturbance():

@@ -303,8 +303,16 @@ class Case(ModelKeys):
     @property
     def is_uniform(self) -> bool:
         """Whether it has no bottleneck and no demand, so that its initial state is what is studied."""
-        has_demand = isinstance(self.ends.get("left"), DemandEnd)
-        return not (self.has_bottlenecks or has_demand)
+        return not (self.has_bottlenecks or self.has_demand)
+
+    @property
+    def has_demand(self) -> bool:
+        return isinstance(self.ends.get("left"), DemandEnd)
+
+    @property
+    def can_lose_cars(self) -> bool:
+        """Whether a bottleneck's queue may hold back cars at the left end that are never counted."""
+        return self.has_bottlenecks and not (self.has_demand or self.mesh.periodic)
 
     @property
     def corridor(self) -> Corridor | None:

@@ -10,7 +10,15 @@ from ..cases.case import Case
 from ..cases.loading import stored_case
 from ..folders import run_file
 from ..outcomes.locking import LOCKING
-from ..runs.answers import PATTERNS, SPILLS_BACK, STILL_WAITING, amount, answers_text, cars_still_wait
+from ..runs.answers import (
+    LOST_CARS,
+    PATTERNS,
+    SPILLS_BACK,
+    STILL_WAITING,
+    amount,
+    answers_text,
+    cars_still_wait,
+)
 from ..runs.csv_tables import summary_csv
 from ..runs.datasets import read_run, write_netcdf
 from ..studies.experiment import Header
@@ -67,6 +75,9 @@ def _closing_lines(name: str, cases: Sequence[Case], rows: Sequence[Row]) -> Ite
         yield f"  {answers_text(corridors, has_units)}"
     if count := sum(bool(row["spills_back"]) for row in corridors):
         yield f"  in {count:,}, a queue reaches {SPILLS_BACK}"
+    pairs = zip(cases, rows, strict=True)
+    if count := sum(bool(row.get("spills_back")) and case.can_lose_cars for case, row in pairs):
+        yield f"  warning: in {count:,}, {LOST_CARS}"
     if count := sum(cars_still_wait(row, has_units) for row in corridors):
         yield f"  in {count:,}, cars wait {STILL_WAITING}"
     yield from _about_cells(cases, rows)

@@ -21,6 +21,7 @@ PATTERNS = {
     "unknown": "unknown",
 }
 SPILLS_BACK = "the start of the road, beyond which it is not measured; extend `domain`"
+LOST_CARS = "the delay lacks the cars that a queue holds back at the left end; give that end a `demand`"
 STILL_WAITING = "outside the road at the end, so the delay is still growing"
 
 

@@ -147,7 +147,7 @@ def _plane(ax: Axes, run: xr.Dataset, case: Case) -> None:
     road = road_layout(case)
     all_lanes = sorted({*road.lanes, *road.least_lanes})
     for lanes in all_lanes:
-        label = "$F$" + (f", {all_lanes[0]:g}–{lanes:g} lanes" if len(all_lanes) > 1 else "")
+        label = "$F$" + (f", {all_lanes[0]:.3g}–{lanes:.3g} lanes" if len(all_lanes) > 1 else "")
         density = lanes * rho * scale_of(case.road, "density")
         ax.plot(density, lanes * flow, label=label if lanes == all_lanes[-1] else None, **style.REFERENCE)
     ax.set(xlabel=_density(run), ylabel=style.with_unit("flow $q$", run.mean_flow))

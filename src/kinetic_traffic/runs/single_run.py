@@ -9,7 +9,7 @@ from ..cases.data_files import warnings_about_tables
 from ..outcomes.assessment import Run, assess, outcome_and_regime
 from ..outcomes.locking import LOCKING
 from ..outcomes.thresholds import OutcomeRule
-from .answers import PATTERNS, SPILLS_BACK, STILL_WAITING, amount, answers_text, cars_still_wait
+from .answers import LOST_CARS, PATTERNS, SPILLS_BACK, STILL_WAITING, amount, answers_text, cars_still_wait
 from .auto_cells import AT_THE_CAP, HOLDS
 from .datasets import as_run
 from .recording import Progress
@@ -50,6 +50,8 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
         if case.is_uniform:
             parts.append(f"The mean flow ends at {run.mean_flow.values[-1]:.4g}{unit['mean_flow']}.")
         parts += _answers(as_run(run), end, bool(case.road))
+        if run["spills_back"] and case.can_lose_cars:
+            parts.append(f"Warning: {LOST_CARS}.")
     if case.has_auto_cells:
         cells = f"{run.sizes['x']:,} cells"
         parts.append(
