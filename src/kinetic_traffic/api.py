@@ -140,7 +140,7 @@ def plot(
         raise InputError(f"plot takes a Dataset or the path of one, not {shown(dataset)}")
     if not isinstance(dataset, xr.Dataset):
         dataset = _warned(load(Path(dataset)))
-    return in_users_style(lambda: picture(dataset, lwr, trajectories), figsize)
+    return in_users_style(lambda size: picture(dataset, lwr, trajectories, size), figsize)
 
 
 def travelling_waves(

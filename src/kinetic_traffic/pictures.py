@@ -38,7 +38,9 @@ def load(path: Path) -> xr.Dataset:
     return load_field(path)
 
 
-def picture(dataset: xr.Dataset, lwr: bool, trajectories: bool) -> Figure:
+def picture(
+    dataset: xr.Dataset, lwr: bool, trajectories: bool, size: tuple[float, float] | None = None
+) -> Figure:
     try:
         dataset = migrated(dataset)
     except ValueError as error:
@@ -50,7 +52,7 @@ def picture(dataset: xr.Dataset, lwr: bool, trajectories: bool) -> Figure:
     if "rho_final" in dataset:
         return draw_summary(dataset)
     if "measured_speed" in dataset:
-        return draw_fit(dataset)
+        return draw_fit(dataset, size)
     if is_field(dataset):
         return draw_field(dataset)
     raise InputError("this is neither a whole run, a summary, a measured field nor the prediction of a fit")

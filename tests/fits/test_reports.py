@@ -43,11 +43,11 @@ def test_the_closing_lines(judged):
     lines, _ = judged
     first, second = lines.index("seeing only the past"), lines.index("seeing the whole period")
     for line, model in zip(
-        lines[first + 1 : second] + lines[second + 1 :][:3], PAST + WHOLE_PERIOD, strict=True
+        lines[first + 1 :][:5] + lines[second + 1 :][:3], PAST + WHOLE_PERIOD, strict=True
     ):
         assert line.startswith(model)
         assert line.count("±") == 2
-    assert "kinetic against carried: worse in both" in lines
+    assert "kinetic against carried: worse in both" in lines[first:second]
     text = "\n".join(lines)
     assert "w of the kinetic model is on its upper bound" in text
     assert "does not carry over" in text
@@ -55,7 +55,7 @@ def test_the_closing_lines(judged):
 
 
 def titles(figure):
-    return [ax.get_title("left")[4:] for ax in figure.axes]
+    return [ax.get_title("left")[4:].partition(":")[0] for ax in figure.axes]
 
 
 def test_the_picture_has_every_estimate_in_its_group_with_the_scores_and_sections(judged):
@@ -68,6 +68,15 @@ def test_the_picture_has_every_estimate_in_its_group_with_the_scores_and_section
     assert all(is_left[model] for model in WHOLE_PERIOD)
     assert not any(is_left[model] for model in ["kinetic model", *PAST[1:]])
     assert {"density", "speed", "fitted lanes"} <= is_left.keys()
+
+
+@pytest.mark.parametrize(("size", "has_scores"), [((3.4, 5), False), ((7, 6), False), ((7, 10), True)])
+def test_a_small_picture_keeps_to_the_speeds(judged, size, has_scores):
+    figure = plot(judged[1], figsize=size)
+    assert tuple(figure.get_size_inches()) == size
+    assert ("density" in titles(figure)) == has_scores
+    box = figure.get_tightbbox()
+    assert 0 <= box.x0 < box.x1 <= size[0]
 
 
 def test_a_part_of_a_fit(judged):

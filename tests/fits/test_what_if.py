@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from support import lane_drop
 
 from kinetic_traffic import InputError, plot, solve, sweep
+from kinetic_traffic import fit as fit_road
 from kinetic_traffic.fits.fitted_case import as_yaml, fitted_case
 from kinetic_traffic.fits.keys import Fit
 from kinetic_traffic.fits.periods import Period
@@ -51,6 +52,29 @@ def test_a_closed_lane_has_the_delay_of_a_queue(start, end, narrowest):
     assert after.total_delay - before.total_delay == pytest.approx(expected, rel=0.05)
     assert after.cars_waiting.max() > 10
     assert after.cars_out[-1] == pytest.approx(5400)
+
+
+@pytest.mark.slow
+def test_from_measured_jam_waves_to_the_delay_of_a_closed_lane(tmp_path):
+    """The exact waves of LWR with a triangular diagram, whose capacity of 6,750 veh/h is never measured.
+
+    They solve the kinetic model for any epsilon, so that is fixed near LWR's limit.
+    """
+    t, x = np.meshgrid(np.arange(0, 3601, 20), np.arange(0, 2001, 500))
+    density = 150 + 40 * np.sin(2 * np.pi * (t + x / 5) / 600)
+    rows = np.reshape([t, x, density, 18 * (450 - density)], (4, -1)).T
+    np.savetxt(tmp_path / "field.csv", rows, delimiter=",", header="t [s],x [m],k [veh/km],q [veh/h]")
+    keys = {"data": tmp_path / "field.csv", "closure": "triangular", "epsilon": "0.1 s", "cells": 200}
+    case = json.loads(fit_road(keys, progress=False).what_if)
+    works = {"from": "1 km", "to": "1.5 km", "lanes_open": "2/3", "during": ["5 min", "20 min"]}
+    delay = solve(case | {"restrictions": {"works": works}}).total_delay - solve(case).total_delay
+
+    queue = waited = 0.0
+    for second in range(3600):  # the test period starts at 1,820 s, and cars reach the works after 40 s
+        arriving = (5400 - 720 * np.sin(2 * np.pi * (second + 1780) / 600)) * (40 <= second < 1820)
+        queue = max(queue + (arriving - (4500 if 300 <= second < 1200 else 6750)) / 3600, 0)
+        waited += queue / 3600
+    assert delay == pytest.approx(waited, rel=0.1)
 
 
 def test_a_speed_limit_costs_each_car_its_longer_trip_and_never_lifts_a_fitted_one():

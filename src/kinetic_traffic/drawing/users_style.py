@@ -28,14 +28,14 @@ _TITLES = ("axes.titlesize", "figure.titlesize", "figure.labelsize")
 LARGEST_TEXT, SMALLER_TEXTS = 11, (8, 7, 6)
 
 
-def in_users_style(draw: Callable[[], Figure], figsize: Any) -> Figure:
+def in_users_style(draw: Callable[[tuple[float, float] | None], Figure], figsize: Any) -> Figure:
     size = None if figsize is None else _checked(figsize)
     settings = _users_settings()
     lines, markers = (_ratio(key) for key in ("lines.linewidth", "lines.markersize"))
     may_shrink = not any(_is_set(key) for key in settings if re.search(r"(font\.?|label|title)size", key))
     for points in [settings["font.size"], *(SMALLER_TEXTS if may_shrink else ())]:
         with style.styled(settings | {"font.size": points}):
-            figure = draw()
+            figure = draw(size)
             figure.set_size_inches(size or figure.get_size_inches() * max(1, points / LARGEST_TEXT))
             has_room = fit(figure)
         if has_room:

@@ -1,5 +1,8 @@
 """The figures of a fit: each estimate beside the measured field, the scores, and the fitted roads."""
 
+from typing import Any
+
+import matplotlib as mpl
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -13,32 +16,38 @@ from .road_panels import draw_closures, draw_sections, has_sections
 from .score_panels import draw_differences, draw_errors
 from .scores import QUANTITIES
 
-_SPEEDS_HEIGHT = 6.0  # inches
+# In inches
+_SPEEDS_HEIGHT, _ERRORS_HEIGHT, _SECTIONS_HEIGHT = 6.2, 2.5, 1.8
+# The width of two panels with the estimates' names beside them, in heights of the text.
+_WIDTH_FOR_ERRORS = 42
+_NOTE = "Fitted before the blue line. Numbers: mean absolute errors after it, in veh/km and km/h."
 
 
-def draw_fit(prediction: xr.Dataset) -> Figure:
-    """All in one: the speeds, the errors, and the sections. Older files have no intervals."""
+def draw_fit(prediction: xr.Dataset, size: tuple[float, float] | None = None) -> Figure:
+    """The speeds, the errors and the sections, or the speeds alone if a `size` in inches has no more room."""
     if not {"model", "period", "time", "x"} <= {*prediction.dims}:
         raise InputError("a fit is drawn with all its dimensions; select with lists, as in model=['blend']")
-    if "speed_error_low" not in prediction:
+    heights = [_SPEEDS_HEIGHT, _ERRORS_HEIGHT, *([_SECTIONS_HEIGHT] if has_sections(prediction) else [])]
+    points = mpl.rcParams["font.size"]  # the heights are those for text of 11 pt
+    is_small = size and (size[0] < _WIDTH_FOR_ERRORS * points / 72 or size[1] < sum(heights) * points / 11)
+    if is_small or "speed_error_low" not in prediction:  # format 2 has no intervals
         return draw_speeds(prediction, "")
-    heights = [_SPEEDS_HEIGHT, 2.5, *([1.9] if has_sections(prediction) else [])]
-    figure = style.blank(sum(heights))
+    figure, legend = style.blank(sum(heights)), dict[str, Any]()
     parts = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     axes = _speeds(parts[0], prediction)
     for part, draw in zip(parts[1:], (draw_errors, draw_sections), strict=False):
         pair = part.subplots(1, 2, sharey=draw is draw_errors)
-        legend = draw(pair, prediction)
-        part.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=4)
+        legend |= draw(pair, prediction)
         axes += list(pair)
+    style.legend_below(figure, legend, columns=3)
     style.letter(np.array(axes))
-    return _credited(figure, prediction, "")
+    return _credited(figure, prediction, "", _NOTE)
 
 
 def draw_speeds(prediction: xr.Dataset, name: str) -> Figure:
     figure = style.blank(_SPEEDS_HEIGHT)
     style.letter(np.array(_speeds(figure, prediction)))
-    return _credited(figure, prediction, name)
+    return _credited(figure, prediction, name, _NOTE)
 
 
 def _speeds(figure: Figure | SubFigure, prediction: xr.Dataset) -> list[Axes]:
@@ -49,13 +58,14 @@ def _speeds(figure: Figure | SubFigure, prediction: xr.Dataset) -> list[Axes]:
     time, length = time_scale(prediction), length_scale(prediction)
     t, x = prediction.time.values / time.size, prediction.x.values / length.size
     fastest = float(prediction.measured_speed.quantile(0.995))
+    label = length.label.replace(" ", "\n")
 
     def panel(row: int, column: int, speed: xr.DataArray, title: str) -> Axes:
         ax = figure.add_subplot(grid[row, column], facecolor="0.72")
         values = speed.transpose("x", "time")
         ax.pcolormesh(t, x, values, cmap=style.SPEED, vmin=0, vmax=fastest, rasterized=True)
         ax.axvline(prediction.test_starts / time.size, color=style.SKY, linewidth=1.2)
-        ax.set(title=title, xlim=t[[0, -1]], ylim=x[[0, -1]], ylabel="" if column else length.label)
+        ax.set(title=title, xlim=t[[0, -1]], ylim=x[[0, -1]], ylabel="" if column else label)
         ax.locator_params(axis="y", nbins=3)
         ax.tick_params(labelbottom=False, labelleft=not column)
         return ax
@@ -63,22 +73,20 @@ def _speeds(figure: Figure | SubFigure, prediction: xr.Dataset) -> list[Axes]:
     axes = [panel(0, 0, prediction.measured_speed, "measured")]
     spare = figure.add_subplot(grid[1, 0])
     spare.set_axis_off()
-    bar = spare.inset_axes((0.1, 0.9, 0.8, 0.15))
-    figure.colorbar(axes[0].collections[0], bar, orientation="horizontal", label="speed (km/h)", extend="max")
+    bar = spare.inset_axes((0.3, 0.85, 0.68, 0.2))
+    figure.colorbar(axes[0].collections[0], bar, orientation="horizontal", extend="max")
+    bar.set_ylabel("speed\n(km/h)", rotation=0, ha="right", va="center")
     for column, (heading, models) in enumerate(columns):
         for row, model in enumerate(models, start=0 if column else 2):
             at = prediction.sel(model=model, period="test")
-            axes.append(panel(row, column, at.speed, name_of(model)))
-            axes[-1].set_title(f"{at.density_error:.1f}, {at.speed_error:.2f}", loc="right")
-        above = (0, 1), (0, 1.9), "axes fraction", "offset fontsize"
-        text = axes[-len(models)].annotate(heading, *above, fontweight="bold", va="bottom")
+            errors = f"{at.density_error:.1f},\N{NO-BREAK SPACE}{at.speed_error:.2f}"
+            axes.append(panel(row, column, at.speed, f"{name_of(model)}: {errors}"))
+        first = axes[-len(models)]
+        title = first.set_title(first.get_title("left"))
+        text = first.annotate(heading, (0, 1), (0, 0.3), title, "offset fontsize", weight="bold", va="bottom")
         text.set_in_layout(column > 0)  # the first has room below the colour bar
         axes[-1].tick_params(labelbottom=True)
         axes[-1].set_xlabel(time.label)
-    note = (
-        "Fitted before the blue line. The numbers are the mean absolute errors after it, in veh/km and km/h."
-    )
-    figure.supxlabel(note, fontsize="small")
     return axes
 
 
@@ -102,7 +110,7 @@ def draw_detector(prediction: xr.Dataset, name: str) -> Figure:
     for i in range(2, len(axes)):
         axes[i, 0].sharey(axes[i - 2, 0])
         axes[i, 0].autoscale(axis="y")
-    axes[-1, 0].set_xlabel(f"{time.label}; at $x$ = {detector.x:,.0f} m, in the test period")
+    axes[-1, 0].set_xlabel(f"{time.label}; at {detector.x:,.0f} m, in the test period")
     style.letter(axes)
     return _credited(figure, prediction, name)
 
@@ -125,9 +133,9 @@ def draw_diagram(prediction: xr.Dataset, name: str) -> Figure:
     return _credited(figure, prediction, name)
 
 
-def _credited(figure: Figure, prediction: xr.Dataset, name: str) -> Figure:
+def _credited(figure: Figure, prediction: xr.Dataset, name: str, note: str = "") -> Figure:
     credit = style.plain(f"Data: {prediction.credit}", 110) if prediction.credit else ""
-    if lines := [line for line in (style.plain(name, 90), credit) if line]:
+    if lines := [line for line in (style.plain(name, 90), credit, note) if line]:
         figure.suptitle("\n".join(lines))
     return figure
 

@@ -78,10 +78,10 @@ def judge_fit(
     if any("bound" in line for line in warnings):
         warnings.append(f"  {_ON_A_BOUND}")
     heading = f"{name}: errors in the test period, with 95 % intervals"
-    return JobResult(lines=[heading, *_score_lines(found), *_verdict_lines(compared), *warnings])
+    return JobResult(lines=[heading, *_score_lines(found, compared), *warnings])
 
 
-def _score_lines(found: xr.Dataset) -> Iterator[str]:
+def _score_lines(found: xr.Dataset, compared: list[Difference]) -> Iterator[str]:
     for sees, heading in ((PAST, "seeing only the past"), (WHOLE_PERIOD, "seeing the whole period")):
         yield f"  {heading}"
         for model in found.model.values[found.sees == sees]:
@@ -89,11 +89,14 @@ def _score_lines(found: xr.Dataset) -> Iterator[str]:
             density = f"{at.density_error:6.1f} ± {at.density_error_high - at.density_error:4.1f} veh/km"
             speed = f"{at.speed_error:7.2f} ± {at.speed_error_high - at.speed_error:4.2f} km/h"
             yield f"    {model:21}{density}{speed}"
+        ours = "kinetic" if sees == PAST else "blend"
+        yield from _verdict_lines([each for each in compared if each.model == ours])
 
 
 def _verdict_lines(compared: list[Difference]) -> Iterator[str]:
     for (model, rival), both in groupby(compared, key=lambda each: (each.model, each.rival)):
         density, speed = (each.verdict for each in both)
-        verdict = f"{density} in both" if density == speed else f"{density} in density, {speed} in speed"
-        if model in ("kinetic", "blend"):
-            yield f"  {model} against {rival}: {verdict}"
+        verdict = f"{density} in density, {speed} in speed"
+        if density == speed:
+            verdict = f"{density} in both" if density in ("better", "worse") else density
+        yield f"    {model} against {rival}: {verdict}"

@@ -44,4 +44,4 @@ def time_scale(prediction: xr.Dataset) -> Scale:
 
 
 def length_scale(prediction: xr.Dataset) -> Scale:
-    return Scale("$x$ (km)", 1000) if prediction.x.values.max() >= 3000 else Scale("$x$ (m)", 1)
+    return Scale("position (km)", 1000) if prediction.x.values.max() >= 3000 else Scale("position (m)", 1)

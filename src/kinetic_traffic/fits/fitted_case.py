@@ -19,6 +19,12 @@ from .periods import Period
 from .predicting import cells_of, driving, sections_of
 
 
+class _Dumper(yaml.SafeDumper):
+    def represent_mapping(self, tag: str, mapping: Any, flow_style: bool | None = None) -> yaml.MappingNode:
+        """A long one, such as a demand, gets a line for each key."""
+        return super().represent_mapping(tag, mapping, False if len(mapping) > 4 else flow_style)
+
+
 def road_keys(model: str, fit: Fit, values: Values, period: Period) -> dict[str, Any]:
     """The keys that the fit determines."""
     spec, v = closure_of(model, fit, values)
@@ -84,7 +90,9 @@ def as_yaml(keys: Mapping[str, Any], comments: list[str], cautions: list[str]) -
         "The jam density is that of the whole road, which counts as one lane.",
         *(f"Do not rely on this for other traffic: {caution}." for caution in cautions),
     ]
-    text = yaml.safe_dump(keys, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120)
+    text = yaml.dump(
+        keys, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=200, default_flow_style=None
+    )
     return "".join(f"# {line}\n" for line in comments) + text
 
 

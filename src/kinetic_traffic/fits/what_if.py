@@ -42,6 +42,7 @@ def what_if_comments(period: Period) -> list[str]:
         "They arrive on an empty road, wait if they cannot enter, and leave freely.",
         "To close one lane of three for ten minutes, add this line, and compare `total_delay`:",
         f"restrictions: {{works: {{{place}, lanes_open: 2/3, during: [0 min, 10 min]}}}}",
+        "That delay can depend strongly on `epsilon`. Compare it with the one for `model: LWR`.",
     ]
 
 
