@@ -50,9 +50,9 @@ def draw_map(summary: xr.Dataset, closures: list[Closure]) -> Figure:
     for column, closure in zip(axes.T, closures, strict=True):
         _draw_theory(list(column), closure)
     for ax in axes[-1]:
-        ax.set_xlabel("demand on the ramp")
+        ax.set_xlabel("ramp demand")
     for ax in axes[:, 0]:
-        ax.set_ylabel("demand at the entrance")
+        ax.set_ylabel("inflow demand")
     style.letter(axes)
 
     legend: style.Legend = {
@@ -91,7 +91,7 @@ def draw_waves(summary: xr.Dataset, case: Case) -> Figure:
     for index, ax in np.ndenumerate(axes):
         point = summary.isel(dict(zip(names.dims, index, strict=True)))
         length = point.length.item()
-        ax.set_title(f"demand {point.demand.item():g}, length {length:g}")
+        ax.set_title(f"ramp length {length:g},\nramp demand {point.demand.item():g}")
         if point.failure.item():
             continue
         run = load_dataset(run_file(point.run_id.item()))

@@ -71,7 +71,7 @@ def _fit_panel(ax: Axes) -> bool:
     changes = [
         _wrap(ax.xaxis.label, box.width + 2 * em),
         _wrap(ax.yaxis.label, box.height + 2 * em),
-        *(_wrap(title, box.width + em) for title in _titles(ax)),
+        *(_wrap(title, box.width) for title in _titles(ax)),
         *(_wrap(text, box.width) for text in ax.texts if text.get_transform() is ax.transAxes),
         _thin_ticks(ax.xaxis),
         _thin_ticks(ax.yaxis),

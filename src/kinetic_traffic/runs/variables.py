@@ -68,7 +68,7 @@ IN_SUMMARIES = {
     "I_end": Variable("cars", "all", long_name="final disturbance I"),
     "mean_density": Variable("density", "all", long_name="mean density"),
     "D": Variable(
-        "", "rings", long_name="Chapman-Enskog diffusion coefficient, over the square of the top speed"
+        "", "rings", long_name="Chapman-Enskog diffusion coefficient D, over the square of the top speed"
     ),
     "growth_rate": Variable("rate", "rings", long_name="linear growth rate"),
     "late_rate": Variable("rate", "rings", long_name="slope of log I late in the run"),
