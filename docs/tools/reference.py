@@ -14,8 +14,10 @@ from kinetic_traffic.cases.detectors import Detectors
 from kinetic_traffic.cases.ends import Ends
 from kinetic_traffic.cases.road import Road
 from kinetic_traffic.features import FEATURES
+from kinetic_traffic.fits.judging import FIT_VARIABLES
 from kinetic_traffic.fits.keys import Fit
 from kinetic_traffic.maps.keys import Trace
+from kinetic_traffic.measured.field import FIELD_VARIABLES
 from kinetic_traffic.measured.keys import Data, Source
 from kinetic_traffic.outcomes.thresholds import OutcomeRule
 from kinetic_traffic.pipeline.feature import config_keys, experiment_keys
@@ -59,7 +61,7 @@ OF_CASES: dict[Model, str] = {
     table_keys.TableKeys: "Reading a table",
     table_keys.TableFile: "One of several files",
 }
-SECTIONS = OF_CASES | {
+SECTIONS: dict[Model, str] = OF_CASES | {
     config_model(FEATURES): "Config",
     Options: "Experiment",
     Range: "Range",
@@ -81,7 +83,7 @@ explains the words. A file for `solve` holds one [case](#case), and a file for `
 [axis](config.md#axes) of an experiment: a list of values or, if one value is a list already, a list of
 lists."""
 VARIABLES_INTRO = """\
-This page lists the variables of runs and summaries. [Outputs and Python](outputs.md) says which files hold
+This page lists the variables of all results. [Outputs and Python](outputs.md) says which files hold
 them, and [Concepts](concepts.md) explains the words. The units hold for a case with a `road`. Without one,
 all values are scaled. *Over* names a variable's dimensions in a summary, beside the axes."""
 
@@ -91,7 +93,7 @@ def keys_page() -> str:
 
 
 def _keys_section(model: Model) -> str:
-    bases = [base for base in model.__mro__[1:] if base in SECTIONS]
+    bases = [base for base in _with_sections(model) if base is not model]
     inherited = {name for base in bases for name in base.model_fields}
     rows, text = [], [_one_line(model.__doc__)]
     for name, field in model.model_fields.items():
@@ -118,7 +120,7 @@ def _key_row(model: Model, key: str, field: FieldInfo, declared: Declaration) ->
     parts = list(_with_items(declared.parts))
     words = [f"`{part}`" for part in dict.fromkeys(filter(_is_word, parts))] if Literal in parts else []
     if not all(word in meaning for word in words):
-        meaning += f" It takes {_listed(words, 'or')}."
+        meaning += f" It may be {_listed(words, 'or')}."
     inner = [ITEMS[key]] if key in ITEMS else [part for part in parts if _is_model(part)]
     if links := list(dict.fromkeys(map(_link, inner))):
         meaning += f" See {_listed(links, 'and')}."
@@ -151,12 +153,16 @@ def _is_model(part: Any) -> bool:
 
 def _link(model: Model) -> str:
     """A model that adds no key has the section of its base."""
-    for each in model.__mro__:
-        if each in SECTIONS:
-            keys = {name for base in model.__mro__ if base in SECTIONS for name in base.model_fields}
-            if keys == model.model_fields.keys():
-                return f"[{SECTIONS[each]}](#{SECTIONS[each].lower().replace(' ', '-')})"
-    raise ValueError(f"{model.__name__} needs a title in SECTIONS")
+    titled = _with_sections(model)
+    if {name for each in titled for name in each.model_fields} != model.model_fields.keys():
+        raise ValueError(f"{model.__name__} needs a title in SECTIONS")
+    title = SECTIONS[titled[0]]
+    return f"[{title}](#{title.lower().replace(' ', '-')})"
+
+
+def _with_sections(model: Model) -> list[Model]:
+    """Of the model and its bases, nearest first."""
+    return [each for each in model.__mro__ if issubclass(each, BaseModel) and each in SECTIONS]
 
 
 def _default(field: FieldInfo) -> str:
@@ -188,6 +194,8 @@ def variables_page() -> str:
         "With detectors": of("detectors"),
         "Only in linear theory": variables.OF_THEORY,
         "Exact waves": branch_dataset.SCALARS,
+        "A measured field": FIELD_VARIABLES,
+        "A fit": FIT_VARIABLES,
         "Coordinates": variables.COORDINATES,
     }
     sections = [f"## {title}\n\n{_variables_table(group)}" for title, group in groups.items()]

@@ -31,6 +31,14 @@ def test_solve_writes_what_the_function_returns_and_ends_with_one_line(case_file
     assert "Outcome: undecided" in line
 
 
+def test_the_closing_line_calls_waves_what_the_figures_call_them(case_file, capsys):
+    start = {"type": "sine", "mean": 0.7, "amplitude": 0.1, "waves": 3}
+    waves = {"closure": "blend_E2", "N": 2, "epsilon": 0.01, "initial": start, "cells": 600, "t_end": 10}
+    case_file.write_text(yaml.safe_dump(waves))
+    assert main(["solve", str(case_file), "-o", str(case_file.with_suffix(".nc"))]) == 0
+    assert "Outcome: persists (stop-and-go)." in capsys.readouterr().out
+
+
 def test_the_outputs_suffix_picks_its_format(case_file, capsys):
     for suffix, start in {"csv": b"time,x,rho,q\n", "PNG": b"\x89PNG", "dat": b"\x89HDF"}.items():
         assert main(["solve", str(case_file), "-o", str(case_file.with_suffix(f".{suffix}"))]) == 0

@@ -26,7 +26,7 @@ from kinetic_traffic.maps.looks import LOOKS
 from kinetic_traffic.model.named import NAMED_CLOSURES
 from kinetic_traffic.pictures import write_picture
 from kinetic_traffic.reading.declarations import declarations_by_name
-from kinetic_traffic.runs.answers import PATTERNS
+from kinetic_traffic.runs.answers import PATTERNS, REGIMES
 from kinetic_traffic.studies import corridor_figures, curve_figures, figure_layout
 
 COLUMN = 3.4  # inches
@@ -116,7 +116,7 @@ def test_the_workflows_own_figures_use_words():
 
 
 def test_runs_of_every_regime_and_pattern_have_words():
-    labels = [look.label for look in LOOKS.values()] + [*words.REGIMES.values(), *PATTERNS.values()]
+    labels = [look.label for look in LOOKS.values()] + [*REGIMES.values(), *PATTERNS.values()]
     assert internal_names(labels) == []
 
 

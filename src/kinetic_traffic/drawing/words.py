@@ -75,12 +75,6 @@ _VALUES = {
     "cells": {"auto": "automatic"},
     "type": {"riemann": "step", "wave": "exact wave"},
 }
-REGIMES = {
-    "travelling": "stop-and-go",
-    "gridlock": "gridlock",
-    "irregular": "irregular stop-and-go",
-    "unknown": "waves still forming",
-}
 _OF_NAMED_ITEMS = ("sections", "restrictions", "ramps", "signals")
 
 

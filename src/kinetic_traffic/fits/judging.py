@@ -30,7 +30,7 @@ _ERRORS = {
     "error_low": "lower end of the 95 % interval of the {}'s error",
     "error_high": "upper end of the 95 % interval of the {}'s error",
 }
-_VARIABLES = FIELD_VARIABLES | {
+FIT_VARIABLES = FIELD_VARIABLES | {
     **{name: Variable(name, long_name=f"predicted {name}") for name in QUANTITIES},
     **{f"measured_{name}": Variable(name, long_name=f"measured {name}") for name in QUANTITIES},
     **{
@@ -89,7 +89,7 @@ def judged(fit: Fit, field: xr.Dataset, fitted: Mapping[str, Fitted]) -> xr.Data
     roads = {model: road_keys(model, fit, each.values, periods[1]) for model, each in fitted.items()}
     attributes = {"test_starts": periods[1].t[0], "fitted": to_json(roads), "credit": field.credit}
     attributes["what_if"] = json.dumps(what_if_keys(fit, fitted["kinetic"].values, periods[1]))
-    return described(xr.Dataset(variables, coordinates, attributes), physical=True, own=_VARIABLES)
+    return described(xr.Dataset(variables, coordinates, attributes), physical=True, own=FIT_VARIABLES)
 
 
 def _estimates_of_field(

@@ -14,7 +14,7 @@ import xarray as xr
 
 from ..drawing import words
 from ..drawing.untypeset import as_text
-from ..runs.answers import ANSWERS, PATTERNS
+from ..runs.answers import ANSWERS, PATTERNS, REGIMES
 from ..runs.datasets import load_dataset
 from ..runs.variables import VARIABLES
 from ..studies import figure_layout
@@ -30,7 +30,7 @@ from .map_lines import D_LABEL, zeros_of_D
 MOST_VALUES, LEAST_POINTS = 10**6, 100
 # With more maps than this to choose from, the line D = 0 would take too long.
 MOST_PLANES = 100
-_IN_WORDS = {"pattern": PATTERNS, "regime": words.REGIMES}
+_IN_WORDS = {"pattern": PATTERNS, "regime": REGIMES}
 
 
 def explorer(summary: xr.Dataset, name: str) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ..drawing.style import PATTERN_COLOURS
-from ..drawing.words import REGIMES
+from ..runs.answers import REGIMES
 from . import prediction
 
 # A traced boundary, and its error.

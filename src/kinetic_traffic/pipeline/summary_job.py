@@ -18,6 +18,7 @@ from ..runs.answers import (
     amount,
     answers_text,
     cars_still_wait,
+    outcome_text,
 )
 from ..runs.csv_tables import summary_csv
 from ..runs.datasets import read_run, write_netcdf
@@ -61,11 +62,7 @@ def write_summary(
 
 def _closing_lines(name: str, cases: Sequence[Case], rows: Sequence[Row]) -> Iterator[str]:
     has_units = bool(cases[0].road)
-    kinds = Counter(
-        row["outcome"] + (f" ({row['regime']})" if row["regime"] not in ("uniform", "unknown") else "")
-        for row in rows
-        if "outcome" in row
-    )
+    kinds = Counter(outcome_text(row["outcome"], row["regime"]) for row in rows if "outcome" in row)
     corridors = [row for row in rows if "pattern" in row]
     kinds += Counter(PATTERNS[str(row["pattern"])] for row in corridors)
     heading = f"{name}: {len(rows):,} run{'s' if len(rows) > 1 else ''}"

@@ -1,4 +1,4 @@
-"""An engineer's answers in words, for one corridor or for all those of an experiment."""
+"""Results in words: a ring's outcome, and the answers of one corridor or of all those of an experiment."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,6 +12,12 @@ ANSWERS = {
     "max_queue": "longest queue",
     "mean_travel_time": "mean travel time",
     "total_delay": "total delay",
+}
+REGIMES = {
+    "travelling": "stop-and-go",
+    "gridlock": "gridlock",
+    "irregular": "irregular stop-and-go",
+    "unknown": "waves still forming",
 }
 PATTERNS = {
     "free": "free flow",
@@ -48,3 +54,7 @@ def cars_still_wait(run: Mapping[str, Any], has_units: bool) -> bool:
 
 def _number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 9) + 0.0:.3g}"
+
+
+def outcome_text(outcome: str, regime: str) -> str:
+    return f"{outcome} ({REGIMES.get(regime, regime)})" if outcome == "persists" else outcome

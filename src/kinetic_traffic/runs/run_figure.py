@@ -15,7 +15,7 @@ from ..cases.loading import stored_case
 from ..cases.road import scale_of
 from ..drawing import layout, panel_legend, style, typeset, words
 from ..errors import InputError
-from .answers import PATTERNS
+from .answers import PATTERNS, REGIMES
 from .corridor_panels import draw_corridor, mark_items
 from .road_layout import road_layout
 
@@ -189,7 +189,7 @@ def _detectors(ax: Axes, run: xr.Dataset, kind: str) -> None:
 def _title(run: xr.Dataset) -> str:
     lines = typeset.case_lines(json.loads(run.case))
     if "regime" in run.attrs:
-        regime = words.REGIMES.get(run.regime) if run.outcome == "persists" else None
+        regime = REGIMES.get(run.regime) if run.outcome == "persists" else None
         lines.append(f"outcome: {run.outcome}" + (f", {regime}" if regime else ""))
     if "pattern" in run:
         lines.append(f"pattern at the end: {PATTERNS[run.pattern.item()]}")

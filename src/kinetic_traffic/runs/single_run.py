@@ -9,7 +9,16 @@ from ..cases.data_files import warnings_about_tables
 from ..outcomes.assessment import Run, assess, outcome_and_regime
 from ..outcomes.locking import LOCKING
 from ..outcomes.thresholds import OutcomeRule
-from .answers import LOST_CARS, PATTERNS, SPILLS_BACK, STILL_WAITING, amount, answers_text, cars_still_wait
+from .answers import (
+    LOST_CARS,
+    PATTERNS,
+    SPILLS_BACK,
+    STILL_WAITING,
+    amount,
+    answers_text,
+    cars_still_wait,
+    outcome_text,
+)
 from .auto_cells import AT_THE_CAP, HOLDS
 from .datasets import as_run
 from .recording import Progress
@@ -40,7 +49,7 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
         parts.append(
             "Outcome: undecided; raise t_end."
             if run.outcome == "undecided"
-            else f"Outcome: {run.outcome} ({run.regime})."
+            else f"Outcome: {outcome_text(run.outcome, run.regime)}."
         )
         if found["by_symmetry"]:
             parts.append("It decays only by symmetry; add initial.ripple.")
