@@ -5,7 +5,7 @@ experiments:
     closure: blend_E2
     velocities: [0, 0.5, 1]
     epsilon: 0.01
-    initial: {type: noise, mean: 0.7, amplitude: 0.01, seed: [1, 2, 3, 4]}
+    initial: {type: noise, mean: 0.7, amplitude: 0.01, length: 0.01, seed: [1, 2, 3, 4]}
     scheme: muscl
     cells: 400
     t_end: 40

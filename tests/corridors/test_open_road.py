@@ -42,6 +42,20 @@ def test_a_convective_queue_has_waves_only_behind_a_long_ramp(flow, length, patt
 
 
 @pytest.mark.parametrize(
+    ("name", "first_demand", "has_dropped"),
+    [("blend_E2", 0.48, False), ("blend_E2", 0.55, True), ("greenshields", 0.55, False)],
+)
+def test_only_an_unstable_closure_loses_capacity_after_a_rush(name, first_demand, has_dropped):
+    """In equilibrium two lanes carry 0.5, so the later demand of 0.48 would pass."""
+    keys = shipped()["ramp_length"] | {"closure": name, "ramps": None, "t_end": 60, "samples": 7}
+    keys |= {"lanes": 3, "sections": {"works": {"from": 1.7, "to": 2, "lanes": 2}}}
+    keys |= {"boundary": {"left": {"demand": {0: first_demand, 10: 0.48}}, "right": 0}}
+    del keys["plots"]
+    flow = np.diff(solve(keys).cars_out)[-1] / 10
+    assert flow < 0.47 if has_dropped else flow == pytest.approx(0.48)
+
+
+@pytest.mark.parametrize(
     ("change", "cause"),
     [
         (None, "needs the experiment open_road"),
