@@ -1,6 +1,6 @@
 """What a fit makes small: the mean absolute errors of density and speed, each over its mean.
 
-Fitted sections add a pull towards a uniform road.
+Fitted sections add a pull towards a uniform road, and the default closure one towards the usual wave speed.
 """
 
 from collections.abc import Sequence
@@ -17,6 +17,8 @@ from .predicting import Predictor
 ROUNDING = 0.03
 # The pull adds half of this times the mean square of the logarithms of the sections' parameters.
 PULL = 0.05
+# The loss grows by half of this times the square of the logarithm of a value over its usual one.
+PULL_TO_USUAL = 0.3
 FAILED = 10.0  # each misfit, where the model cannot be solved
 
 
@@ -60,7 +62,9 @@ class Loss:
         """Half the sum of their squares is the loss."""
         misfits = self.misfits(point)
         scale = np.sqrt(2 / (np.hypot(misfits, ROUNDING) + ROUNDING) / len(misfits))
-        return np.append(scale * misfits, self.pulls(point))
+        residuals, values = np.append(scale * misfits, self.pulls(point)), self.values(point)
+        unusual = np.log([values[each.name] / each.usual for each in self.parameters if each.usual])
+        return np.append(residuals, unusual * np.sqrt(PULL_TO_USUAL * (residuals**2).sum() / 2))
 
     @property
     def blocks(self) -> np.ndarray:

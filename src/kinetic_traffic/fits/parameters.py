@@ -9,12 +9,14 @@ import numpy as np
 from ..cases.closure_spec import ClosureSpec
 from ..model import Array
 from ..runs.models import MODELS
-from .keys import PHYSICAL, Fit
+from .keys import DEFAULT_CLOSURE, PHYSICAL, Fit
 from .periods import Period
 from .rivals import JAM_WAVE
 
 Values = Mapping[str, float]  # by parameter, in the units of the results
 
+# Of the default closure, in km/h. Light traffic says little about w, and yet w decides how a jam moves.
+USUAL_W = 20
 MOST_SECTIONS = 8
 # A section's lanes as a share of the road's, and its limit as a share of the top speed.
 LANES, SPEED_LIMIT = (0.5, 2.0), (0.25, 1.0)
@@ -27,6 +29,7 @@ class Parameter(NamedTuple):
     least: float
     most: float
     guess: float
+    usual: float | None = None  # the loss pulls towards it
     is_lanes: bool = False  # of a section
     is_limit: bool = False
 
@@ -57,7 +60,11 @@ def closure_of(model: str, fit: Fit, values: Values) -> tuple[ClosureSpec, tuple
 def model_parameters(model: str, fit: Fit, period: Period) -> tuple[list[Parameter], Values]:
     """Those that vary, and values for all others."""
     bounds, guesses = _default_bounds(period) | fit.bounds, _guesses(fit, period)
-    every = [Parameter(name, *ends, guesses.get(name, sum(ends) / 2)) for name, ends in bounds.items()]
+    usual = {"w": USUAL_W} if fit.closure == DEFAULT_CLOSURE and "w" not in fit.vary else {}
+    every = [
+        Parameter(name, *ends, guesses.get(name, sum(ends) / 2), usual.get(name))
+        for name, ends in bounds.items()
+    ]
     given = {name: getattr(fit, name) for name in PHYSICAL if getattr(fit, name)}
     values = {each.name: each.value(each.coordinate(each.guess)) for each in every} | given
     used = closure_of(model, fit, values)[0].names_in_use | {*PHYSICAL} - given.keys()
