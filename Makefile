@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all install docs pictures paper test test-slow test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-auto-cells benchmark-methods benchmark-reading benchmark-corridors benchmark-open-road benchmark-patterns schema
+.PHONY: all install docs pictures paper test test-slow test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-auto-cells benchmark-methods benchmark-reading benchmark-corridors benchmark-open-road benchmark-patterns benchmark-roads schema
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -56,6 +56,9 @@ benchmark-corridors: $(READY)
 benchmark-open-road: $(READY)
 	$(BIN)/snakemake --cores $(CORES) results/figures/open_road_map.png
 	$(BIN)/python -m benchmarks.open_road
+
+benchmark-roads: $(READY)
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.roads
 
 benchmark-patterns: $(READY)
 	$(BIN)/python -m benchmarks.patterns
