@@ -37,7 +37,7 @@ SHOWN = 0.2
 def draw_map(summary: xr.Dataset, closures: list[Closure]) -> Figure:
     patterns = summary.pattern.transpose("size", "closure", "left_demand", "ramp_demand")
     patterns = patterns.sortby(["left_demand", "ramp_demand"])
-    figure, axes = style.panels(*patterns.shape[:2], height=2.3, sharex=True, sharey=True)
+    figure, axes = style.panels(patterns.sizes["size"], len(closures), height=2.3, sharex=True, sharey=True)
     for (row, column), ax in np.ndenumerate(axes):
         panel = patterns[row, column]
         colours = [
@@ -77,7 +77,7 @@ def _draw_theory(axes: list[Axes], closure: Closure) -> None:
         for members, dashes, hatch in REGIONS.values():
             inside = np.isin(kinds, members)
             edges = np.flatnonzero(np.diff(inside))
-            ax.vlines(ramp_flow[edges], onset[edges], high, colors=INK, linestyles=[dashes], linewidth=1)
+            ax.vlines(ramp_flow[edges], onset[edges], high, colors=INK, linestyles=dashes, linewidth=1)
             if hatch:
                 ax.fill_between(
                     ramp_flow, onset, high, where=inside, facecolor="none", edgecolor="0.3", hatch=hatch, lw=0
@@ -86,7 +86,9 @@ def _draw_theory(axes: list[Axes], closure: Closure) -> None:
 
 def draw_waves(summary: xr.Dataset, case: Case) -> Figure:
     names = summary.run_id.transpose("length", "demand")
-    figure, axes = style.panels(*names.shape, height=1.6, sharex=True, sharey=True)
+    figure, axes = style.panels(
+        names.sizes["length"], names.sizes["demand"], height=1.6, sharex=True, sharey=True
+    )
     (ramp,) = (case.ramps or {}).values()
     for index, ax in np.ndenumerate(axes):
         point = summary.isel(dict(zip(names.dims, index, strict=True)))

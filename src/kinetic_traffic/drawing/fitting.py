@@ -37,7 +37,7 @@ def fit(figure: Figure) -> bool:
 
 
 def _panels(figure: Figure) -> list[Axes]:
-    return [each for ax in figure.axes for each in (ax, *ax.child_axes)]  # type: ignore[attr-defined]
+    return [each for ax in figure.axes for each in (ax, *ax.child_axes) if isinstance(each, Axes)]
 
 
 def _narrow_panel_legends(figure: Figure) -> None:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
-from ..drawing import style, words
+from ..drawing import style, typeset, words
 from ..runs.csv_tables import tidy_csv
 from ..runs.datasets import load_dataset
 from ..studies.summary import load_with_cases
@@ -28,7 +28,7 @@ _SCHEMES: dict[str, dict[str, Any]] = {
 def draw_errors(smooth: xr.DataArray, decay: xr.DataArray, timing: xr.Dataset) -> Figure:
     """Errors against cells and against run time: of a smooth solution, and of a decay rate."""
     figure, axes = style.panels(2, 2, height=2.4, sharey="row")
-    labels = [f"{words.EPSILON} = {epsilon:g}" for epsilon in smooth.epsilon.values]
+    labels = [f"{words.EPSILON} = {typeset.formula(str(epsilon))}" for epsilon in smooth.epsilon.values]
     _by_scheme(axes[0, 0], smooth, "cells", "epsilon", labels)
     above, below = 4 * smooth.max().item(), smooth.isel(cells=0).min().item() / 4
     _slopes(axes[0, 0], smooth.cells.values, {1: above, 2: below})
@@ -43,7 +43,7 @@ def draw_errors(smooth: xr.DataArray, decay: xr.DataArray, timing: xr.Dataset) -
         axes[1, 0].plot(error.cells, error, color="0.15", **look)
         axes[1, 1].plot(seconds.decay.sel(cells=error.cells), error, color="0.15", **look)
     for row, label in zip(
-        axes, ("$L^1$ error of the density", "relative error of the decay rate"), strict=True
+        axes, ("$L^1$ error of the density", "relative error\nof the decay rate"), strict=True
     ):
         row[0].set(xscale="log", yscale="log", xlabel="cells", ylabel=label)
         row[1].set(xscale="log", xlabel="run time (s)")
