@@ -51,8 +51,8 @@ def finer(path: str = "results/open_road/summary.nc") -> None:
         print(f"{place}: {same} of {len(chosen)} keep their pattern")
 
 
-def on_ramp(flow: float, length: float) -> dict[str, Any]:
-    return {"ramps": {"ramp": {"at": 1.7, "length": length, "demand": flow}}}
+def on_ramp(flow: float, length: float, **more: Any) -> dict[str, Any]:
+    return {"ramps": {"ramp": {"at": 1.7, "length": length, "demand": flow, **more}}}
 
 
 def swing(keys: dict[str, Any]) -> float:
@@ -97,8 +97,8 @@ def longer() -> None:
     """Convectively unstable queues that stay smooth on the map, on a road five times as long."""
     for closure, flow in (("blend_E2", 0.015), ("blend_E1", 0.075), ("blend_E1", 0.115)):
         keys = ROAD | {"closure": closure, "domain": [-8, 2], "cells": 1600, "t_end": 300}
-        keys |= on_ramp(flow, 0.1) | {"boundary": {"left": {"demand": 0.2495}, "right": 0}}
-        keys["ramps"]["ramp"]["noise"] = {"size": 0.1, "every": 0.05}
+        keys |= on_ramp(flow, 0.1, noise={"size": 0.1, "every": 0.05})
+        keys |= {"boundary": {"left": {"demand": 0.2495}, "right": 0}}
         run = kt.solve(keys)
         swings = run.rho[-25:].sel(x=[1.2, 0, -3, -6], method="nearest").std("time").values.round(3)
         print(f"{closure}, flow {flow}: swings of {swings} going upstream, {run.pattern.item()}")
