@@ -72,7 +72,7 @@ docs: $(READY)
 	@echo "Open site/index.html"
 
 pictures: all
-	$(BIN)/python -m docs.tools.pictures
+	PYTHONPATH=tests $(BIN)/python -m docs.tools.pictures
 
 lint: $(READY)
 	$(BIN)/ruff check .

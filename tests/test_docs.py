@@ -15,6 +15,7 @@ def name(page):
     return str(page.relative_to(ROOT))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if {"sh", "python"} & dict(blocks(page)).keys()], ids=name
 )

@@ -5,8 +5,9 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from support import follow
+
 from kinetic_traffic.drawing import style
-from tests.support import follow
 
 from . import concept_pictures
 
