@@ -23,7 +23,8 @@ def draw_errors(axes: np.ndarray, prediction: xr.Dataset) -> style.Legend:
             )
             colour = LINES[model]["color"] if model in ("kinetic", "blend") else "0.2"
             (trained,) = ax.plot(error.sel(period="train"), row, "x", color="0.55", markersize=4, mew=0.8)
-            tested = _interval(ax, row, *(each.sel(period="test") for each in (error, low, high)), colour)
+            error, low, high = (each.sel(period="test") for each in (error, low, high))
+            tested = _interval(ax, row, error, low, high, colour)
         ax.set(xlabel=f"mean absolute error ({prediction[quantity].units})", title=quantity, xlim=(0, None))
     return {"test period, with its 95 % interval": tested, "training period": trained}
 
