@@ -47,7 +47,8 @@ def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text()):
         assert (page.parent / target).exists()
         if anchor:
-            assert f"#-{anchor}\n" in (page.parent / target).read_text().lower().replace(" ", "-")
+            headings = re.findall(r"^#+ (.+)", (page.parent / target).read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize("page", reference.PAGES, ids=name)

@@ -15,6 +15,7 @@ from kinetic_traffic import __version__
 project, release = "kinetic-traffic", __version__
 root_doc = "README"
 include_patterns = ["README.md", "docs/*.md"]
+exclude_patterns = [".*", "results", "site"]  # not even searched, as they hold many files
 
 extensions = ["myst_parser"]
 myst_enable_extensions = ["dollarmath"]
