@@ -92,7 +92,7 @@ def section_parameters(period: Period, edges: Array, top_speed: float) -> list[P
         share = flows.mean() / usual_flow if flows.size and usual_flow > 0 else 1
         highest = np.quantile(speeds, 0.9) / top_speed if speeds.size else 1
         lanes.append(Parameter(f"lanes_{i + 1}", *LANES, float(share), is_lanes=True))
-        limits.append(Parameter(f"speed_limit_{i + 1}", *SPEED_LIMIT, highest, is_limit=True))
+        limits.append(Parameter(f"speed_limit_{i + 1}", *SPEED_LIMIT, float(highest), is_limit=True))
     return lanes + limits
 
 
