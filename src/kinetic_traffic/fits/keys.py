@@ -33,16 +33,17 @@ class Fit(Strict):
     data: Data
     """The measured field: the path of a table, or keys that say where it is and how to read it."""
     closure: dict[str, Any] | str = DEFAULT_CLOSURE
-    """As in a case. LWR and ARZ take only its F. Default: Newell's diagram, with the jam's wave speed w."""
+    """The equilibrium, as in a case. LWR and ARZ take only its F. Default: Newell's diagram, with the speed
+    `w` of its jams fitted."""
     N: Annotated[Count, Field(ge=1, le=limits.N)] | None = None
     """The kinetic model's velocities are i/N of the top speed, for i = 0..N. Default: 1."""
     velocities: tuple[Number, ...] | None = None
-    """In place of N: the kinetic model's velocities as fractions of the top speed, rising from 0 to 1."""
+    """In place of `N`: the kinetic model's velocities as fractions of the top speed, rising from 0 to 1."""
     vary: dict[str, Annotated[tuple[float | str, float | str], BeforeValidator(_pair)]] = Field(
         default_factory=dict
     )
-    """Bounds of the search, such as {w: [10 km/h, 30 km/h]}. A closure's parameter is fitted only if it has
-    some, except for the default's w. Without any, epsilon, top_speed and jam_density get wide ones."""
+    """The least and the most that a parameter may be, as in `{w: [10 km/h, 30 km/h]}`. A parameter of your
+    own closure is fitted only if it is named here. Default: wide bounds, which follow from the data."""
     epsilon: Annotated[float, *quantity("time")] | None = None
     """Fixes the relaxation time of the kinetic model and ARZ, such as 5 s. Default: it is fitted."""
     top_speed: Annotated[float, *quantity("speed")] | None = None
@@ -54,7 +55,8 @@ class Fit(Strict):
     train: Annotated[Number, Field(gt=0, lt=1)] = 0.5
     """The share of the time, from its start, on which the models are fitted. They are judged on the rest."""
     cells: Annotated[Count, Field(ge=2, le=10_000)] | None = None
-    """The cells of every model. Default: three between neighbouring positions, but from 48 to 300 in all."""
+    """The number of cells, for every model. Default: three between neighbouring positions, but from 48 to
+    300 in all."""
     starts: Annotated[Count, Field(ge=1, le=100)] = 1
     """The number of searches, each from other random points and in a job of its own."""
     seed: Annotated[Count, Field(ge=0, lt=2**53)] = 0
