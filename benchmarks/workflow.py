@@ -29,22 +29,13 @@ GRID = """experiments:
 """
 FIRST_RELEASE = "6b0145a"
 ROOT = Path(__file__).parents[1]
-TUTORIAL = """experiments:
-  mine:
-    closure: {F: "rho*(1-rho)/(1 + (rho/a)^4)", parameters: {a: [0.3, 0.4, 0.5, 0.6, 0.7]}}
-    N: 2
-    epsilon: 0.01
-    initial: {type: sine, mean: {linspace: [0.2, 0.8, 13]}, amplitude: 0.1, waves: 3}
-    scheme: muscl
-    cells: 192
-    t_end: 30
-"""
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 LOOP = """import kinetic_traffic as kt, numpy as np, yaml
 keys = yaml.safe_load(open("mine.yaml"))["experiments"]["mine"]
-for a in keys["closure"]["parameters"]["a"]:
-    for mean in np.linspace(0.2, 0.8, 13):
-        closure, initial = keys["closure"] | {"parameters": {"a": a}}, keys["initial"] | {"mean": mean}
-        kt.solve(keys | {"closure": closure, "initial": initial})
+for crawl in keys["closure"]["parameters"]["crawl"]:
+    for mean in np.linspace(*keys["initial"]["mean"]["linspace"]):
+        closure = keys["closure"] | {"parameters": {"crawl": crawl}}
+        kt.solve(keys | {"closure": closure, "initial": keys["initial"] | {"mean": mean}})
 """
 
 
@@ -87,7 +78,7 @@ def seconds(*command: str | Path) -> float:
 
 def tutorial() -> None:
     with new_study():
-        Path("mine.yaml").write_text(TUTORIAL)
+        Path("mine.yaml").write_text(TUTORIAL.read_text().split("# mine.yaml\n")[1].split("```")[0])
         loop = min(seconds(sys.executable, "-c", LOOP) for _ in range(2))  # the first may compile
         cost, idle = (snakemake("--configfile", "mine.yaml") for _ in range(2))
         jobs = {

@@ -7,6 +7,6 @@ experiments:
     epsilon: 0.01
     initial: {type: sine, mean: {linspace: [0.5, 0.7, 9]}, amplitude: 0.1, waves: 3, ripple: 1e-3}
     scheme: muscl
-    cells: 192
+    cells: auto
     t_end: 200
     stop: decided
