@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import kinetic_traffic as kt
-from kinetic_traffic.cases.case import ModelKeys
+from kinetic_traffic.cases.model_keys import ModelKeys
 from kinetic_traffic.corridors.theory import queue_instability
 from kinetic_traffic.model.closures import Closure
 from kinetic_traffic.model.corridor import greatest_flow

@@ -14,6 +14,7 @@ import tarfile
 import tempfile
 import time
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -79,6 +80,12 @@ def errors_in_test(fit: xr.Dataset, model: str) -> np.ndarray:
     return fit[["density_error", "speed_error"]].sel(model=model, period="test").to_array().values
 
 
+def print_row(label: str, model: str, fits: Iterable[xr.Dataset]) -> None:
+    print(
+        f"| {label} |", " | ".join("{:.1f}, {:.2f}".format(*errors_in_test(fit, model)) for fit in fits), "|"
+    )
+
+
 def scores() -> None:
     """The test errors on the four roads, with sections and otherwise the defaults."""
     fits = {
@@ -86,8 +93,10 @@ def scores() -> None:
     }
     print("| Estimate |", " | ".join(fits), "|\n|---|---|---|---|---|")
     for model in fits["A5"].model.values:
-        cells = ["{:.1f}, {:.2f}".format(*errors_in_test(fit, model)) for fit in fits.values()]
-        print(f"| {model} |", " | ".join(cells), "|")
+        print_row(model, model, fits.values())
+    uniform = [kt.fit({"data": data}, progress=False) for data in ROADS.values()]
+    for model in MODELS:
+        print_row(f"{model}, without sections", model, uniform)
     for model, rival in (("kinetic", "carried"), ("blend", "smoothing"), ("blend", "calibrated smoothing")):
         ratios = [errors_in_test(fit, model) / errors_in_test(fit, rival) for fit in fits.values()]
         print(f"{model} has {gmean(ratios, axis=None):.3f} of the error of {rival}")

@@ -14,7 +14,8 @@ import xarray as xr
 import yaml
 
 from kinetic_traffic import sweep
-from kinetic_traffic.cases.case import Case, ModelKeys
+from kinetic_traffic.cases.case import Case
+from kinetic_traffic.cases.model_keys import ModelKeys
 from kinetic_traffic.cli import main
 from kinetic_traffic.model.corridor import Corridor, Demand, OffRamp, OnRamp, Section, Signal
 from kinetic_traffic.model.transforms import N_from_w

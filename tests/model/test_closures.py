@@ -61,6 +61,7 @@ def test_a_blend_is_the_quintic_that_matches_two_derivatives_at_each_knot():
         ({"F": "rho*(1-rho)", "E": "F*(1-rho)"}, HALVES, r"E >= lambda F .* fails for rho in \[0.5005, 1\]"),
         ({"F": "rho*(1-rho)", "E": "1.1*F"}, HALVES, "E <= F fails"),
         ({"F": "2*rho*(1-rho)"}, HALVES, r"F <= rho fails for rho in \[0, 0.4995\]"),
+        ({"F": "1.00001*rho*(1-rho)"}, HALVES, r"F <= rho fails for rho in \[0, \S+e-0[56]\]"),
         ({"F": "rho*(0.5-rho)"}, HALVES, r"F >= 0 fails for rho in \[0.5005, 1\]"),
         ({"F": "rho*(1-rho)", "E": "0.6*F"}, HALVES, r"E >= F - \(rho - F\)"),
         ({"F": "rho/2"}, HALVES, "F = 0 fails at rho = 1"),

@@ -14,22 +14,19 @@ from pydantic import (
     PrivateAttr,
     Tag,
     ValidationInfo,
-    WithJsonSchema,
     field_validator,
     model_validator,
 )
 
 from ..model import Array
-from ..model.closures import Closure
 from ..model.corridor import Corridor
-from ..model.velocities import check_velocities, equidistant
 from ..reading.declarations import AxisOrder, Unit, declaration_of
 from ..reading.text import shown, to_number
-from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked
+from ..reading.validation import Count, KeyedError, Number, at_key, checked
 from . import limits
 from .bottleneck_keys import Lanes, RampKeys, RestrictionKeys, SectionKeys, SignalKeys
 from .cell_ladder import cell_ladder
-from .closure_spec import ClosureSpec, Constant, build_closure
+from .closure_spec import Constant
 from .corridor_layout import build_corridor
 from .demand import DemandEnd
 from .detectors import Detectors
@@ -38,8 +35,9 @@ from .initial_files import stored_state
 from .initial_spec import ExactWave, File, Initial, Noise, Sine
 from .initial_state import check_initial
 from .lanes import initial_lanes, lanes_at_end, over_all_lanes, written_lanes
-from .macroscopic_rules import VELOCITIES, check_macroscopic, diagram_closure
+from .macroscopic_rules import check_macroscopic
 from .mesh import Mesh, round_times
+from .model_keys import ModelKeys
 from .road import Place, Road, scale_of, with_units, without_units
 from .side_states import side_state
 from .sizes import check_sizes
@@ -51,23 +49,6 @@ DEFAULT_CFL = {"godunov": 0.9, "muscl": 0.8}
 ONLY_PLAIN_RINGS = (
     "only a ring has an outcome; use boundary: periodic with no lanes, sections, ramps or signals"
 )
-
-
-def _to_epsilon(value: Any) -> float:
-    if to_number(value) == 0:
-        raise ValueError(
-            "must be greater than 0. For traffic that is always in equilibrium, write `model: LWR`. As "
-            "epsilon falls, the kinetic model need not tend to LWR at densities where its closure is unstable"
-        )
-    return to_number(value)
-
-
-Epsilon = Annotated[
-    float,
-    Field(gt=0),
-    BeforeValidator(_to_epsilon),
-    WithJsonSchema({"anyOf": [{"type": "number", "exclusiveMinimum": 0}, {"const": "inf"}]}),
-]
 
 
 Boundary = Annotated[
@@ -91,49 +72,6 @@ Cells = Annotated[
     Discriminator(lambda value: "<auto>" if value == "auto" else "<number>"),
     BeforeValidator(_auto_or_number),
 ]
-
-
-class ModelKeys(Strict):
-    """The keys that define the equations."""
-
-    closure: Annotated[ClosureSpec, AxisOrder(1)]
-    """How cars spread over the velocities in equilibrium: a built-in name, or formulas."""
-    N: Annotated[Count, Field(ge=1, le=limits.N), AxisOrder(5)] | None = None
-    """Cars drive at the N + 1 velocities 0, 1/N, ..., 1. Give this or `velocities`."""
-    velocities: (
-        Annotated[tuple[Number, ...], Field(max_length=limits.N + 1), Unit("speed"), AxisOrder(6)] | None
-    ) = None
-    """The velocities one by one, increasing from 0 to the top speed, in place of `N`."""
-    epsilon: Annotated[Epsilon, Unit("time"), AxisOrder(7)]
-    """The relaxation time, in which traffic returns to equilibrium. With `inf` it never does."""
-
-    @model_validator(mode="after")
-    def _realizable(self) -> Self:
-        if self.N and self.velocities is not None:
-            raise ValueError("give either N or velocities, not both")
-        if self.velocities is not None:
-            with at_key("velocities"):
-                check_velocities(self.velocities)
-        elif self.is_kinetic and not self.N:
-            raise ValueError("give either N or velocities")
-        with at_key("closure"):
-            self.built_closure()
-        return self
-
-    @property
-    def is_kinetic(self) -> bool:
-        return True
-
-    @cached_property
-    def _given_velocities(self) -> tuple[float, ...]:
-        return tuple(equidistant(self.N).tolist()) if self.N else self.velocities or ()
-
-    @property
-    def v(self) -> tuple[float, ...]:
-        return self._given_velocities if self.is_kinetic else VELOCITIES
-
-    def built_closure(self) -> Closure:
-        return (build_closure if self.is_kinetic else diagram_closure)(self.closure, self._given_velocities)
 
 
 class Case(ModelKeys):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..cases.case import ModelKeys
+from ..cases.model_keys import ModelKeys
 from ..cases.road import Road, without_units
 from ..drawing import style
 from ..model.stability import diffusion

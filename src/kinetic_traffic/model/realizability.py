@@ -85,5 +85,5 @@ def _require_standing_jam(flow: float) -> None:
 
 def _spans(failing: np.ndarray) -> str:
     edges = np.flatnonzero(np.diff(failing, prepend=False, append=False)).reshape(-1, 2)
-    spans = [f"[{round(DENSITIES[a], 4):g}, {round(DENSITIES[b - 1], 4):g}]" for a, b in edges]
+    spans = [f"[{round(DENSITIES[a], 4):g}, {DENSITIES[b - 1]:.4g}]" for a, b in edges]
     return ", ".join(spans[:4]) + (", ..." if len(spans) > 4 else "")

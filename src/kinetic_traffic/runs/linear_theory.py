@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
-from ..cases.case import ModelKeys
+from ..cases.model_keys import ModelKeys
 from ..cases.road import Road, scale_of, without_units
 from ..errors import InputError
 from ..model import Array

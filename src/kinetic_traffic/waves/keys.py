@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ..cases import limits
-from ..cases.case import Case, ModelKeys, to_json
+from ..cases.case import Case, to_json
+from ..cases.model_keys import ModelKeys
 from ..reading.validation import Count, Number, Strict, at_key, checked
 from ..studies.axes import Axis
 from ..studies.experiment import Experiment
