@@ -41,7 +41,7 @@ experiments:
     <<: *periodic_test
     closure: [blend_E1, blend_E2]
 
-  # Maps of stability against persistence
+  # Maps of stability against persistence. Keep their means off the boundaries, where no cells settle an outcome.
   amplitude_test3: &map
     closure: [cubic, cubic_spread]
     N: 20
@@ -53,7 +53,7 @@ experiments:
       waves: 3
       ripple: 1e-3  # or the ring's longer modes would never be excited
     scheme: muscl
-    cells: 288
+    cells: auto
     t_end: 1000
     stop: decided
     trace: {along: mean, tolerance: 2e-3}
@@ -76,13 +76,13 @@ experiments:
     <<: *map
     closure: cubic_spread
     N: [2, 3, 4, 6, 8, 12, 16, 20]
-    initial: {<<: *wave, mean: {linspace: [0.3625, 0.4825, 25]}, amplitude: 0.185}
+    initial: {<<: *wave, mean: {linspace: [0.365, 0.485, 13]}, amplitude: 0.185}
 
   power:
     <<: *map
     closure: {F: "rho*(1-rho)^p", parameters: {p: {linspace: [1.5, 4, 11]}}}
     N: 2
-    initial: {<<: *wave, mean: {linspace: [0.145, 0.705, 29]}, amplitude: 0.1}
+    initial: {<<: *wave, mean: {linspace: [0.135, 0.71, 24]}, amplitude: 0.1}
 
   # Test 4's closures on an open road with an on-ramp
   open_road: &on_ramp

@@ -1,4 +1,4 @@
-"""Renews the manual's pictures: those of its concepts, its gallery, and its copies from results/figures."""
+"""Renews the manual's pictures: those of its concepts, gallery and tutorial, and its copies of results."""
 
 import re
 import shutil
@@ -29,6 +29,13 @@ def draw_gallery(folder: Path) -> None:
             shutil.copy(Path(scratch, name), folder)
 
 
+def draw_tutorial(folder: Path) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        follow(DOCS / "tutorial.md", Path(scratch))
+        shutil.copy(Path(scratch, "results/figures/map_mine.png"), folder / "tutorial_map.png")
+        shutil.copy(Path(scratch, "waves.png"), folder / "tutorial_waves.png")
+
+
 def copy_results(folder: Path) -> None:
     for figure in (DOCS.parent / "results" / "figures").glob("*.png"):
         if (folder / figure.name).exists():
@@ -38,4 +45,5 @@ def copy_results(folder: Path) -> None:
 if __name__ == "__main__":
     draw_concepts(IMAGES)
     draw_gallery(IMAGES / "gallery")
+    draw_tutorial(IMAGES)
     copy_results(IMAGES)
