@@ -76,13 +76,13 @@ experiments:
     <<: *map
     closure: cubic_spread
     N: [2, 3, 4, 6, 8, 12, 16, 20]
-    initial: {<<: *wave, mean: {linspace: [0.365, 0.485, 13]}, amplitude: 0.185}
+    initial: {<<: *wave, mean: {linspace: [0.315, 0.555, 25]}, amplitude: 0.185}
 
   power:
     <<: *map
     closure: {F: "rho*(1-rho)^p", parameters: {p: {linspace: [1.5, 4, 11]}}}
     N: 2
-    initial: {<<: *wave, mean: {linspace: [0.135, 0.71, 24]}, amplitude: 0.1}
+    initial: {<<: *wave, mean: {linspace: [0.11, 0.81, 29]}, amplitude: 0.1}
 
   # Test 4's closures on an open road with an on-ramp
   open_road: &on_ramp

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from support import follow
 
+from kinetic_traffic.commands.study_folder import init
 from kinetic_traffic.drawing import style
 
 from . import concept_pictures
@@ -31,6 +32,7 @@ def draw_gallery(folder: Path) -> None:
 
 def draw_tutorial(folder: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
+        init(Path(scratch))
         follow(DOCS / "tutorial.md", Path(scratch))
         shutil.copy(Path(scratch, "results/figures/map_mine.png"), folder / "tutorial_map.png")
         shutil.copy(Path(scratch, "waves.png"), folder / "tutorial_waves.png")
