@@ -26,6 +26,9 @@ def signal(cycle, green, offset=0):
 
 CASES = {
     "light noisy demand": ("free", fed(0.12, NOISE, ramps=ramp(0.05))),
+    "cars that merge below capacity": ("free", fed(0.32, closure="triangular", N=1, **DROP)),
+    "the same on fine cells": ("free", fed(0.32, closure="triangular", N=1, cells=1200, t_end=8, **DROP)),
+    "a demand just above capacity": ("congested", fed(0.337, closure="triangular", N=1, **DROP)),
     "a growing queue": ("congested", fed(0.53, **DROP)),
     "a dissolving queue": ("congested", fed({0: 0.56, 29: 0.2}, **DROP)),
     "a late front": ("congested", fed({0: 0.25, 32: 0.72}, **DROP)),

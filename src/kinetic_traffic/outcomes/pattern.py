@@ -3,6 +3,7 @@
 A smooth queue slows a car down once between two bottlenecks, however its tail moves. Waves do so again.
 """
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -17,16 +18,20 @@ PASSING, LASTING = 0.1, 0.25
 # A queue stands if its mean speed is below this share of the top speed.
 STANDING = 0.01
 LEAST_SAMPLES = 4
+# Cars slow down to merge before a narrowing, also below its capacity. They do so within the distance that they
+# cover in this many epsilon. We allow no more than this share of the road for it, but at least two cells.
+MERGING_TIME, MERGING_SHARE = 3, 0.03
 
 
-def pattern_of(rho: Array, is_queued: np.ndarray, flow: Array, corridor: Corridor) -> str:
+def pattern_of(rho: Array, is_queued: np.ndarray, flow: Array, corridor: Corridor, reach: float) -> str:
     """From rho[late sample, cell], where that is in a queue, and each cell's mean flow, all of one lane.
 
-    The flow must come from counted cars, as all samples can fall into a signal's red.
+    The flow must come from counted cars, as all samples can fall into a signal's red. `reach` is the
+    number of cells that a car at the top speed crosses in the time epsilon.
     """
     if len(rho) < LEAST_SAMPLES:
         return "unknown"
-    if not is_queued.any():
+    if not is_queued[:, ~_where_cars_merge(corridor, rho.shape[1], reach)].any():
         return "free"
     if (is_queued.all(axis=0) & (flow < STANDING * rho.mean(axis=0))).any():
         return "gridlock"
@@ -40,6 +45,17 @@ def pattern_of(rho: Array, is_queued: np.ndarray, flow: Array, corridor: Corrido
     if has_waves.mean() >= LASTING:
         return "stop_and_go"
     return "congested" if has_waves.mean() <= PASSING else "unknown"
+
+
+def _where_cars_merge(corridor: Corridor, cells: int, reach: float) -> np.ndarray:
+    """Never the first cell, where a queue may go on outside the road, nor a signal's."""
+    length = max(2, math.ceil(min(MERGING_TIME * reach, MERGING_SHARE * cells)))
+    is_merging = np.zeros(cells, bool)
+    for part in [each.cells for each in corridor.sections] + [each.cells for each in corridor.restrictions]:
+        for face in {part.start, part.stop} - {0, cells}:
+            is_merging[max(1, face - length) : face] = True
+    is_merging[[signal.face - 1 for signal in corridor.signals]] = False
+    return is_merging
 
 
 def _between_bottlenecks(corridor: Corridor, cells: int) -> list[slice]:

@@ -103,6 +103,6 @@ class CorridorLog:
     def _pattern(self, passed: Array) -> str:
         rho, is_queued = map(np.array, zip(*self._late, strict=True))
         duration = self._case.t_end * (1 - self._late_samples[-1] / (self._case.samples - 1))
-        return pattern_of(
-            rho, is_queued, passed / duration / self._corridor.lanes, build_corridor(self._case)
-        )
+        flow = passed / duration / self._corridor.lanes
+        reach = self._case.epsilon / self._case.mesh.dx if self._case.is_kinetic else 0
+        return pattern_of(rho, is_queued, flow, build_corridor(self._case), reach)
