@@ -32,6 +32,7 @@ def test_the_concepts_can_be_drawn(tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == set(shown)
 
 
+@pytest.mark.slow
 def test_the_shipped_examples(study):
     figures = {"own_closure": "prediction", "green_light": "map_green_light", "noise": "history_noise"}
     figures |= {"first": "sweep_first", "signal": "profiles_signal"}

@@ -25,6 +25,7 @@ def test_a_run_loads_nothing_outside_its_hash(scheme):
     assert loaded(code) <= modules_used("runs.recording", f"solver.{scheme}")
 
 
+@pytest.mark.slow
 def test_no_job_loads_anything_outside_its_hash():
     code = f"""import importlib, sys
 from kinetic_traffic.fingerprints import modules_used

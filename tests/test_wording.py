@@ -52,6 +52,7 @@ def texts(tree):
     return [node for node in ast.walk(tree) if isinstance(node, ast.Constant) and isinstance(node.value, str)]
 
 
+@pytest.mark.slow
 def test_runs_keep_their_names_and_numbers_when_all_wording_is_garbled(tmp_path):
     package = tmp_path / "kinetic_traffic"
     shutil.copytree(ROOT / "src" / "kinetic_traffic", package, ignore=shutil.ignore_patterns("__pycache__"))

@@ -84,6 +84,7 @@ def test_a_demand_table_must_give_the_whole_flow(table, title, cause):
         solve(lane_drop(boundary={"left": {"demand": table(f"t [min],{title}\n" + STEPS.format(0.2, 0.1))}}))
 
 
+@pytest.mark.slow
 def test_a_study_follows_its_demand_table(study):
     keys = lane_drop(cells=50, samples=3, plots=False, boundary={"left": {"demand": "3000 veh/h"}})
     study.configure(mine=keys | {"ramps": {"a $b/c": RAMP | {"demand": {"path": "ramp.csv"}}}})

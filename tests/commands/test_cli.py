@@ -60,6 +60,7 @@ def test_a_mix_up_names_the_right_command(case_file, capsys):
     assert "kinetic-traffic solve" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_run_needs_no_study_folder_runs_no_code_and_ends_with_a_few_lines(tmp_path):
     template = "?__import__('pathlib').Path('made').touch()"
     keys = case(closure={"name": template, "F": "rho*(1-rho)"}, epsilon=[0.01, 0.1], plots=False)

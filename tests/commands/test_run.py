@@ -89,6 +89,7 @@ def test_an_option_that_snakemake_does_not_take_is_named(here, capsys):
 
 
 @pytest.mark.parametrize("option", ["--config=experiments={mine: {cells: 30}}", "--profile=coarse"])
+@pytest.mark.slow
 def test_a_setting_changes_the_runs_of_the_named_config(here, option):
     Path("coarse").mkdir()
     Path("coarse/config.yaml").write_text("config: ['experiments={mine: {cells: 30}}']")
@@ -99,12 +100,14 @@ def test_a_setting_changes_the_runs_of_the_named_config(here, option):
 
 
 @pytest.mark.parametrize("line", ["-t", "--executor touch", "--profile touching", "--allowed-rules all"])
+@pytest.mark.slow
 def test_options_that_pass_old_results_off_as_current_are_refused(here, line):
     Path("touching").mkdir()
     Path("touching/config.yaml").write_text("touch: true")
     assert "old results" in here.run(*line.split(), fails=True)
 
 
+@pytest.mark.slow
 def test_run_gives_the_reason_for_refusing_touch(here):
     assert "would mark old results as current" in run([*RUN, "mine.yaml", "--touch"], fails=True)
 
@@ -117,6 +120,7 @@ def test_part_of_the_workflow_says_that_it_is_a_part(here):
     ("send", "number"),
     [(os.kill, signal.SIGTERM), (os.killpg, signal.SIGHUP), (os.killpg, signal.SIGINT)],
 )
+@pytest.mark.slow
 def test_a_signal_stops_everything_and_the_study_resumes(here, send, number):
     endless = case(cells=5000, t_end=5000, plots=False)
     here.configure(mine=case(plots=False), endless=endless)

@@ -117,6 +117,7 @@ def test_a_figure_is_the_same_file_whatever_the_users_settings_and_leaves_them_a
         assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
 
 
+@pytest.mark.slow
 def test_only_jobs_that_draw_import_the_drawing_libraries(study, tmp_path_factory):
     traps = tmp_path_factory.mktemp("traps")
     for library in ("seaborn", "matplotlib"):

@@ -89,6 +89,7 @@ def internal_names(labels):
 
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("kind", DATASETS)
+@pytest.mark.slow
 def test_at_a_columns_width_all_text_is_in_words_on_the_page_and_apart(kind):
     size = COLUMN, {"corridor": 7, "ring": 5.5, "field": 3, "fit": 8}.get(kind, 4.2)
     with mpl.rc_context({"font.size": 7}):
@@ -211,6 +212,7 @@ def test_a_bad_size_is_refused(sweep, figsize):
         plot(sweep, figsize=figsize)
 
 
+@pytest.mark.slow
 def test_pdf_and_eps_embed_truetype(sweep, tmp_path):
     figure = plot(sweep)
     figure.savefig(tmp_path / "python.pdf")

@@ -52,6 +52,7 @@ def synthetic(tmp_path_factory):
     return {"data": str(path), "closure": "greenshields", "cells": 100, "starts": 1}
 
 
+@pytest.mark.slow
 def test_the_workflow_recovers_known_parameters_and_writes_a_case_that_repeats_its_prediction(
     synthetic, study
 ):

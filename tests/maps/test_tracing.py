@@ -2,6 +2,7 @@
 
 import csv
 
+import pytest
 from support import NOTHING, WAVES, case, sine, summary_of
 
 KEYS = case(
@@ -9,6 +10,7 @@ KEYS = case(
 )
 
 
+@pytest.mark.slow
 def test_a_higher_cap_solves_only_the_undecided_and_a_trace_keeps_its_runs(study):
     study.configure(mine=KEYS | {"t_end": 5, "plots": False})
     study.run()
@@ -37,6 +39,7 @@ def test_a_higher_cap_solves_only_the_undecided_and_a_trace_keeps_its_runs(study
     assert NOTHING in study.run("results/mine/boundaries.csv")
 
 
+@pytest.mark.slow
 def test_a_run_that_finer_cells_overrule_is_too_coarse_in_every_count(study):
     boundary = WAVES["boundaries"][1]["mean"]
     keys = case(closure="cubic", N=1, initial=sine([0.45, 0.46, 0.47], 0.095), scheme="muscl", cells=288)

@@ -144,6 +144,7 @@ def test_check_and_solve_speak_of_the_tables_of_a_case(open_road, tmp_path, caps
     assert "left end: 1 " in warnings
 
 
+@pytest.mark.slow
 def test_the_workflow_ends_with_the_warnings(study, stuck, open_road):
     fits = {"fit": {"data": str(stuck), "starts": 1, "cells": 6}}
     study.configure({"fits": fits}, mine=open_road | {"plots": False})

@@ -66,5 +66,6 @@ def test_summaries_and_closing_lines(tmp_path, capsys):
     (tmp_path / "case.yaml").write_text(yaml.safe_dump(green_light("drake")))
     main(["solve", str(tmp_path / "case.yaml"), "-o", str(tmp_path / "run.nc")])
     assert "unstable and locks" in "".join(capsys.readouterr())
-    rows = [reduce_run(validated(Case, green_light("drake")), read_run(tmp_path / "run.nc"), {})]
-    assert "warning: 1 at densities where" in "".join(_closing_lines("light", rows, False))
+    locking = validated(Case, green_light("drake"))
+    rows = [reduce_run(locking, read_run(tmp_path / "run.nc"), {})]
+    assert "warning: 1 at densities where" in "".join(_closing_lines("light", [locking], rows))

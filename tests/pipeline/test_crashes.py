@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -37,6 +38,12 @@ def assert_resumes(study, undisturbed):
         assert ours.identical(theirs)
 
 
+def working_threads(job):
+    """pandas imports pyarrow, whose allocator has a thread that sleeps."""
+    names = [path.read_text() for path in Path(f"/proc/{job.pid}/task").glob("*/comm")]
+    return sum(not name.startswith("jemalloc") for name in names)
+
+
 def kill_when_there_are(count, pattern, study):
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(study.command(), cwd=study.folder, start_new_session=True, **quiet) as workflow:
@@ -45,11 +52,12 @@ def kill_when_there_are(count, pattern, study):
             time.sleep(0.001)
         os.killpg(workflow.pid, signal.SIGSTOP)
         jobs = psutil.Process(workflow.pid).children(recursive=True)
-        threads = [job.num_threads() for job in jobs]
+        threads = [working_threads(job) for job in jobs]
         os.killpg(workflow.pid, signal.SIGKILL)
     assert set(threads) <= {1}
 
 
+@pytest.mark.slow
 def test_kill_9_within_a_file_between_batches_and_in_the_summary(study, undisturbed):
     study.configure(BATCHES, mine=GRID)
     kill_when_there_are(1, "runs/.*.partial", study)
@@ -61,6 +69,7 @@ def test_kill_9_within_a_file_between_batches_and_in_the_summary(study, undistur
     assert_resumes(study, undisturbed)
 
 
+@pytest.mark.slow
 def test_a_full_disk(study, undisturbed):
     private = ["unshare", "--map-root-user", "--mount"]
     probe = [*private, "mount", "-t", "tmpfs", "small", study.folder]

@@ -15,6 +15,7 @@ def at(mean, **changes):
     return case(initial=sine(mean), cells=32, plots=False) | changes
 
 
+@pytest.mark.slow
 def test_neither_snakemakes_metadata_nor_file_times_are_trusted(study):
     study.configure(mine=at(0.3))
     study.run()
@@ -28,6 +29,7 @@ def test_neither_snakemakes_metadata_nor_file_times_are_trusted(study):
     assert study.summary().mean_density.item() == pytest.approx(0.3)
 
 
+@pytest.mark.slow
 def test_run_files_are_solved_again_if_damaged_deleted_swapped_or_forced(study):
     study.configure(mine=at([0.3, 0.4, 0.5, 0.6, 0.7]))
     study.run()
@@ -48,6 +50,7 @@ def test_run_files_are_solved_again_if_damaged_deleted_swapped_or_forced(study):
     assert NOTHING in study.run()
 
 
+@pytest.mark.slow
 def test_a_report_on_outdated_figures_is_refused(study):
     study.configure(mine=at(0.3, plots=True))
     (study.folder / "matplotlibrc").write_text("text.usetex: True\nlines.marker: x\n")
@@ -57,6 +60,7 @@ def test_a_report_on_outdated_figures_is_refused(study):
     assert not (study.folder / "r.html").exists()
 
 
+@pytest.mark.slow
 def test_edits_after_the_start_do_not_reach_the_jobs(study):
     (study.folder / "rho.csv").write_text("x,rho\n0,0.2\n1,0.4\n")
     study.configure(mine=at(0, initial={"type": "file", "path": "rho.csv"}))
@@ -158,6 +162,7 @@ class Scenario:
         self.history.append("run")
 
 
+@pytest.mark.slow
 def test_random_edits_and_accidents(tmp_path):
     """For a long run, set ROUNDS and SEED in the environment."""
     scenario = Scenario(tmp_path, int(os.environ.get("SEED", 1)))
@@ -175,6 +180,7 @@ def test_random_edits_and_accidents(tmp_path):
         assert scenario.study.contents() == from_empty[config], scenario.history
 
 
+@pytest.mark.slow
 def test_what_another_config_left_under_the_same_name_goes(study):
     study.configure(mine=at(0.3))
     study.run()

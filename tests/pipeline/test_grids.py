@@ -61,6 +61,7 @@ def test_a_grid_from_config_to_figures_and_what_each_edit_reruns(study):
     assert not list(study.results.glob("figures/map_*"))
 
 
+@pytest.mark.slow
 def test_runs_of_different_sizes_and_boundaries_share_a_summary_from_a_config_in_utf_16(study):
     mine = case(cells=[30, 90], t_end=[0.1, 0.2], boundary=["periodic", "free"])
     text = yaml.safe_dump({"experiments": {"mine": mine, "one": case()}})
@@ -75,6 +76,7 @@ def test_runs_of_different_sizes_and_boundaries_share_a_summary_from_a_config_in
     assert study.summary("one").I_end.item() == solve(case()).I[-1].item()
 
 
+@pytest.mark.slow
 def test_a_run_that_breaks_down_is_listed_and_the_rest_is_kept(study):
     sides = riemann([[0.2, 0.1, 0.1], [0, 0, 1 - 1e-9]], 0.5)
     study.configure(mine=case(epsilon="inf", N=[2], initial=sides))
@@ -93,6 +95,7 @@ def test_a_bad_config_stops_before_any_job(study):
     assert not study.results.exists()
 
 
+@pytest.mark.slow
 def test_edits_to_source_closures_and_data_rerun_what_depends_on_them(study, tmp_path):
     for part in ("src", "workflow", "envs"):
         shutil.copytree(ROOT / part, tmp_path / "copy" / part, ignore=shutil.ignore_patterns("__pycache__"))

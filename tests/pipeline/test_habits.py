@@ -28,6 +28,7 @@ rule own_summary:
 """
 
 
+@pytest.mark.slow
 def test_a_configfile_directive_and_rules_of_ones_own_even_with_conda(study):
     study.configure({"whom": "world"}, mine=case(plots=False))
     with (study.folder / "Snakefile").open("a") as file:
@@ -60,6 +61,7 @@ def test_a_modules_prefix_is_refused(study):
     assert "takes no `prefix:`" in study.run("traffic_all", config=[], fails=True)
 
 
+@pytest.mark.slow
 def test_config_on_the_command_line_is_read_as_a_file_is_and_takes_its_own_blame(study):
     study.configure(mine=case(plots=False))
     given = ["--configfile", "mine.yaml", "--config"]

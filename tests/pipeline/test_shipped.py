@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 import yaml
 from support import ROOT, case
 
@@ -21,6 +22,7 @@ def coarse(value, key=None):
     return {key: coarse(item, key) for key, item in value.items()} if isinstance(value, dict) else value
 
 
+@pytest.mark.slow
 def test_the_paper_then_everything_then_the_report(study):
     config = coarse(read_yaml(ROOT / "config" / "config.yaml"))
     for name in ("amplitude_test4", "epsilon", "velocities", "power"):
@@ -45,6 +47,7 @@ def test_the_paper_then_everything_then_the_report(study):
     assert report.count("literal-block") >= len(figures)
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_paths_labels_tables_and_the_report(study):
     names = ["</script><b>bold", r"=$\frac{ $(touch made) `x` {{ 7*7 }}", "_a\n\n.. raw:: html\n\n  <i>"]
     closures = [{"name": name, "F": f"rho*(1-rho)^{p}"} for p, name in enumerate(names, start=1)]

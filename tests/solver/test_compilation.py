@@ -13,9 +13,13 @@ from kinetic_traffic.solver.simulation import Simulation
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_one_compilation_serves_every_closure_and_N(scheme):
+    solve(case(scheme=scheme))
+    kernel = Simulation(problem(scheme=scheme))._scheme.advance
+    compiled = kernel.signatures  # an earlier test may have added the corridors' kernel
     for keys in ({"N": 1}, {"closure": "cubic_spread", "N": 7}, {"closure": "blend_E1", "epsilon": "inf"}):
         solve(case(**keys, scheme=scheme))
-    assert len(Simulation(problem(scheme=scheme))._scheme.advance.signatures) == 1
+    assert kernel.signatures == compiled
+    assert len(compiled) <= 2
 
 
 def test_the_vector_type_reaches_llvm_as_vectors():

@@ -4,6 +4,7 @@ import xarray as xr
 from support import NOTHING, WAVES, case, sine
 
 
+@pytest.mark.slow
 def test_an_experiment_gets_the_waves_of_its_own_axes(study):
     initial = sine([0.56, 0.6, 0.7], [0.01, 0.1], 6)
     study.configure(mine=case(closure=["blend_E2", "greenshields"], initial=initial, travelling_waves=True))
