@@ -35,7 +35,7 @@ def draw_theory(ax: Axes, plane: xr.Dataset, x: str, y: str, theory: Theory) -> 
     for column, row, (D, growth) in _theory_on_strips(plane, x, y, theory):
         fields = [(D_LABEL, D + 1e3 * ZERO, D_LINE)]
         if np.mean((D < -1e3 * ZERO) != (growth > 1e-6)) > 0.01:
-            fields.append(("the ring's fastest mode is neutral", 1e-6 - growth, GROWTH_LINE))
+            fields.append(("small waves on the ring start to grow", 1e-6 - growth, GROWTH_LINE))
         for label, field, line in fields:
             if (field < 0).any() and (field > 0).any():
                 plural = {f"{key}s": value for key, value in line.items()}  # as contour spells them
