@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from .cases.case import Case
 from .cases.data_files import distinct_readers, doubts
 from .cases.loading import load_case
+from .cases.slips import slips
 from .errors import InputError
 from .features import FEATURES
 from .outcomes.locking import LOCKING
@@ -37,7 +38,7 @@ def solve(case: Mapping[str, Any] | str | os.PathLike[str]) -> xr.Dataset:
     checked = (
         load_case(Path(case)) if isinstance(case, str | os.PathLike) else validated(Case, as_plain(case))
     )
-    _warn_of_tables([checked])
+    _warn_of_input([checked])
     return _with_warnings(solve_and_judge(checked))
 
 
@@ -60,12 +61,13 @@ def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Data
     if grid.feature_keys:
         names = " and ".join(f"`{key}`" for key in of_features)
         warnings.warn(f"sweep gives the summary alone; {names} need the workflow", stacklevel=2)
-    _warn_of_tables(grid.cases)
+    _warn_of_input(grid.cases)
     return _with_warnings(sweep(grid, cores))
 
 
-def _warn_of_tables(cases: Sequence[Case]) -> None:
-    for doubt in dict.fromkeys(line for case in distinct_readers(cases) for line in doubts(case)):
+def _warn_of_input(cases: Sequence[Case]) -> None:
+    of_tables = dict.fromkeys(line for case in distinct_readers(cases) for line in doubts(case))
+    for doubt in (*slips(cases), *of_tables):
         warnings.warn(doubt, stacklevel=3)
 
 

@@ -14,7 +14,7 @@ from kinetic_traffic.fits.fitted_case import as_yaml, fitted_case
 from kinetic_traffic.fits.keys import Fit
 from kinetic_traffic.fits.periods import Period
 from kinetic_traffic.fits.predicting import Predictor, cells_of
-from kinetic_traffic.fits.what_if import what_if_comments, what_if_keys
+from kinetic_traffic.fits.what_if import capacity_cautions, what_if_comments, what_if_keys
 
 # With `triangular`, this road carries 6,750 veh/h where it has its mean lanes.
 ROAD = {"top_speed": 90.0, "jam_density": 450.0, "epsilon": 0.1}
@@ -83,6 +83,15 @@ def test_a_speed_limit_costs_each_car_its_longer_trip_and_never_lifts_a_fitted_o
     none, limited = sweep(case | {"restrictions": {"limit": limit}}, cores=1).total_delay.values
     assert none == pytest.approx(1800 * (1 / 45 - 1 / 90), rel=0.03)
     assert limited - none == pytest.approx(1800 * (1 / 60 - 1 / 90), rel=0.03)
+
+
+def test_a_road_that_cannot_carry_its_own_counts_says_so():
+    """The narrowest section carries 6,075 veh/h. An hour of 6,750 leaves 675 cars, which take 400 s."""
+    fit = Fit(data=__file__, closure="triangular")
+    assert capacity_cautions(fit, ROAD | SECTIONS, period(6100)) == []
+    (caution,) = capacity_cautions(fit, ROAD | SECTIONS, period(6750))
+    assert "only 6,075 veh/h" in caution
+    assert "up to 7 min" in caution
 
 
 def test_the_line_that_the_file_suggests_closes_a_lane():

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..cases.case import Case
-from ..cases.data_files import distinct_readers, readings, warnings_about_tables
+from ..cases.data_files import distinct_readers, readings
 from ..cases.loading import load_case
+from ..cases.slips import warnings_about_cases
 from ..errors import InputError
 from ..features import FEATURES
 from ..fits.keys import Fit
@@ -120,9 +121,9 @@ def _print_field(field: "xr.Dataset", indent: str) -> None:
 
 
 def _print_tables(cases: Sequence[Case], indent: str) -> None:
-    """Those of ends and initial data."""
+    """Those of ends and initial data, with all warnings."""
     blocks = dict.fromkeys(tuple(readings(case)) for case in distinct_readers(cases))
-    _print_reading(chain(*blocks), warnings_about_tables(cases), indent)
+    _print_reading(chain(*blocks), warnings_about_cases(cases), indent)
 
 
 def _print_reading(lines: Iterable[str], warnings: Sequence[str], indent: str) -> None:

@@ -21,7 +21,7 @@ from .keys import Fit
 from .periods import split
 from .scores import PAST, WHOLE_PERIOD, Difference, differences
 from .search import Found, search_all
-from .what_if import what_if_comments
+from .what_if import capacity_cautions, what_if_comments
 
 _SCORES = [
     "density_error",
@@ -69,7 +69,8 @@ def judge_fit(
     values, estimates = fitted["kinetic"]
     doubts = cautions("kinetic", estimates)
     texts = fitted_case(fit, values, test, file_names, doubts)
-    texts["what_if"] = as_yaml(json.loads(found.what_if), what_if_comments(test), doubts)
+    too_narrow = capacity_cautions(fit, values, test)
+    texts["what_if"] = as_yaml(json.loads(found.what_if), what_if_comments(test), too_narrow + doubts)
     for word, text in texts.items():
         write_text(text, Path(files[word]))
     warnings = [
@@ -77,6 +78,7 @@ def judge_fit(
     ]
     if any("bound" in line for line in warnings):
         warnings.append(f"  {_ON_A_BOUND}")
+    warnings += [f"  warning: {line}" for line in too_narrow]
     heading = f"{name}: errors in the test period, with 95 % intervals"
     return JobResult(lines=[heading, *_score_lines(found, compared), *warnings])
 

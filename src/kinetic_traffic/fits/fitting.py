@@ -15,6 +15,7 @@ from .judging import best_of, judged
 from .keys import Fit
 from .periods import split
 from .search import Found, search_all
+from .what_if import capacity_cautions
 
 
 def fit_and_judge(keys: Mapping[str, Any], progress: bool) -> xr.Dataset:
@@ -24,7 +25,7 @@ def fit_and_judge(keys: Mapping[str, Any], progress: bool) -> xr.Dataset:
     fit = validated(Fit, keys)
     with blaming(Origin(), ["data"]):
         field = read_field(fit.data)
-        train, _ = split(field, fit.train)
+        train, test = split(field, fit.train)
     searches: dict[str, list[Found]] = {model: [] for model in MODELS}
     with tqdm(desc="fitting", total=len(MODELS) * fit.starts + 1, unit="step", disable=not progress) as bar:
         for start in range(fit.starts):
@@ -35,4 +36,5 @@ def fit_and_judge(keys: Mapping[str, Any], progress: bool) -> xr.Dataset:
         found = judged(fit, field, fitted)
         bar.update()
     doubts = [line for model, each in fitted.items() for line in cautions(model, each.estimates)]
+    doubts += capacity_cautions(fit, fitted["kinetic"].values, test)
     return found.assign_attrs(doubts="\n".join([*field.doubts.splitlines(), *doubts]))

@@ -17,7 +17,7 @@ QUANTITIES = ("density", "speed")
 PAST, WHOLE_PERIOD = "past", "whole period"
 # Each estimate, and those that it should beat.
 RIVALS = {
-    "kinetic": ("carried", "LWR", "ARZ"),
+    "kinetic": ("carried", "interpolation", "LWR", "ARZ"),
     "LWR": ("carried",),
     "ARZ": ("carried",),
     "blend": ("smoothing", "calibrated smoothing"),

@@ -10,23 +10,28 @@ from typing import Any
 
 import numpy as np
 
+from ..cases.closure_spec import build_closure
+from ..model import Array
+from ..model.corridor import greatest_flow
 from ..reading.quantities import spelled
 from .fitted_case import road_keys
 from .keys import Fit
-from .parameters import Values
+from .parameters import Values, closure_of
 from .periods import Period
-from .predicting import cells_of
+from .predicting import sections_of
 
 # The run lasts this many times as long as cars arrive.
 DURATION = 3
 # The demand's steps are about this many seconds long at least, and no more than so many.
 SHORTEST_STEP, MOST_STEPS = 60, 500
+# In seconds. A longer wait on the unchanged road shows that the fit has too little capacity.
+LONGEST_WAIT = 120
 
 
 def what_if_keys(fit: Fit, values: Values, period: Period) -> dict[str, Any]:
     return road_keys("kinetic", fit, values, period) | {
         "domain": [spelled(float(x), "length") for x in period.x[[0, -1]]],
-        "cells": cells_of(fit, period),
+        "cells": fit.cells or "auto",
         "t_end": spelled(math.ceil(DURATION * np.ptp(period.t)), "time"),
         "initial": {"type": "uniform", "rho": 0},
         # Not `free`, which means an empty road only once the case has a bottleneck.
@@ -39,17 +44,42 @@ def what_if_comments(period: Period) -> list[str]:
     place = f"from: {start + 0.6 * length:.0f} m, to: {start + 0.8 * length:.0f} m"
     return [
         "The fitted kinetic model with the cars that were counted upstream in the test period.",
-        "They arrive on an empty road, wait if they cannot enter, and leave freely.",
+        f"Time 0 is the start of that period, which is at t = {period.t[0]:g} s of the data.",
+        "The cars arrive on an empty road, wait if they cannot enter, and leave freely.",
         "To close one lane of three for ten minutes, add this line, and compare `total_delay`:",
         f"restrictions: {{works: {{{place}, lanes_open: 2/3, during: [0 min, 10 min]}}}}",
         "That delay can depend strongly on `epsilon`. Compare it with the one for `model: LWR`.",
     ]
 
 
-def _demand(period: Period) -> dict[str, str]:
-    """Steps with as many cars as the measured flow has, if that is linear between its times."""
+def capacity_cautions(fit: Fit, values: Values, period: Period) -> list[str]:
+    """By queueing theory, at the fitted road's narrowest place."""
+    closure, scale = (
+        build_closure(*closure_of("kinetic", fit, values)),
+        values["jam_density"] * values["top_speed"],
+    )
+    sections = sections_of(values) or [(1, 1)]
+    capacity = scale * min(lanes * greatest_flow(closure, limit)[1] for lanes, limit in sections)
+    t, cars = _counted(period)
+    excess = cars - capacity * t
+    wait = (excess - np.minimum.accumulate(excess)).max() / capacity
+    if wait <= LONGEST_WAIT:
+        return []
+    return [
+        f"the kinetic model's road carries only {capacity:,.0f} veh/h, so in a what-if the counted cars "
+        f"queue for up to {wait / 60:.0f} min before any change; ramps or a faulty detector may be the cause"
+    ]
+
+
+def _counted(period: Period) -> tuple[Array, Array]:
+    """Seconds from the start, and the cars upstream by then. The flow is linear between its times."""
     t, flow = period.t - period.t[0], period.ends[..., 0].prod(axis=0)
-    cars = np.append(0, (np.diff(t) * (flow[:-1] + flow[1:]) / 2).cumsum())
+    return t, np.append(0, (np.diff(t) * (flow[:-1] + flow[1:]) / 2).cumsum())
+
+
+def _demand(period: Period) -> dict[str, str]:
+    """Steps with as many cars as were counted."""
+    t, cars = _counted(period)
     steps = int(np.clip(t[-1] // SHORTEST_STEP, 1, min(MOST_STEPS, len(t) - 1)))
     rows = np.linspace(0, len(t) - 1, steps + 1).round().astype(int)
     flows = np.append(np.diff(cars[rows]) / np.diff(t[rows]), 0)

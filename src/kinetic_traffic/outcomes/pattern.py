@@ -18,8 +18,8 @@ PASSING, LASTING = 0.1, 0.25
 # A queue stands if its mean speed is below this share of the top speed.
 STANDING = 0.01
 LEAST_SAMPLES = 4
-# Cars slow down to merge before a narrowing, also below its capacity. They do so within the distance that they
-# cover in this many epsilon. We allow no more than this share of the road for it, but at least two cells.
+# Cars slow down to merge before a narrowing, also below its capacity. They do so within the distance that
+# they cover in this many epsilon. We allow at most this share of the road for it, but at least two cells.
 MERGING_TIME, MERGING_SHARE = 3, 0.03
 
 

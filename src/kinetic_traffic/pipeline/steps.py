@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..cases.data_files import warnings_about_tables
+from ..cases.slips import warnings_about_cases
 from ..folders import LOGS
 from ..studies import costs
 from .feature import Feature
@@ -121,7 +121,7 @@ def _add_summary(plan: Plan, study: Study, name: str) -> None:
         "batches": [step.files["record"] for step in batches],
         "refinements": [step.files["record"] for step in refinements],
         "header": experiment.header(study.config.outcome),
-        "warnings": warnings_about_tables(experiment.cases),
+        "warnings": warnings_about_cases(experiment.cases),
     }
     plan.add(
         SUMMARISE,

@@ -14,11 +14,13 @@ from ..runs.answers import (
     LOST_CARS,
     PATTERNS,
     SPILLS_BACK,
+    STILL_QUEUED,
     STILL_WAITING,
     amount,
     answers_text,
     cars_still_wait,
     outcome_text,
+    queue_is_left,
 )
 from ..runs.csv_tables import summary_csv
 from ..runs.datasets import read_run, write_netcdf
@@ -75,6 +77,8 @@ def _closing_lines(name: str, cases: Sequence[Case], rows: Sequence[Row]) -> Ite
     pairs = zip(cases, rows, strict=True)
     if count := sum(bool(row.get("spills_back")) and case.can_lose_cars for case, row in pairs):
         yield f"  warning: in {count:,}, {LOST_CARS}"
+    if count := sum(queue_is_left(row, has_units) for row in corridors):
+        yield f"  in {count:,}, {STILL_QUEUED}"
     if count := sum(cars_still_wait(row, has_units) for row in corridors):
         yield f"  in {count:,}, cars wait {STILL_WAITING}"
     yield from _about_cells(cases, rows)

@@ -28,6 +28,7 @@ PATTERNS = {
 }
 SPILLS_BACK = "the start of the road, beyond which it is not measured; extend `domain`"
 LOST_CARS = "the delay lacks the cars that a queue holds back at the left end; give that end a `demand`"
+STILL_QUEUED = "a queue is left at the end, so the delay is still growing"
 STILL_WAITING = "outside the road at the end, so the delay is still growing"
 
 
@@ -50,6 +51,13 @@ def amount(name: str, values: Sequence[float], has_units: bool) -> str:
 
 def cars_still_wait(run: Mapping[str, Any], has_units: bool) -> bool:
     return bool(run["cars_waiting_end"] > (0.5 if has_units else 1e-6))
+
+
+def queue_is_left(run: Mapping[str, Any], has_units: bool) -> bool:
+    """On the road, where no cars wait outside."""
+    return bool(run["pattern"] != "free" and run["queue_length"][-1] > 0) and not cars_still_wait(
+        run, has_units
+    )
 
 
 def _number(value: float) -> str:

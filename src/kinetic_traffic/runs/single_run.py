@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import xarray as xr
 
 from ..cases.case import Case
-from ..cases.data_files import warnings_about_tables
+from ..cases.slips import warnings_about_cases
 from ..outcomes.assessment import Run, assess, outcome_and_regime
 from ..outcomes.locking import LOCKING
 from ..outcomes.thresholds import OutcomeRule
@@ -13,11 +13,13 @@ from .answers import (
     LOST_CARS,
     PATTERNS,
     SPILLS_BACK,
+    STILL_QUEUED,
     STILL_WAITING,
     amount,
     answers_text,
     cars_still_wait,
     outcome_text,
+    queue_is_left,
 )
 from .auto_cells import AT_THE_CAP, HOLDS
 from .datasets import as_run
@@ -68,7 +70,7 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
         )
     if run.get("locked"):
         parts.append(f"Warning: the run is {LOCKING}.")
-    parts += [f"Warning: {warning}." for warning in warnings_about_tables([case])]
+    parts += [f"Warning: {warning}." for warning in warnings_about_cases([case])]
     return " ".join(parts)
 
 
@@ -77,6 +79,8 @@ def _answers(run: Run, end: str, has_units: bool) -> Iterator[str]:
     yield f"Pattern at the end: {PATTERNS[str(run['pattern'])]}."
     if run["spills_back"]:
         yield f"A queue reaches {SPILLS_BACK}."
+    if queue_is_left(run, has_units):
+        yield f"{STILL_QUEUED.capitalize()}."
     if cars_still_wait(run, has_units):
         cars = amount("cars_waiting_end", [float(run["cars_waiting_end"])], has_units)
         yield f"Cars ({cars}) wait {STILL_WAITING}."
