@@ -17,7 +17,7 @@ from .outcomes import differs
 from .random_cases import random_case, random_corridor
 
 # The rule was made without these. Whoever changes it after seeing their results must draw new ones.
-RINGS, CORRIDORS = range(710_000, 710_200), range(720_000, 720_060)
+RINGS, CORRIDORS = range(710_000, 710_200), range(50_000, 50_060)
 # A finer run that takes fewer seconds than this spends much of them outside the solver.
 LONG = 1.0
 

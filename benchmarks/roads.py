@@ -1,8 +1,8 @@
 """The figures on fits in the manual: `make benchmark-roads`.
 
-python -m benchmarks.roads [scores | recovery | speed | size]
+python -m benchmarks.roads [scores | another_road | recovery | speed | size]
 
-`scores` and `speed` need the measured files, in the folder that NGSIM_DATA names.
+`scores`, `another_road` and `speed` need the measured files, in the folder that NGSIM_DATA names.
 """
 
 import io
@@ -49,7 +49,12 @@ ROADS: dict[str, dict[str, Any]] = {
         "units": {"x": "km", "t": "min", "density": "veh/km", "flow": "veh/min"},
     },
 }
+I5 = {
+    "path": DATA / "i5/train_detector_states_3days.csv.gz",
+    "units": {"x": "mi", "speed": "km/h", "flow": "veh/h", "density": "veh/km"},
+}
 MODELS = ["kinetic", "LWR", "ARZ"]
+COMPARED = [("kinetic", "carried"), ("blend", "smoothing"), ("blend", "calibrated smoothing")]
 
 RELEASE = "6650c38"
 # Each prints the processor time of a default fit, after one with two cells has compiled the kernels.
@@ -86,6 +91,13 @@ def print_row(label: str, model: str, fits: Iterable[xr.Dataset]) -> None:
     )
 
 
+def print_ratios(fits: list[xr.Dataset]) -> None:
+    for model, rival in COMPARED:
+        ratios = np.array([errors_in_test(fit, model) / errors_in_test(fit, rival) for fit in fits])
+        wins = f"{(ratios < 1).sum()} of {ratios.size}"
+        print(f"{model} has {gmean(ratios, axis=None):.3f} of the error of {rival}, and less in {wins}")
+
+
 def scores() -> None:
     """The test errors on the four roads, with sections and otherwise the defaults."""
     fits = {
@@ -97,15 +109,28 @@ def scores() -> None:
     uniform = [kt.fit({"data": data}, progress=False) for data in ROADS.values()]
     for model in MODELS:
         print_row(f"{model}, without sections", model, uniform)
-    for model, rival in (("kinetic", "carried"), ("blend", "smoothing"), ("blend", "calibrated smoothing")):
-        ratios = [errors_in_test(fit, model) / errors_in_test(fit, rival) for fit in fits.values()]
-        print(f"{model} has {gmean(ratios, axis=None):.3f} of the error of {rival}")
+    print_ratios(list(fits.values()))
     for name, fit in fits.items():
         print(f"\n{name}", fit.doubts, sep="\n")
         for each in differences(fit):
             print(
                 f"{each.model} against {each.rival}, {each.quantity}: {each.difference:+.2f}, {each.verdict}"
             )
+
+
+def another_road() -> None:
+    """One afternoon on the I-5: each group of four stations that is slow at a tenth of the times."""
+    afternoon = I5 | {"period": ["2026-04-08 13:00", "2026-04-08 20:00"]}
+    field, fits = kt.read_field(afternoon), []
+    for first in range(0, field.sizes["x"] - 3, 4):
+        part = field.isel(x=slice(first, first + 4))
+        if (part.speed < 50).mean() >= 0.1 and part.speed.notnull().all():
+            stretch = [f"{part.x.values[0] - 1} m", f"{part.x.values[-1] + 1} m"]
+            fits.append(
+                kt.fit({"data": afternoon | {"stretch": stretch}, "sections": "fitted"}, progress=False)
+            )
+    print(f"{len(fits)} stretches of the I-5")
+    print_ratios(fits)
 
 
 def recovery(roads: int = 30) -> None:
@@ -166,6 +191,6 @@ def size() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # `scores` prints the doubts
-    parts: dict[str, Any] = {"scores": scores, "recovery": recovery, "speed": speed, "size": size}
+    parts: dict[str, Any] = {part.__name__: part for part in (scores, another_road, recovery, speed, size)}
     for name in sys.argv[1:] or parts:
         parts[name]()
