@@ -27,7 +27,7 @@ def case_of(run):
 
 
 def labels(figure):
-    return {ax.get_ylabel() for ax in figure.axes}
+    return {ax.get_ylabel().replace("\n", " ") for ax in figure.axes}
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +77,7 @@ def test_a_uniform_open_road_still_tells_of_its_disturbance():
 def test_the_picture_shows_the_speed_of_the_queue(keys):
     """In the queue, 4,500 veh/h pass at 200 veh/km."""
     figure = plot(solve(lane_drop(**keys)), lwr=True)
-    assert {"speed (km/h)", "queue length (m)", "travel time (s)"} < labels(figure)
+    assert {"speed (km/h)", "queue length (km)", "travel time (min)"} < labels(figure)
     road, field = figure.axes[:2]
     assert [text.get_text() for text in road.texts] == ["works: 2 lanes"]
     speed = field.images[0].get_array()
@@ -118,7 +118,7 @@ def test_a_model_axis_makes_curves_and_other_axes_a_map(summary):
 
     grid = summary_of(lane_drop(lanes=[3, 4, 5], boundary=DEMANDS, cells=20))
     figure = plot(grid)
-    assert {"inflow demand (veh/h)", "longest queue (m)", "throughput (veh/h)"} < labels(figure)
+    assert {"inflow demand (veh/h)", "longest queue (km)", "throughput (veh/h)"} < labels(figure)
     assert_allclose(figure.axes[1].images[0].get_array(), grid.total_delay.transpose("demand", "lanes"))
     assert "speed (km/h)" in labels(plot(grid.isel(lanes=0, demand=0)))
 

@@ -23,7 +23,7 @@ from kinetic_traffic.studies.stored_grid import Grid
 
 
 def labels(figure):
-    return {ax.get_ylabel() for ax in figure.axes}
+    return {ax.get_ylabel().replace("\n", " ") for ax in figure.axes}
 
 
 def test_a_run_has_its_panels_with_units_and_leaves_the_users_style_alone():
@@ -42,6 +42,60 @@ def test_a_run_has_its_panels_with_units_and_leaves_the_users_style_alone():
         figure
     )
     assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+LONG_ROAD = case(
+    road={"top_speed": "120 km/h", "jam_density": "130 veh/km"},
+    closure={"name": "triangular", "parameters": {"w": "18 km/h"}},
+    lanes=2,
+    N=1,
+    epsilon="1 s",
+    domain=[0, "20 km"],
+    cells=50,
+    samples=97,
+    t_end="4 h",
+    initial={"type": "uniform", "rho": 0},
+    boundary={"left": {"demand": "2500 veh/h"}},
+    sections={
+        "a": {
+            "from": "16 km",
+            "to": "18 km",
+            "lanes": 1,
+            "speed_limit": "60 km/h",
+            "during": ["45 min", "90 min"],
+        }
+    },
+)
+
+
+def ticks(axis):
+    return {each.get_text(): each.get_position()[axis is axis.axes.yaxis] for each in axis.get_ticklabels()}
+
+
+def test_a_long_run_is_drawn_in_hours_and_kilometres_with_its_queue_and_its_limit():
+    run = solve(LONG_ROAD)
+    figure = plot(run)
+    road, field = figure.axes[:2]
+    assert (field.get_xlabel(), field.get_ylabel()) == ("time $t$ (h)", "position $x$ (km)")
+    for axis, size in ((field.xaxis, 3600), (field.yaxis, 1000)):
+        assert_allclose([float(text) * size for text in ticks(axis)], list(ticks(axis).values()))
+    assert {"queue length (km)", "travel time (min)"} < labels(figure)
+    assert "$t$ = 4 h" in figure.get_suptitle()
+    assert "45 to 90 min" in road.texts[0].get_text()
+    lines = {line.get_label(): line for ax in figure.axes for line in ax.lines}
+    assert lines["longest queue"].get_ydata().max() > 100
+    # The lines 60 rho and 18 (130 - rho) meet at 30 veh/km.
+    assert lines["with speed limit"].get_ydata().max() == pytest.approx(1800, rel=0.01)
+
+
+def test_a_summary_is_drawn_in_hours_and_kilometres():
+    summary = summary_of(LONG_ROAD | {"t_end": ["2 h", "3 h", "4 h"]})
+    figure = plot(summary)
+    assert "longest queue (km)" in labels(figure)
+    assert figure.axes[3].get_xlabel() == "final time (h)"
+    assert ticks(figure.axes[3].xaxis) == {"2": 0, "3": 1, "4": 2}
+    assert figure_layout.place_label(summary, {"t_end": 1}) == "final time = 3 h"
+    assert draw_history(summary).axes[0].get_xlabel() == "time $t$ (h)"
 
 
 def test_runs_without_fields_files_of_format_1_and_selections_of_a_summary():

@@ -91,7 +91,9 @@ def legend_below(figure: Figure, entries: Legend, columns: int, **options: Any) 
 
 def plain(value: Any, width: int = 60) -> str:
     """Users' text or a number as a label that Matplotlib shows as it is, and does not read as mathtext."""
-    text = f"{value:.4g}" if isinstance(value, float) else str(value)
+    text = (
+        format(value, ".0f" if 1e3 < abs(value) < 1e7 else ".4g") if isinstance(value, float) else str(value)
+    )
     wrapped = textwrap.fill(text, width, max_lines=3, placeholder=" ...").replace("$", r"\$")
     return f" {wrapped}" if wrapped.startswith("_") else wrapped  # a legend hides labels that begin with _
 
@@ -100,12 +102,6 @@ def with_unit(text: str, values: Any) -> str:
     """`values` is a DataArray."""
     unit = values.attrs.get("units", "1")
     return text if unit == "1" else f"{text} ({plain(unit)})"
-
-
-def quantity(number: float, values: Any) -> str:
-    """A number with the unit of the DataArray `values`."""
-    unit = values.attrs.get("units", "1")
-    return plain(number) if unit == "1" else f"{plain(number)} {plain(unit)}"
 
 
 def save(figure: Figure, png: Path | str) -> None:

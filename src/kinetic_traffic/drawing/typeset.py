@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from ..model.formulas import parse
-from . import style, words
+from . import style, units, words
 
 LONGEST = 90  # characters of a formula
 _GREEK = "alpha beta gamma delta epsilon eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
@@ -134,7 +134,8 @@ def _value(value: Any) -> str:
     if isinstance(value, Mapping):
         return _value(value["rho"])
     if isinstance(value, str) and " " in value:
-        return f"{float(value.split()[0]):.4g} {value.split()[1]}"
+        number, unit = float(value.split()[0]), value.split()[1]
+        return units.suiting(abs(number), unit).quantity(number)
     return r"$\infty$" if value == "inf" else style.plain(value)
 
 

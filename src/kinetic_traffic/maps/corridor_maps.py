@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..drawing import layout, style
+from ..drawing import layout, style, units
 from ..runs.answers import ANSWERS
 from ..studies import figure_layout
 from ..studies.stored_grid import in_order, is_numeric, ranked_axes
@@ -40,7 +40,8 @@ def draw_answers(summary: xr.Dataset) -> Figure:
             elif is_joined:
                 ax.plot(at, runs[key], **style.REFERENCE)
             marks |= mark_runs(ax, at, runs[key].values, looks_of(runs), size=25 if len(at) < 25 else 10)
-        ax.set(ylabel=_label(summary, key), xlim=(-0.5, len(at) - 0.5))
+        units.label(ax.yaxis, ANSWERS[key], summary[key])
+        ax.set(xlim=(-0.5, len(at) - 0.5))
         ax.update_datalim([(0, 0), (0, 1.02 * np.nan_to_num(float(summary[key].max())))])
         ax.autoscale_view(scalex=False)
     for ax in boxes[-1]:
@@ -68,14 +69,15 @@ def draw_answer_maps(summary: xr.Dataset) -> Figure:
         seen |= fill_runs(ax, looks_of(plane))
         ax.set_title(figure_layout.place_label(summary, place) or "pattern")
     for column, key in zip(rows.T[1:], _MAPPED, strict=True):
-        values = np.array([plane[key].values for plane in planes])
+        unit = units.of(summary[key])
+        values = np.array([plane[key].values for plane in planes]) / unit.size
         known = values[np.isfinite(values)]
         limits = known.min(initial=0), max(known.max(initial=0), 1e-6)
         for ax, each in zip(column, values, strict=True):
             image = ax.imshow(each, style.DISTURBANCE, aspect="auto", interpolation="none", origin="lower")
             image.set_clim(*limits)
         bar = {"location": "bottom", "aspect": 12, "pad": 0.02} if others else {}
-        figure.colorbar(image, ax=column, label=_label(summary, key), **bar)  # type: ignore[arg-type]
+        figure.colorbar(image, ax=column, label=unit.label(ANSWERS[key]), **bar)  # type: ignore[arg-type]
     for ax in boxes[-1]:
         figure_layout.label_indices(ax.xaxis, summary, x)
         ax.set(xlabel=figure_layout.axis_label(summary, x), xlim=(-0.5, summary.sizes[x] - 0.5))
@@ -86,10 +88,6 @@ def draw_answer_maps(summary: xr.Dataset) -> Figure:
     style.legend_below(figure, legend_of(seen), 5, handlelength=1.8, columnspacing=1)
     figure.suptitle(figure_layout.title(summary, len(places) * summary.sizes[x] * summary.sizes[y]))
     return figure
-
-
-def _label(summary: xr.Dataset, key: str) -> str:
-    return style.with_unit(ANSWERS[key], summary[key])
 
 
 def _slant_long_ticks(ax: Axes, room: int = 32) -> None:

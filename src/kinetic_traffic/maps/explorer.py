@@ -102,7 +102,8 @@ def _axis(summary: xr.Dataset, grid: Grid, name: str) -> dict[str, Any]:
     """Its name and ticks are those of the map."""
     axis, indices = grid.axes[name], [grid.index(name, label) for label in summary[name].values.tolist()]
     has_numbers = is_numeric(summary[name].values)
-    labels = _shown(summary[name]) if has_numbers else figure_layout.value_labels(summary, name, 200)
+    numbers = figure_layout.axis_values(summary, name)
+    labels = _shown(numbers) if has_numbers else figure_layout.value_labels(summary, name, 200)
     at, ticks = figure_layout.index_ticks(summary, name)
     return {
         "name": as_text(figure_layout.axis_label(summary, name)),

@@ -4,7 +4,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..cases.loading import stored_case
-from ..drawing import layout, style, words
+from ..drawing import layout, style, units, words
 from ..runs import corridor_panels
 from ..runs.datasets import axes_of
 from ..studies import figure_layout
@@ -26,12 +26,12 @@ def draw_summary(summary: xr.Dataset) -> Figure:
     figure, boxes = style.panels(1, 2, height=3)
     I, rho = summary.I.dropna("time"), summary.rho_final.dropna("x")
     boxes[0, 0].plot(I.time, I)
-    boxes[0, 0].set(xlabel=style.with_unit("time $t$", I.time), ylabel=style.with_unit("disturbance $I$", I))
+    units.label(boxes[0, 0].xaxis, "time $t$", I.time)
+    units.label(boxes[0, 0].yaxis, "disturbance $I$", I)
     layout.scale_disturbance(boxes[0, 0], I.values)
     boxes[0, 1].plot(rho.x, rho)
-    boxes[0, 1].set(
-        xlabel=style.with_unit(words.POSITION, rho.x), ylabel=style.with_unit(r"final density $\rho$", rho)
-    )
+    units.label(boxes[0, 1].xaxis, words.POSITION, rho.x)
+    units.label(boxes[0, 1].yaxis, r"final density $\rho$", rho)
     figure.suptitle(figure_layout.title(summary, 1))
     return figure
 

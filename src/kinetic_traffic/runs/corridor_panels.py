@@ -12,7 +12,7 @@ from matplotlib.patches import Rectangle
 
 from ..cases.case import Case
 from ..cases.road import scale_of
-from ..drawing import style, words
+from ..drawing import style, units, words
 from .road_layout import Item, RoadLayout, labels_of, lanes_text, road_layout
 from .speed_sketch import EMPTY
 from .variables import NO_CARS
@@ -112,7 +112,8 @@ def draw_speed(ax: Axes, run: xr.Dataset, case: Case, top_speed: float) -> AxesI
                 size = end - begin, item.end - item.start
                 ax.add_patch(Rectangle((begin, item.start), *size, fill=False, ec=DURING, ls="--", lw=0.9))
     ax.set(xlim=(0, case.t_end), ylim=case.domain)
-    ax.set(xlabel=style.with_unit("time $t$", run.time), ylabel=style.with_unit(words.POSITION, run.x))
+    units.label(ax.xaxis, "time $t$", run.time)
+    units.label(ax.yaxis, words.POSITION, run.x)
     return image
 
 
@@ -123,7 +124,7 @@ def speed_label(case: Case) -> str:
 def _queue(ax: Axes, run: xr.Dataset) -> None:
     """With the cars that wait outside, if any ever do."""
     queue = run.queue_length.dropna("time")
-    _from_zero(ax, queue, run, style.with_unit("time $t$", run.time), "queue length")
+    _from_zero(ax, queue, run, "time $t$", "queue length")
     if run.cars_waiting.max() > 1e-6:
         waiting, twin = run.cars_waiting.dropna("time"), ax.twinx()
         twin.plot(waiting.time, waiting, **style.line(1))
@@ -134,7 +135,7 @@ def _queue(ax: Axes, run: xr.Dataset) -> None:
 
 def _travel_time(ax: Axes, run: xr.Dataset) -> None:
     travel = run.travel_time.dropna("time")
-    _from_zero(ax, travel, run, style.with_unit("time of entry", run.time), "travel time")
+    _from_zero(ax, travel, run, "time of entry", "travel time")
     if not travel.size:
         ax.text(0.5, 0.5, "no car has driven the whole road", ha="center", transform=ax.transAxes)
         ax.set_yticks([])
@@ -142,7 +143,9 @@ def _travel_time(ax: Axes, run: xr.Dataset) -> None:
 
 def _from_zero(ax: Axes, values: xr.DataArray, run: xr.Dataset, xlabel: str, ylabel: str) -> None:
     ax.plot(values.time, values, clip_on=False)
-    ax.set(xlabel=xlabel, ylabel=style.with_unit(ylabel, values), xlim=run.time[[0, -1]])
+    units.label(ax.xaxis, xlabel, run.time)
+    units.label(ax.yaxis, ylabel, values)
+    ax.set(xlim=run.time[[0, -1]])
     ax.set_ylim(0, 1.08 * values.values.max(initial=0) or 1)
 
 

@@ -1,6 +1,7 @@
 """What a picture shows of a corridor's road, in the units of its results."""
 
 import textwrap
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from ..cases.bottleneck_keys import RampKeys, RestrictionKeys, SectionKeys, SignalKeys
 from ..cases.case import Case
 from ..cases.road import scale_of
+from ..drawing import units
 from ..reading.quantities import UNITS
 
 # More red phases than this would merge into one line.
@@ -39,12 +41,9 @@ class Label(NamedTuple):
 
 
 def road_layout(case: Case) -> RoadLayout:
-    parts: list[tuple[str, SectionKeys | RestrictionKeys]] = [
-        *(case.sections or {}).items(),
-        *(case.restrictions or {}).items(),
-    ]
+    parts = _stretches(case)
     edges = np.unique([*case.domain, *(x for _, each in parts for x in (each.start, each.to))])
-    lanes = [_lanes_at(case, x) for x in (edges[:-1] + edges[1:]) / 2]
+    lanes = [[lanes for lanes, _ in _states_at(case, x)] for x in (edges[:-1] + edges[1:]) / 2]
     items = [
         *(_section(case, name, keys) for name, keys in parts),
         *(_ramp(case, name, keys) for name, keys in (case.ramps or {}).items()),
@@ -79,24 +78,26 @@ def lanes_text(lanes: float) -> str:
     return f"{lanes:.3g} lane{'' if lanes == 1 else 's'}"
 
 
-def _lanes_at(case: Case, x: float) -> list[float]:
-    """At the start of the run, and after each change."""
-    here = [
-        (each.lanes, each.during or (0, np.inf))
-        for each in (case.sections or {}).values()
-        if each.lanes and each.start < x < each.to
-    ]
-    shares = [
-        (each.lanes_open, each.during or (0, np.inf))
-        for each in (case.restrictions or {}).values()
-        if each.lanes_open and each.start < x < each.to
-    ]
-    changes = [0, *(time for _, during in here + shares for time in during if time < case.t_end)]
-    return [
-        next((lanes for lanes, (begin, end) in here if begin <= time < end), case.lanes or 1)
-        * next((share for share, (begin, end) in shares if begin <= time < end), 1)
-        for time in changes
-    ]
+def speed_limits(case: Case) -> list[tuple[float, float]]:
+    """Each pair of lanes and speed limit that holds at some place and time. The top speed is 1."""
+    edges = np.array(road_layout(case).edges)
+    states = {state for x in (edges[:-1] + edges[1:]) / 2 for state in _states_at(case, x)}
+    return sorted((lanes, limit) for lanes, limit in states if limit < 1)
+
+
+def _states_at(case: Case, x: float) -> Iterator[tuple[float, float]]:
+    """The lanes and the speed limit at the start of the run, and after each change."""
+    here = [(each, each.during or (0, np.inf)) for _, each in _stretches(case) if each.start < x < each.to]
+    for time in [0, *(time for _, during in here for time in during if time < case.t_end)]:
+        now = [each for each, (begin, end) in here if begin <= time < end]
+        lanes = (each.lanes for each in now if isinstance(each, SectionKeys) and each.lanes)
+        shares = (each.lanes_open for each in now if isinstance(each, RestrictionKeys) and each.lanes_open)
+        limit = min((each.speed_limit for each in now if each.speed_limit is not None), default=1)
+        yield next(lanes, case.lanes or 1) * next(shares, 1), limit
+
+
+def _stretches(case: Case) -> list[tuple[str, SectionKeys | RestrictionKeys]]:
+    return [*(case.sections or {}).items(), *(case.restrictions or {}).items()]
 
 
 def _section(case: Case, name: str, keys: SectionKeys | RestrictionKeys) -> Item:
@@ -109,7 +110,8 @@ def _section(case: Case, name: str, keys: SectionKeys | RestrictionKeys) -> Item
         details.append(f"limit {_quantity(case, keys.speed_limit, 'speed')}")
     if keys.during:
         begin, end = keys.during
-        details.append(f"{begin:g} to {_quantity(case, end, 'time')}")
+        unit = units.suiting(min(end, case.t_end), UNITS["time"] if case.road else "1")
+        details.append(f"{unit.number(begin)} to {unit.quantity(end)}")
         times = [(begin, min(end, case.t_end))] if begin < case.t_end else []
     return Item("section", name, ", ".join(details), keys.start, keys.to, times)
 

@@ -7,17 +7,18 @@ import numpy as np
 import xarray as xr
 from matplotlib.animation import FuncAnimation
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from scipy.integrate import cumulative_trapezoid
 
 from ..cases.case import Case
 from ..cases.loading import stored_case
 from ..cases.road import scale_of
-from ..drawing import layout, panel_legend, style, typeset, words
+from ..drawing import layout, panel_legend, style, typeset, units, words
 from ..errors import InputError
 from .answers import PATTERNS, REGIMES
 from .corridor_panels import draw_corridor, mark_items
-from .road_layout import road_layout
+from .road_layout import road_layout, speed_limits
 
 MOST_FRAMES = 100
 TRAJECTORIES = 30
@@ -75,7 +76,8 @@ def animate(run: xr.Dataset, lwr: xr.DataArray | None = None) -> FuncAnimation:
     ax.update_datalim([(run.x[0], bound) for field in fields for bound in (field.min(), field.max())])
     ax.autoscale_view()
     mark_items(ax, stored_case(json.loads(run.case)))
-    ax.set(xlabel=_place(run), ylabel=_density(run), xlim=run.x[[0, -1]], title="$t$")
+    ax.set(ylabel=_density(run), xlim=run.x[[0, -1]], title="$t$")
+    _label_place(ax.xaxis, run)
     figure.legend(loc="outside lower center", ncols=2)
     figure.suptitle(_title(run))
     figure.draw_without_rendering()
@@ -92,7 +94,8 @@ def animate(run: xr.Dataset, lwr: xr.DataArray | None = None) -> FuncAnimation:
 
 def _history(ax: Axes, run: xr.Dataset, case: Case) -> None:
     ax.plot(run.time, run.I)
-    ax.set(xlabel=_time(run), ylabel=style.with_unit("disturbance $I$", run.I), xlim=run.time[[0, -1]])
+    ax.set(ylabel=style.with_unit("disturbance $I$", run.I), xlim=run.time[[0, -1]])
+    _label_time(ax.xaxis, run)
     if case.is_ring:
         layout.scale_disturbance(ax, run.I.values)
 
@@ -103,7 +106,9 @@ def _field(ax: Axes, run: xr.Dataset) -> None:
     )
     image = ax.pcolormesh(shown.time, shown.x, shown.rho.T, cmap=style.DENSITY, rasterized=True)
     ax.figure.colorbar(image, ax=ax, label=_density(run), pad=0.02)
-    ax.set(xlabel=_time(run), ylabel=_place(run), xlim=run.time[[0, -1]])
+    ax.set(xlim=run.time[[0, -1]])
+    _label_time(ax.xaxis, run)
+    _label_place(ax.yaxis, run)
 
 
 def _trajectories(ax: Axes, run: xr.Dataset, case: Case) -> None:
@@ -129,10 +134,14 @@ def car_numbers(run: xr.Dataset, case: Case) -> np.ndarray:
 def _profiles(ax: Axes, run: xr.Dataset, case: Case, lwr: xr.DataArray | None) -> None:
     if "rho" in run:
         ax.plot(run.x, run.rho[0], color="0.65", linewidth=1, label=_moment(run, 0))
+    if "rho" in run and "queue_length" in run and run.queue_length.max() > run.queue_length[[0, -1]].max():
+        worst = int(np.nanargmax(run.queue_length.values))
+        ax.plot(run.x, run.rho[worst], label="longest queue", **style.line(1))
     ax.plot(run.x, run.f.sum("v"), label=_moment(run, -1))
     if lwr is not None:
         ax.plot(run.x, lwr[-1], label="LWR", **_LWR)
-    ax.set(xlabel=_place(run), ylabel=_density(run), xlim=case.domain)
+    ax.set(ylabel=_density(run), xlim=case.domain)
+    _label_place(ax.xaxis, run)
     panel_legend.add(ax)
 
 
@@ -150,6 +159,10 @@ def _plane(ax: Axes, run: xr.Dataset, case: Case) -> None:
         label = "$F$" + (f", {all_lanes[0]:.3g}–{lanes:.3g} lanes" if len(all_lanes) > 1 else "")
         density = lanes * rho * scale_of(case.road, "density")
         ax.plot(density, lanes * flow, label=label if lanes == all_lanes[-1] else None, **style.REFERENCE)
+    for i, (lanes, limit) in enumerate(speed_limits(case)):
+        capped = np.minimum(flow, limit * rho * scale_of(case.road, "flow"))
+        density = lanes * rho * scale_of(case.road, "density")
+        ax.plot(density, lanes * capped, "--", label=None if i else "with speed limit", **style.REFERENCE)
     ax.set(xlabel=_density(run), ylabel=style.with_unit("flow $q$", run.mean_flow))
     panel_legend.add(ax)
 
@@ -163,12 +176,8 @@ def _velocities(ax: Axes, run: xr.Dataset, case: Case) -> None:
         band: dict[str, Any] = {"color": style.SKY, "alpha": 0.4, "linewidth": 0, "label": r"$\pm$ st. dev."}
         ax.fill_between(run.x, mean - spread, mean + spread, **band)
     ax.plot(run.x, mean, label="mean")
-    ax.set(
-        xlabel=_place(run),
-        ylabel=style.with_unit("final speed", run.v),
-        xlim=case.domain,
-        ylim=(0, v[-1]),
-    )
+    ax.set(ylabel=style.with_unit("final speed", run.v), xlim=case.domain, ylim=(0, v[-1]))
+    _label_place(ax.xaxis, run)
     panel_legend.add(ax)
 
 
@@ -179,10 +188,11 @@ def _detectors(ax: Axes, run: xr.Dataset, kind: str) -> None:
             readings.sel(detector=at),
             np.append(0, run.detector_time),
             baseline=None,
-            label=style.quantity(float(at), run.detector),
+            label=units.of(run.x).quantity(float(at)),
             **style.line(i),
         )
-    ax.set(xlabel=_time(run), ylabel=style.with_unit(f"{kind} at the detectors", readings))
+    ax.set(ylabel=style.with_unit(f"{kind} at the detectors", readings))
+    _label_time(ax.xaxis, run)
     panel_legend.add(ax)
 
 
@@ -197,15 +207,15 @@ def _title(run: xr.Dataset) -> str:
 
 
 def _moment(run: xr.Dataset, i: int) -> str:
-    return f"$t$ = {style.quantity(float(run.time[i]), run.time)}"
+    return f"$t$ = {units.of(run.time).quantity(float(run.time[i]))}"
 
 
-def _time(run: xr.Dataset) -> str:
-    return style.with_unit("time $t$", run.time)
+def _label_time(axis: Axis, run: xr.Dataset) -> None:
+    units.label(axis, "time $t$", run.time)
 
 
-def _place(run: xr.Dataset) -> str:
-    return style.with_unit(words.POSITION, run.x)
+def _label_place(axis: Axis, run: xr.Dataset) -> None:
+    units.label(axis, words.POSITION, run.x)
 
 
 def _density(run: xr.Dataset) -> str:

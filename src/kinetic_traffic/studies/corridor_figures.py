@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from ..cases.loading import stored_case
 from ..cases.road import scale_of
-from ..drawing import layout, style
+from ..drawing import layout, style, units
 from ..runs import corridor_panels
 from ..runs.datasets import load_dataset
 from . import figure_layout
@@ -32,11 +32,9 @@ def draw_queues(summary: xr.Dataset) -> Figure:
             for i, curve in enumerate(curves):
                 values = summary[key].isel(row | curve).dropna("time")
                 ax.plot(values.time, values, **style.line(i))
-            ax.set_ylabel(style.with_unit(words, summary[key]))
+            units.label(ax.yaxis, words, summary[key])
         column[0].set(xlim=summary.time[[0, -1]], ylim=(0, None))
-        column[-1].set_xlabel(
-            style.with_unit("time of entry" if key == "travel_time" else "time $t$", summary.time)
-        )
+        units.label(column[-1].xaxis, "time of entry" if key == "travel_time" else "time $t$", summary.time)
     for ax, row in zip(boxes[:, 0], rows, strict=True):
         ax.set_title(figure_layout.place_label(summary, row))
     figure.suptitle(figure_layout.title(summary, len(curves) * len(rows)))

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from ..drawing import layout, style, words
+from ..drawing import layout, style, units, words
 from ..runs.datasets import load_dataset
 from . import figure_layout
 from .stored_grid import Grid, in_order, is_numeric, ranked_axes
@@ -26,8 +26,9 @@ def draw_history(summary: xr.Dataset) -> Figure:
     split = len(axes) if summary.run_id.size <= 4 else 1
     curves = layout.thinned(figure_layout.places(summary, axes[:split]), MOST_CURVES)
     panels = layout.thinned(figure_layout.places(summary, axes[split:][::-1]), MOST_PANELS)
-    labels = style.with_unit("time $t$", summary.time), style.with_unit("disturbance $I$", summary.I)
+    labels = units.of(summary.time).label("time $t$"), style.with_unit("disturbance $I$", summary.I)
     figure, boxes = layout.facets(len(panels), 3 if len(panels) <= 2 else 1.8, *labels)
+    units.of(summary.time).put_on(boxes[0].xaxis)
     drawn, names = [], [figure_layout.place_label(summary, curve) for curve in curves]
     for ax, panel in zip(boxes, panels, strict=True):
         for i, curve in enumerate(curves):
@@ -51,8 +52,9 @@ def draw_profiles(summary: xr.Dataset) -> Figure:
     if summary.run_id.size > MOST_PROFILES:
         return _profile_strips(summary)
     runs = figure_layout.places(summary, ranked_axes(summary)[::-1])
-    labels = style.with_unit(words.POSITION, summary.x), _density_label(summary)
+    labels = units.of(summary.x).label(words.POSITION), _density_label(summary)
     figure, boxes = layout.facets(len(runs), 2.6 if len(runs) <= 2 else 1.5, *labels)
+    units.of(summary.x).put_on(boxes[0].xaxis)
     for ax, run in zip(boxes, runs, strict=True):
         rho = summary.rho_final.isel(run).dropna("x")
         ax.plot(rho.x, rho)
@@ -68,10 +70,11 @@ def _profile_strips(summary: xr.Dataset) -> Figure:
     main, *others = ranked_axes(summary)
     panels = layout.thinned(figure_layout.places(summary, others[::-1]), MOST_PANELS)
     shown = layout.thinned(range(summary.sizes[main]), MOST_STRIPS)
-    labels = style.with_unit(words.POSITION, summary.x), figure_layout.axis_label(summary, main)
+    labels = units.of(summary.x).label(words.POSITION), figure_layout.axis_label(summary, main)
     figure, boxes = layout.facets(
         len(panels), 3.4 if len(panels) <= 3 else 2.4, *labels, columns=2 if len(panels) == 4 else 3
     )
+    units.of(summary.x).put_on(boxes[0].xaxis)
     rows = [summary.rho_final.isel(panel).transpose(main, "x").values[shown] for panel in panels]
     has_values = ~np.isnan(rows).all(axis=(0, 1))
     x = summary.x.values[has_values] if has_values.any() else summary.x.values

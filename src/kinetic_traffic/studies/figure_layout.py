@@ -11,7 +11,7 @@ import xarray as xr
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
-from ..drawing import style, typeset, words
+from ..drawing import style, typeset, units, words
 from .stored_grid import Grid, is_numeric
 
 Place = dict[str, int]
@@ -25,7 +25,13 @@ def places(summary: xr.Dataset, names: Sequence[str]) -> list[Place]:
 
 
 def axis_label(summary: xr.Dataset, name: str) -> str:
-    return style.with_unit(_axis_name(summary, name), summary[name])
+    return units.of(summary[name]).label(_axis_name(summary, name))
+
+
+def axis_values(summary: xr.Dataset, name: str) -> xr.DataArray:
+    """In the unit of the axis's label."""
+    size = units.of(summary[name]).size
+    return summary[name] if size == 1 else summary[name] / size
 
 
 def _axis_name(summary: xr.Dataset, name: str, is_brief: bool = False) -> str:
@@ -38,14 +44,14 @@ def _axis_name(summary: xr.Dataset, name: str, is_brief: bool = False) -> str:
 def value_labels(summary: xr.Dataset, name: str, width: int = _LABEL_WIDTH) -> list[str]:
     """Of the values that the summary has on one axis."""
     grid, labels = Grid(summary), []
-    keys = grid.axes[name].keys
+    keys, unit = grid.axes[name].keys, units.of(summary[name])
     for label in summary[name].values.ravel().tolist():
         index = grid.index(name, label)
         value, continued = grid.axes[name].values[index], grid.labels.get("continued", {}).get(name)
         if continued and continued[index]:
             labels.append(_continued(continued[index]))
         elif not isinstance(label, str):
-            labels.append(words.value(keys, label))
+            labels.append(words.value(keys, label if unit.size == 1 else label / unit.size))
         elif keys in (("closure", "F"), ("closure", "V"), ("closure", "E"), ("initial", "rho")):
             labels.append(typeset.formula(value))
         elif keys == ("closure",) and label.startswith(("F=", "E=", "V=", "parameters=", "equilibrium=")):
@@ -58,7 +64,7 @@ def value_labels(summary: xr.Dataset, name: str, width: int = _LABEL_WIDTH) -> l
             is_spelled_out = isinstance(value, dict) and label.partition("=")[0] in value
             labels.append(words.value(keys, value if is_spelled_out else label, width))
     if len(set(labels)) < len(labels):  # typesetting has made two values look alike
-        return [style.plain(label, width) for label in summary[name].values.ravel().tolist()]
+        return [style.plain(label, width) for label in axis_values(summary, name).values.ravel().tolist()]
     return labels
 
 
@@ -72,7 +78,7 @@ def place_label(summary: xr.Dataset, place: Mapping[str, int]) -> str:
     for name, i in place.items():
         if summary[name].dtype.kind in "if":
             number = summary[name].values[i].item()
-            value = style.quantity(number, summary[name]) if math.isfinite(number) else r"$\infty$"
+            value = units.of(summary[name]).quantity(number) if math.isfinite(number) else r"$\infty$"
             parts.append(f"{_axis_name(summary, name, is_brief=True)} = {value}")
         else:
             parts.append(value_labels(summary, name)[i])
@@ -92,7 +98,7 @@ def label_indices(axis: Axis, summary: xr.Dataset, name: str) -> None:
 
 def index_ticks(summary: xr.Dataset, name: str) -> tuple[np.ndarray, list[str]]:
     """For an axis on which value i stands at i: round numbers if the values are evenly spaced."""
-    values = summary[name].values
+    values = axis_values(summary, name).values
     scales = _scales(values) if is_numeric(values) and len(values) > 8 else ()
     for scaled, ticks, scaled_ticks in scales:
         step = np.diff(scaled)
