@@ -181,6 +181,7 @@ def test_gaps_are_counted_never_judged_and_bridged_within_one_period(tmp_path):
     ("header", "row", "message"),
     [
         ("t,x,k,v", plain, "'x' has no unit"),
+        (HEADER, lambda t, x, k, v: plain(t, 95 + x / 100, k, v), "span only 4 m, .* km or mi"),
         (HEADER.replace("veh/km", "veh/m"), plain, "density is typically .* check its unit"),
         (HEADER.replace("km/h", "km"), plain, "'km' is a unit of length"),
         (HEADER + ",q [veh/h]", lambda t, x, k, v: plain(t, x, k, f"{v},{k * v / 5}"), "typically 5 times"),
@@ -201,6 +202,17 @@ def test_gaps_are_counted_never_judged_and_bridged_within_one_period(tmp_path):
 def test_bad_fields(tmp_path, header, row, message):
     with pytest.raises(ValueError, match=message):
         split(field(tmp_path, header, row), 0.5)
+
+
+@pytest.mark.parametrize("keys", [{}, {"stretch": [0, 400]}])
+def test_all_missing_units_are_named_at_once_and_none_is_guessed(tmp_path, keys):
+    with pytest.raises(ValueError, match=r"units: \{milepost: \.\.\., k: \.\.\., v: \.\.\.\}.* or mi;"):
+        field(tmp_path, "t [s],milepost,k,v", plain, **keys)
+
+
+def test_a_short_road_raises_a_doubt(tmp_path):
+    assert "km or mi" in field(tmp_path, HEADER, lambda t, x, k, v: plain(t, x / 10, k, v)).doubts
+    assert "km or mi" not in field(tmp_path, HEADER, plain).doubts
 
 
 FIELDS = DATA / "tables" / "fields"

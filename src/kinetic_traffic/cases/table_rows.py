@@ -12,7 +12,7 @@ from ..reading.cells import is_gap
 from ..reading.clock import Clock
 from ..reading.quantities import split_quantity
 from ..reading.table import Rows, open_table
-from ..reading.units import UNITS, ParsedUnit, parse_unit
+from ..reading.units import ParsedUnit, asking_for, parse_unit
 from .table_columns import QUANTITIES, Header, is_known_word
 from .table_keys import KINDS, MEANINGS, NAMES, TableFile
 from .traffic_rules import CEILINGS
@@ -33,14 +33,26 @@ class Column(NamedTuple):
 
     def parsed_unit(self, kind: str) -> ParsedUnit:
         if not self.unit:
-            raise ValueError(
-                f"the column {self.title!r} has no unit; write '{self.title} [{UNITS[kind]}]', "
-                f"add a row of units, or give `units: {{{self.title}: {UNITS[kind]}}}`"
-            )
+            raise _without_units({self.title: kind})
         try:
             return parse_unit(self.unit, kind)
         except ValueError as error:
             raise ValueError(f"the column {self.title!r}: {error}") from None
+
+
+def _without_units(kinds: dict[str, str]) -> ValueError:
+    first, *others = map(repr, kinds)
+    nor = f", nor has {' or '.join(others)}" if others else ""
+    return ValueError(
+        f"the column {first} has no unit{nor}; {asking_for(kinds)}, or add the units to the header"
+    )
+
+
+def _require_units(columns: dict[str, Column]) -> None:
+    """Names all that a field lacks. Times alone may do without one, which only their clock can tell."""
+    bare = [name for name in KINDS if name in columns and not (columns[name].unit or columns[name].is_text)]
+    if set(bare) - {"t"}:
+        raise _without_units({columns[name].title: KINDS[name] for name in bare})
 
 
 @dataclass
@@ -89,6 +101,8 @@ def read_rows(path: Path, keys: TableFile, axes: str, has_units: bool) -> Writte
             is_kept &= _is_among(rows.columns[place], cells)
         if keys.positions:
             stations.update(columns["station"].values[is_kept].dropna().unique())
+        if axes == "xt" and keys.stretch and "x" in columns and not columns["x"].unit:
+            _require_units(columns)
         if keys.positions or keys.stretch:
             is_kept &= is_in_stretch(columns, keys, has_units, len(is_kept))
         if keys.period:
@@ -106,6 +120,8 @@ def read_rows(path: Path, keys: TableFile, axes: str, has_units: bool) -> Writte
     columns = columns_of(rows)
     if "direction" in places and places["direction"] not in where:
         _require_one_direction(columns["direction"], rows.lines)
+    if axes == "xt":
+        _require_units(columns)
     notes = list(rows.notes)
     if total > kept:
         notes.append(f"{total - kept:,} of {total:,} rows left out by {', '.join(selecting)}")
@@ -246,7 +262,7 @@ def _position(value: float | str, key: str, has_units: bool, bare: float | None 
             raise ValueError(f"`{key}` has a unit, which needs `road: {{top_speed, jam_density}}`")
         return round(parts[0], 6)
     if has_units and value and bare is None:
-        raise ValueError(f"`{key}` needs a unit, as in {value:g} m")
+        raise ValueError(f"`{key}` needs a unit after {value:g}, such as m, km or mi")
     return round(float(value) * (bare or 1), 6) if has_units else float(value)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..reading.units import UNITS
+from ..reading.units import asking_for
 from ..reading.validation import at_key
 from .demand import DemandEnd, DemandTable
 from .ends import EndTable, Series, flow_of, start_times, states_of
@@ -51,7 +51,7 @@ def _require_whole_flow(case: Case, table: Traffic, is_ramp: bool) -> None:
     """A ramp whose table is per lane has one lane."""
     name, kind = ("q", "flow") if "q" in table.values else ("rho", "density")
     if case.road and name not in table.with_units:
-        raise ValueError(f"the {kind} needs its unit, as in `units: {{{kind}: {UNITS[kind]}}}`")
+        raise ValueError(f"the {kind} needs its unit; {asking_for({kind: kind})}")
     if is_ramp or case.most_lanes == 1 or name in table.over_all_lanes:
         return
     if case.road:

@@ -12,6 +12,9 @@ import xarray as xr
 from ..model import Array
 from ..reading.quantities import UNITS
 
+CHECK_POSITIONS = "check the unit of the positions, which may be km or mi, as that of mileposts is"
+SHORT_ROAD, SHORT_STEP = 100, 1  # m
+
 JAM_SPEED = 60  # km/h; slower traffic may be a jam
 JAM_WAVE = 5  # m/s, the usual speed of a jam against the traffic
 LEAST_DISTANCE = 250  # m between two compared detectors, so that a jam takes some time
@@ -44,6 +47,8 @@ def doubts_about(field: xr.Dataset, x_in_file: Array | None = None) -> list[str]
     measuring = np.flatnonzero(np.isfinite(flow).any(axis=0)).tolist()
     working = [i for i in measuring if i not in stuck]
     doubts = []
+    if np.ptp(x) < SHORT_ROAD or np.median(np.diff(x)) < SHORT_STEP:
+        doubts.append(f"the road is short, with {len(x):,} positions in {np.ptp(x):.3g} m; {CHECK_POSITIONS}")
     if _jams_run_downstream(t, x, speed, flow, measuring):
         doubts.append(
             "the jams run downstream, which is the wrong way; check `direction`, which must be "

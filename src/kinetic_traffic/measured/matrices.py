@@ -12,7 +12,7 @@ from ..cases.table_rows import Column, Written, ceiling_of, is_in_stretch, label
 from ..cases.traffic_table import about
 from ..reading.matrix import read_matrix
 from ..reading.quantities import split_quantity
-from ..reading.units import UNITS
+from ..reading.units import UNITS, asking_for
 from .keys import Data
 from .retrieval import local_file
 
@@ -40,7 +40,7 @@ def _as_rows(data: Data, keys: TableFile, quantity: str, values: Any, places: An
     """`values` is [position, time]. The lines of a matrix are the numbers of its cells."""
     kind, unit = KINDS[quantity], _unit(data, quantity)
     if not unit:
-        raise ValueError(f"a matrix needs its unit, as in `units: {{{kind}: {UNITS[kind]}}}`")
+        raise ValueError(f"a matrix needs its unit; {asking_for({kind: kind})}")
     if data.positions and places is None:
         raise ValueError("`positions` needs a matrix whose labels name the stations")
     if data.positions:
@@ -71,8 +71,8 @@ def _axis(name: str, labels: list[str] | None, count: int, step: float | None, u
             raise ValueError(f"has no labels for {name}, so it needs its spacing, `d{name}`")
         if not (labelled.is_text or labelled.unit):
             raise ValueError(
-                f"its labels for {name} have no unit; give `units: {{{name}: {UNITS[KINDS[name]]}}}`, "
-                f"or `d{name}` if they only number the cells"
+                f"its labels for {name} have no unit; {asking_for({name: KINDS[name]})}, "
+                f"or give `d{name}` if they only number the cells"
             )
         return labelled
     if labelled and not labelled.is_text:

@@ -2,12 +2,20 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 from .text import shown
 
 UNITS = {"length": "m", "time": "s", "speed": "km/h", "density": "veh/km", "flow": "veh/h"}
+_USUAL = {
+    "length": ("m", "km", "ft", "mi"),
+    "time": ("s", "min", "h"),
+    "speed": ("km/h", "mph", "m/s"),
+    "density": ("veh/km", "veh/mi", "veh/km/lane"),
+    "flow": ("veh/h", "veh/5min", "veh/h/lane"),
+}
 
 # In metres and seconds. Spaces between the words would make them wording, which no hash counts.
 _WORDS: dict[str, dict[str, float]] = {
@@ -75,6 +83,13 @@ def parse_unit(unit: str, kind: str) -> ParsedUnit:
     else:
         meaning = "is not a known unit"
     raise ValueError(f"{shown(unit)} {meaning}; this needs a {kind}, such as {UNITS[kind]}")
+
+
+def asking_for(kinds: Mapping[str, str]) -> str:
+    """Advice for names that lack a unit of these kinds. It suggests none, as a wrong one would be copied."""
+    blanks = ", ".join(f"{name}: ..." for name in kinds)
+    choices = "; ".join(f"for {name}, {' or '.join(_USUAL[kind])}" for name, kind in kinds.items())
+    return f"fill in `units: {{{blanks}}}` with what the file uses (usual choices: {choices})"
 
 
 def kind_of(unit: str) -> str | None:
