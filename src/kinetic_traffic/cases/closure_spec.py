@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
+from ..model import Array
 from ..model.closures import Closure, per_velocity, standing_in_jam, three_moment
 from ..model.formulas import Formula, Join, canonical, check_names, evaluate, names_in
 from ..model.named import NAMED_CLOSURES
@@ -145,7 +146,28 @@ class ClosureSpec(Strict):
 @lru_cache(maxsize=1024)
 def build_closure(spec: ClosureSpec, velocities: tuple[float, ...]) -> Closure:
     """Raises ValueError unless the closure is realizable on these velocities."""
-    v = np.array(velocities)
+    try:
+        return _checked_closure(spec, np.array(velocities))
+    except ValueError:
+        _blame_a_sign(spec, np.array(velocities))
+        raise
+
+
+def _blame_a_sign(spec: ClosureSpec, v: Array) -> None:
+    """Raises ValueError if the closure would be realizable without the minus sign of one parameter."""
+    for name in (name for name, value in spec.parameters.items() if value < 0):
+        turned = spec.parameters | {name: -spec.parameters[name]}
+        try:
+            _checked_closure(spec.model_copy(update={"parameters": turned}), v)
+        except ValueError:
+            continue
+        remedy = f"give {name} as a positive number"
+        if name == "w" and spec.name in NAMED_CLOSURES:
+            remedy = "give the wave speed w as a positive number, although the waves run upstream"
+        raise ValueError(f"the closure is not realizable with a negative {name}. Remedy: {remedy}") from None
+
+
+def _checked_closure(spec: ClosureSpec, v: Array) -> Closure:
     if spec.equilibrium is not None:
         formulas = [as_formula(formula) for formula in spec.equilibrium]
         closure = per_velocity(v, formulas, spec.parameters)

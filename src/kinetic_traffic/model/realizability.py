@@ -10,6 +10,7 @@ from .formulas import Formula, evaluate
 
 TOLERANCE = 1e-12
 _DEFINE = "keep the arguments of sqrt, log and / in range, as in max(rho, 1e-9)"
+_TOO_SMALL = "E is too small for these velocities at some densities, and puts a negative density"
 _TOWARDS_END = np.geomspace(1e-12, 1e-3, 28)
 DENSITIES = np.unique(np.concatenate([[1e-100], _TOWARDS_END, np.arange(1, 2001) / 2000, 1 - _TOWARDS_END]))
 
@@ -25,10 +26,8 @@ def lower_bounds(v: Array, weights: Sequence[float] | None, rho: Array, F: Array
     lam, gamma = alpha @ v[1:-1], alpha @ (1 / v[1:-1])
     ratio = (1 - lam) / (gamma - 1)
     return {
-        f"E >= lambda F with lambda = {lam:.4g}": lam * F,
-        f"E >= F - (rho - F)(1 - lambda)/(gamma - 1) with lambda = {lam:.4g}, gamma = {gamma:.4g}": (
-            F - ratio * (rho - F)
-        ),
+        f"{_TOO_SMALL} on the top speed: E >= lambda F (here {lam:.4g} F)": lam * F,
+        f"{_TOO_SMALL} on the velocity 0: E >= F - (rho - F) * {ratio:.4g}": F - ratio * (rho - F),
     }
 
 
