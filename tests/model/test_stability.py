@@ -55,3 +55,11 @@ def test_with_E_equal_F_both_conditions_change_at_one_over_p(p):
 def test_densities_outside_the_simplex_are_refused():
     with pytest.raises(InputError, match="rho: must be"):
         stability("cubic", N=2, epsilon=1, rho=1.2, k=1)
+
+
+def test_short_modes_can_grow_where_D_is_positive():
+    closure = {"V": "1-rho^1.5", "E": "F*(1 - 0.4*rho*exp(-((rho-0.55)/0.15)^2))"}
+    theory = stability(closure, N=2, epsilon=0.01, rho=[0.7], k=2 * np.pi * np.array([2, 200]))
+    long, short = theory.growth_rate.values[0]
+    assert theory.D.item() > 1
+    assert long < 0 < short
