@@ -30,8 +30,8 @@ _PER_RUN = 0.02
 # With `cells: auto`, the share of runs that usually get as far as each number of cells.
 _SHARE_THAT_TRIES = (1, 1, 0.2, 0.05, 0.01)
 # Small studies are split for this many cores whatever they run on, so that the plan is the same everywhere,
-# but into no batch much shorter than the start of its job.
-USUAL_CORES, SHORTEST_BATCH = 8, 1.2
+# but into no batch that is shorter than about two starts of a job, which take 2 s each with the kernels.
+USUAL_CORES, SHORTEST_BATCH = 8, 5
 # Megabytes for Python, the libraries and the compiler.
 BASE_MEMORY = 600
 
