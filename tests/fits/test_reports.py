@@ -85,5 +85,6 @@ def test_a_part_of_a_fit(judged):
         plot(judged[1].sel(model="blend"))
 
 
-def test_a_prediction_of_format_2():
-    assert {"measured", "kinetic model", *PAST[1:4]} <= {*titles(plot(DATA / "format_2" / "prediction.nc"))}
+@pytest.mark.parametrize("folder", ["format_2", "format_3"])
+def test_a_stored_prediction(folder):
+    assert {"measured", "kinetic model", *PAST[1:4]} <= {*titles(plot(DATA / folder / "prediction.nc"))}
