@@ -14,6 +14,7 @@ from kinetic_traffic.reading.table import open_table, read_matrix
 
 is_known = {"t", "time", "x", "position", "flow", "speed"}.__contains__
 PLAIN = "t [s],flow [veh/h],speed [km/h]\n0,900,88.5\n60,1200,90\n"
+GZIPPED = gzip.compress(PLAIN.encode(), mtime=0)  # with the time in it, workers would name its tests apart
 VALUES = [[0, 900, 88.5], [60, 1200, 90]]
 UNITS = ["s", "veh/h", "km/h"]
 
@@ -45,7 +46,8 @@ def numbers(rows):
 @pytest.mark.parametrize(
     "content",
     [
-        *(pack(PLAIN.encode()) for pack in (gzip.compress, bz2.compress, lzma.compress)),
+        GZIPPED,
+        *(pack(PLAIN.encode()) for pack in (bz2.compress, lzma.compress)),
         *(("Straße\n" + PLAIN).encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-32", "cp1252")),
         *(PLAIN.replace("\n", end) for end in ("\r", "\r\n", "\r\r\n", ",\n")),
         *(PLAIN.replace(",", delimiter) for delimiter in (";", "\t", "|", ", ", "   ")),
@@ -113,7 +115,7 @@ def test_spaces_after_the_delimiter_and_within_a_date(saved, delimiter):
         (PLAIN + "Southbound\n" + PLAIN, "line 4: 'Southbound' stands among the rows"),
         (PLAIN + PLAIN.replace("km/h", "mph"), "line 4: .* stands among the rows"),
         ("t,flow [veh/h],speed\ns,veh/min,mph\n0,9,50", "is in veh/min by the row below"),
-        (gzip.compress(PLAIN.encode())[:-9], "damaged, cut short"),
+        (GZIPPED[:-9], "damaged, cut short"),
         (b"\xd0\xcf\x11\xe0", r"is an \.xls workbook"),
         ("\n\n", "is empty"),
         ('<!DOCTYPE a [<!ENTITY b "1">]><a><c t="&b;"/></a>', "line 1: a DOCTYPE can define entities"),
