@@ -11,7 +11,7 @@ import kinetic_traffic as kt
 from benchmarks.roads import ROADS
 from benchmarks.synthetic_roads import TRUE, synthetic_road
 from kinetic_traffic.fits import rivals, search
-from kinetic_traffic.fits.estimates import cautions, estimates
+from kinetic_traffic.fits.estimates import UNSETTLED, Estimate, cautions, estimates
 from kinetic_traffic.fits.keys import Fit
 from kinetic_traffic.fits.periods import BLOCKS, split
 from kinetic_traffic.fits.predicting import Predictor
@@ -67,6 +67,14 @@ def test_a_search_that_is_cut_short_says_so(tmp_path, monkeypatch):
     rows = list(estimated(synthetic_road(tmp_path, "kinetic", 0.25), "kinetic").values())
     assert not any(row.status == "determined" for row in rows)
     assert "did not settle" in cautions("kinetic", rows)[0]
+
+
+def test_a_search_that_did_not_settle_still_names_its_parameters_on_bounds():
+    rows = [
+        Estimate("epsilon", 120, 1, 1, 120, f"on its upper bound, {UNSETTLED}"),
+        Estimate("w", 18, 1, 5, 40, UNSETTLED),
+    ]
+    assert cautions("kinetic", rows)[1:] == ["epsilon of the kinetic model is on its upper bound"]
 
 
 def test_intervals_hold_the_mean_of_correlated_errors_19_times_in_20():

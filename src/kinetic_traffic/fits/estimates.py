@@ -51,17 +51,20 @@ def estimates(search: Search, searches: Sequence[Found]) -> tuple[Values, list[E
 
 
 def cautions(model: str, rows: Sequence[Estimate]) -> list[str]:
-    """A section's parameter may well be left open: no limit is the usual case."""
+    lines = [
+        f"{row.parameter} of the {model} model is {doubt}" for row in rows if (doubt := _doubt_about(row))
+    ]
     if any(UNSETTLED in row.status for row in rows):
-        return [f"the search for the {model} model did not settle; raise `starts`, or narrow `vary`"]
-    doubtful = [
-        row for row in rows if row.status != DETERMINED and not row.parameter.startswith("speed_limit_")
-    ]
-    return [
-        f"{row.parameter} of the {model} model is {row.status}"
-        for row in doubtful
-        if "bound" in row.status or not row.parameter.startswith("lanes_")
-    ]
+        return [f"the search for the {model} model did not settle; raise `starts`, or narrow `vary`", *lines]
+    return lines
+
+
+def _doubt_about(row: Estimate) -> str:
+    """Empty if there is none. A section's parameter may well be left open: no limit is the usual case."""
+    is_left_open = row.parameter.startswith("lanes_") and "bound" not in row.status
+    if row.status == DETERMINED or is_left_open or row.parameter.startswith("speed_limit_"):
+        return ""
+    return row.status.removesuffix(UNSETTLED).removesuffix(", ")
 
 
 def _standard_errors(search: Search, point: Array) -> Array:
@@ -76,8 +79,10 @@ def _standard_errors(search: Search, point: Array) -> Array:
     misfits = loss.misfits(point)
     slopes, size = _slopes(loss.misfits, point), np.hypot(misfits, ROUNDING)
     weighted = slopes * (ROUNDING**2 / size**3)[:, None]
-    pulls = np.array([loss.pulls(point + step) - loss.pulls(point) for step in np.eye(len(point))])
-    curvature = slopes.T @ weighted + len(misfits) * pulls @ pulls.T + 1e-9 * np.eye(len(point))
+    steps = np.eye(len(point))
+    penalties = np.array([loss.section_penalties(point + step) for step in steps])
+    penalty_slopes = penalties - loss.section_penalties(point)
+    curvature = slopes.T @ weighted + len(misfits) * penalty_slopes @ penalty_slopes.T + 1e-9 * steps
     gradients = [
         (misfits / size)[loss.blocks == each] @ slopes[loss.blocks == each] for each in range(BLOCKS)
     ]

@@ -1,6 +1,6 @@
 """What a fit makes small: the mean absolute errors of density and speed, each over its mean.
 
-Fitted sections add a pull towards a uniform road, and the default closure one towards the usual wave speed.
+Penalties pull fitted sections towards a uniform road, and the default closure towards the usual wave speed.
 """
 
 from collections.abc import Sequence
@@ -15,10 +15,10 @@ from .predicting import Predictor
 
 # The absolute value is rounded off below this relative error, for the optimiser.
 ROUNDING = 0.03
-# The pull adds half of this times the mean square of the logarithms of the sections' parameters.
-PULL = 0.05
+# The loss grows by half of this times the mean square of the logarithms of the sections' parameters.
+SECTION_PENALTY = 0.05
 # The loss grows by half of this times the square of the logarithm of a value over its usual one.
-PULL_TO_USUAL = 0.3
+UNUSUAL_PENALTY = 0.3
 FAILED = 10.0  # each misfit, where the model cannot be solved
 
 
@@ -53,18 +53,19 @@ class Loss:
             return np.full(self._is_measured.sum(), FAILED)
         return (misfit / self._means)[self._is_measured]
 
-    def pulls(self, point: Array) -> Array:
+    def section_penalties(self, point: Array) -> Array:
         values = values_at(self.parameters, point)
         logarithms = np.log([values[each.name] for each in self.parameters if each.is_lanes or each.is_limit])
-        return logarithms * np.sqrt(PULL / max(len(logarithms), 1))
+        return logarithms * np.sqrt(SECTION_PENALTY / max(len(logarithms), 1))
 
     def residuals(self, point: Array) -> Array:
         """Half the sum of their squares is the loss."""
         misfits = self.misfits(point)
         scale = np.sqrt(2 / (np.hypot(misfits, ROUNDING) + ROUNDING) / len(misfits))
-        residuals, values = np.append(scale * misfits, self.pulls(point)), self.values(point)
+        residuals = np.append(scale * misfits, self.section_penalties(point))
+        values = self.values(point)
         unusual = np.log([values[each.name] / each.usual for each in self.parameters if each.usual])
-        return np.append(residuals, unusual * np.sqrt(PULL_TO_USUAL * (residuals**2).sum() / 2))
+        return np.append(residuals, unusual * np.sqrt(UNUSUAL_PENALTY * (residuals**2).sum() / 2))
 
     @property
     def blocks(self) -> np.ndarray:
