@@ -18,7 +18,7 @@ from .errors import InputError
 from .features import FEATURES
 from .outcomes.locking import LOCKING
 from .pipeline.feature import experiment_keys
-from .reading.text import as_plain, shown
+from .reading.text import as_plain, quoted
 from .reading.validation import Origin, validated
 from .runs.auto_cells import AT_THE_CAP, HOLDS
 from .runs.linear_theory import linear_theory
@@ -50,9 +50,9 @@ def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Data
     from .studies.sweep import sweep
 
     if not isinstance(experiment, Mapping):
-        raise InputError(f"an experiment must hold keys and values, not {shown(experiment)}")
+        raise InputError(f"an experiment must hold keys and values, not {quoted(experiment)}")
     if cores is not None and not (isinstance(cores, int) and cores >= 1):
-        raise InputError(f"cores: must be a whole number from 1, not {shown(cores)}")
+        raise InputError(f"cores: must be a whole number from 1, not {quoted(cores)}")
     keys, source = as_plain(experiment), Origin()
     if "experiments" in keys:
         raise InputError("this is a config; give sweep one of its experiments")
@@ -88,7 +88,7 @@ def read_field(data: Mapping[str, Any] | str | os.PathLike[str]) -> xr.Dataset:
     from .measured.loading import load_field
 
     if not isinstance(data, Mapping | str | os.PathLike):
-        raise InputError(f"read_field takes a path or the keys of `data`, not {shown(data)}")
+        raise InputError(f"read_field takes a path or the keys of `data`, not {quoted(data)}")
     return _warned(load_field(as_plain(data) if isinstance(data, Mapping) else Path(data)))
 
 
@@ -104,9 +104,9 @@ def fit(keys: Mapping[str, Any], *, progress: bool = True) -> xr.Dataset:
 
     if not isinstance(keys, Mapping):
         raise InputError(
-            f"a fit must hold keys and values, such as {{'data': 'field.csv'}}, not {shown(keys)}"
+            f"a fit must hold keys and values, such as {{'data': 'field.csv'}}, not {quoted(keys)}"
         )
-    return _warned(fit_and_judge(as_plain(keys), progress))
+    return fit_and_judge(as_plain(keys), progress, warn=lambda doubt: warnings.warn(doubt, stacklevel=4))
 
 
 def _warned(dataset: xr.Dataset) -> xr.Dataset:
@@ -139,7 +139,7 @@ def plot(
     from .pictures import load, picture
 
     if not isinstance(dataset, xr.Dataset | str | os.PathLike):
-        raise InputError(f"plot takes a Dataset or the path of one, not {shown(dataset)}")
+        raise InputError(f"plot takes a Dataset or the path of one, not {quoted(dataset)}")
     if not isinstance(dataset, xr.Dataset):
         dataset = _warned(load(Path(dataset)))
     return in_users_style(lambda size: picture(dataset, lwr, trajectories, size), figsize)

@@ -16,7 +16,8 @@ import pytest
 from numpy.testing import assert_allclose
 from support import DATA
 
-from kinetic_traffic import InputError
+from kinetic_traffic import InputError, fit
+from kinetic_traffic.cases.traffic_rules import require_typical
 from kinetic_traffic.fits.periods import split
 from kinetic_traffic.measured.field import read_field
 from kinetic_traffic.measured.keys import Data
@@ -181,7 +182,6 @@ def test_gaps_are_counted_never_judged_and_bridged_within_one_period(tmp_path):
     ("header", "row", "message"),
     [
         ("t,x,k,v", plain, "'x' has no unit"),
-        (HEADER, lambda t, x, k, v: plain(t, 95 + x / 100, k, v), "span only 4 m, .* km or mi"),
         (HEADER.replace("veh/km", "veh/m"), plain, "density is typically .* check its unit"),
         (HEADER.replace("km/h", "km"), plain, "'km' is a unit of length"),
         (HEADER + ",q [veh/h]", lambda t, x, k, v: plain(t, x, k, f"{v},{k * v / 5}"), "typically 5 times"),
@@ -210,9 +210,27 @@ def test_all_missing_units_are_named_at_once_and_none_is_guessed(tmp_path, keys)
         field(tmp_path, "t [s],milepost,k,v", plain, **keys)
 
 
-def test_a_short_road_raises_a_doubt(tmp_path):
-    assert "km or mi" in field(tmp_path, HEADER, lambda t, x, k, v: plain(t, x / 10, k, v)).doubts
+@pytest.mark.parametrize("shrunk", [10, 100])
+def test_a_short_road_is_read_and_raises_a_doubt(tmp_path, shrunk):
+    assert "km or mi" in field(tmp_path, HEADER, lambda t, x, k, v: plain(t, 95 + x / shrunk, k, v)).doubts
     assert "km or mi" not in field(tmp_path, HEADER, plain).doubts
+
+
+def test_a_fit_warns_of_its_data_before_it_searches(tmp_path, monkeypatch):
+    field(tmp_path, HEADER, lambda t, x, k, v: plain(t, x / 100, k, v))
+    monkeypatch.setattr("kinetic_traffic.fits.fitting.search_all", lambda *_: 1 / 0)
+    with pytest.warns(UserWarning, match="km or mi") as caught, pytest.raises(ZeroDivisionError):
+        fit({"data": tmp_path / "field.csv"}, progress=False)
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("every", [1, 300_000])
+def test_a_wrong_unit_is_noticed_in_a_large_field_however_empty(every):
+    density = np.zeros(600_000)
+    density[::every] = 0.03
+    with pytest.raises(ValueError, match=r"typically 0\.03 veh/km"):
+        require_typical("rho", density)
+    require_typical("rho", 1000 * density)
 
 
 FIELDS = DATA / "tables" / "fields"

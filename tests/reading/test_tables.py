@@ -273,3 +273,14 @@ def test_matrices(saved, text, down, across):
 def test_a_matrix_with_a_short_row_is_refused(saved):
     with pytest.raises(ValueError, match="line 2: 2 values, where the first row has 3"):
         read_matrix(saved("5 4 6\n5 6\n4 5 3"))
+
+
+@pytest.mark.parametrize(("cell", "value"), [("", np.nan), ("-7", -7), ("0", 0), ("9" * 25, 1e25)])
+def test_a_late_cell_among_whole_numbers(saved, small_pieces, cell, value):
+    text = "t,flow,speed\n" + "1,900,88\n" * 100 + f"1,{cell},88\n" + "1,900,88\n" * 100
+    assert_array_equal(numbers(read(saved(text))[1])[99:102, 1], [900, value, 900])
+
+
+def test_a_hexadecimal_cell_among_whole_numbers_is_refused(saved, small_pieces):
+    with pytest.raises(ValueError, match="line 102: flow must be a number"):
+        read(saved("t,flow,speed\n" + "1,900,88\n" * 100 + "1,0x10,88\n" + "1,900,88\n" * 100))

@@ -21,7 +21,7 @@ from pydantic import (
 from ..model import Array
 from ..model.corridor import Corridor
 from ..reading.declarations import AxisOrder, Unit, declaration_of
-from ..reading.text import shown, to_number
+from ..reading.text import quoted, to_number
 from ..reading.validation import Count, KeyedError, Number, at_key, checked
 from . import limits
 from .bottleneck_keys import Lanes, RampKeys, RestrictionKeys, SectionKeys, SignalKeys
@@ -62,7 +62,7 @@ def _auto_or_number(value: Any) -> Any:
         try:
             to_number(value)
         except ValueError:
-            raise ValueError(f"must be a whole number or auto, not {shown(value)}") from None
+            raise ValueError(f"must be a whole number or auto, not {quoted(value)}") from None
     return value
 
 

@@ -14,14 +14,14 @@ from ..model.formulas import Formula, Join, canonical, check_names, evaluate, na
 from ..model.named import NAMED_CLOSURES
 from ..model.realizability import check_per_velocity, check_three_moment
 from ..reading.declarations import AxisOrder, Unit
-from ..reading.text import shown
+from ..reading.text import quoted
 from ..reading.validation import KeyedError, Label, Number, Strict, at_key, unknown
 from .road import ANY_KIND
 
 
 def _to_formula(value: Any) -> str:
     if isinstance(value, list | dict | bool | None):
-        raise ValueError(f"must be a formula, not {shown(value)}")
+        raise ValueError(f"must be a formula, not {quoted(value)}")
     return canonical(str(value))
 
 

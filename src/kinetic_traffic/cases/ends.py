@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Discriminator, Tag, field_validator
 from ..model import Array
 from ..model.closures import Closure
 from ..model.speed_states import admissible, state_with_speed
-from ..reading.text import shown
+from ..reading.text import quoted
 from ..reading.validation import Strict
 from .demand import DemandEnd
 from .initial_spec import Side
@@ -34,7 +34,7 @@ def _no_other_word(value: Any) -> Any:
     if isinstance(value, str) and value[:1].isalpha() and value != "free":
         raise ValueError(
             f"must be free, a state, or a table as {{path: ...}}, or on the left {{demand: ...}}; "
-            f"not {shown(value)}"
+            f"not {quoted(value)}"
         )
     return value
 

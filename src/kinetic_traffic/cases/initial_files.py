@@ -72,10 +72,10 @@ def profiles(table: Traffic, v: Array) -> dict[str, Array]:
     """Over the table's x, as fractions: rho, and with it u or all f_i if the table has them."""
     values, lines = table.values, table.lines
 
-    def require(is_right: np.ndarray, cause: str, shown: Array) -> None:
+    def require(is_right: np.ndarray, cause: str, numbers: Array) -> None:
         if not is_right.all():
             i = is_right.argmin()
-            raise ValueError(f"line {lines[i]}: {cause.format(shown[i])}")
+            raise ValueError(f"line {lines[i]}: {cause.format(numbers[i])}")
 
     if given := sorted((name for name in values if name[0] == "f"), key=lambda name: int(name[1:])):
         if given != [f"f{i}" for i in range(len(v))]:

@@ -16,7 +16,7 @@ from pydantic import (
 
 from ..reading.quantities import spelled, split_quantity, to_quantity
 from ..reading.rows import Decimal
-from ..reading.text import as_plain, shown, to_number
+from ..reading.text import as_plain, quoted, to_number
 from ..reading.validation import Count, KeyedError, Number, Strict, unknown
 from . import limits
 
@@ -55,7 +55,7 @@ def _cells(value: Any) -> list[str]:
     value = as_plain(value)
     cells = value if isinstance(value, list) else [value]
     if not cells or any(cell is None or isinstance(cell, list | dict) for cell in cells):
-        raise ValueError(f"must be a value or a list of values, not {shown(value)}")
+        raise ValueError(f"must be a value or a list of values, not {quoted(value)}")
     return [str(cell) for cell in cells]
 
 
@@ -103,7 +103,7 @@ class TableKeys(Strict):
     def _known_meanings(cls, columns: Any) -> Any:
         if not isinstance(columns, Mapping):
             if columns is not None and not isinstance(as_plain(columns), list):
-                raise ValueError(f"must be like {{flow: count, speed: 4}} or [t, rho], not {shown(columns)}")
+                raise ValueError(f"must be like {{flow: count, speed: 4}} or [t, rho], not {quoted(columns)}")
             return columns
         usual = ("x", "t", "date", "density", "speed", "flow", "lane", "station", "direction")
         if strange := [name for name in columns if str(name).casefold() not in MEANINGS]:

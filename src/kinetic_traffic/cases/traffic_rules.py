@@ -78,10 +78,11 @@ def require_typical(name: str, values: Array) -> None:
 
 
 def _positive_sample(values: Array) -> Array:
-    positive = values[(values > 0) & (values < np.inf)]
-    if positive.size <= _SAMPLE:
-        return positive
-    return positive[np.random.default_rng(0).integers(positive.size, size=_SAMPLE)]
+    if values.size > _SAMPLE:
+        drawn = values.flat[np.random.default_rng(0).integers(values.size, size=_SAMPLE)]
+        if (positive := _positive_sample(drawn)).size > _SAMPLE / 10:
+            return positive
+    return values[(values > 0) & (values < np.inf)]
 
 
 def combined(values: Values, starts: np.ndarray, average: bool) -> Values:

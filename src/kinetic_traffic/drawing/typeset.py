@@ -37,9 +37,9 @@ def formula(spec: Any) -> str:
 
 def closure_text(keys: Mapping[str, Any]) -> str:
     if "equilibrium" in keys:
-        shown = [formula(each) for each in keys["equilibrium"][:3]]
+        first = [formula(each) for each in keys["equilibrium"][:3]]
         more = ", ..." if len(keys["equilibrium"]) > 3 else ""
-        return f"$f^e$ = ({', '.join(shown)}{more})"
+        return f"$f^e$ = ({', '.join(first)}{more})"
     parts = [
         f"${name}$ = {formula(keys[name])}" for name in "FVE" if not isinstance(keys.get(name, []), list)
     ]

@@ -20,12 +20,12 @@ def _formula(tex: str) -> str:
     )
     text = re.sub(r"\^\{(-?\d+)\}", lambda found: found[1].translate(_RAISED), text)
     text = re.sub(r"\^\{([\w.]+)\}", r"^\1", text)
-    brackets, shown = [], ""
+    brackets, plain = [], ""
     for before, letter in zip(" " + text, text, strict=False):  # only a longer exponent keeps its braces
         if letter == "{":
             brackets.append("()" if before == "^" else ("", ""))
-        shown += brackets[-1][0] if letter == "{" else brackets.pop()[1] if letter == "}" else letter
-    return shown.replace("\\", "")
+        plain += brackets[-1][0] if letter == "{" else brackets.pop()[1] if letter == "}" else letter
+    return plain.replace("\\", "")
 
 
 def _symbol(name: str) -> str:

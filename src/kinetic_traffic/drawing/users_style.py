@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import StepPatch
 
 from ..errors import InputError
-from ..reading.text import shown
+from ..reading.text import quoted
 from . import style
 from .fitting import fit
 
@@ -57,7 +57,7 @@ def _checked(figsize: Any) -> tuple[float, float]:
     except (TypeError, ValueError):
         pass
     raise InputError(
-        f"figsize: must be a width and a height of up to 100 inches, such as (3.4, 4), not {shown(figsize)}"
+        f"figsize: must be a width and a height of up to 100 inches, such as (3.4, 4), not {quoted(figsize)}"
     )
 
 

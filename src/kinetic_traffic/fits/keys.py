@@ -12,7 +12,7 @@ from ..cases.road import Road, parameter_kind, quantity
 from ..measured.keys import Data
 from ..model.velocities import check_velocities, equidistant
 from ..reading.quantities import to_quantity
-from ..reading.text import shown, to_number
+from ..reading.text import quoted, to_number
 from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked, unknown
 
 # What a fit can vary beside the closure's parameters, and the kind of quantity that each is.
@@ -23,7 +23,7 @@ DEFAULT_CLOSURE, DEFAULT_W = {"F": "rho*(1-exp(-w*(1/rho-1)))"}, ("5 km/h", "80 
 
 def _pair(value: Any) -> Any:
     if not (isinstance(value, list | tuple) and len(value) == 2):
-        raise ValueError(f"must be [least, most], not {shown(value)}")
+        raise ValueError(f"must be [least, most], not {quoted(value)}")
     return value
 
 
@@ -100,7 +100,7 @@ class Fit(Strict):
     def _fixed_parameters(self) -> dict[str, Any]:
         given = self._closure_keys.get("parameters") or {}
         if not isinstance(given, dict):
-            raise KeyedError(["parameters"], f"must hold names and values, not {shown(given)}")
+            raise KeyedError(["parameters"], f"must hold names and values, not {quoted(given)}")
         return {name: value for name, value in given.items() if name not in self._varied or name in PHYSICAL}
 
     @cached_property

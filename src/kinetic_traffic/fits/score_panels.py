@@ -33,11 +33,11 @@ def draw_differences(axes: np.ndarray, prediction: xr.Dataset) -> None:
     """Of the kinetic model and the blend, on a panel for each quantity."""
     compared = [each for each in differences(prediction) if each.model in ("kinetic", "blend")]
     for ax, quantity in zip(axes, QUANTITIES, strict=True):
-        shown = [each for each in compared if each.quantity == quantity]
+        on_panel = [each for each in compared if each.quantity == quantity]
         names: dict[str, list[str]] = {}
-        for each in shown:
+        for each in on_panel:
             names.setdefault(f"{name_of(each.model).capitalize()} against", []).append(each.rival)
-        for each, row in zip(shown, _rows(ax, names), strict=True):
+        for each, row in zip(on_panel, _rows(ax, names), strict=True):
             _interval(ax, row, each.difference, each.low, each.high, LINES[each.model]["color"])
         ax.axvline(0, **style.REFERENCE)
         ax.set_title(f"{quantity}: better to the left of 0")

@@ -103,7 +103,7 @@ def _axis(summary: xr.Dataset, grid: Grid, name: str) -> dict[str, Any]:
     axis, indices = grid.axes[name], [grid.index(name, label) for label in summary[name].values.tolist()]
     has_numbers = is_numeric(summary[name].values)
     numbers = figure_layout.axis_values(summary, name)
-    labels = _shown(numbers) if has_numbers else figure_layout.value_labels(summary, name, 200)
+    labels = _texts(numbers) if has_numbers else figure_layout.value_labels(summary, name, 200)
     at, ticks = figure_layout.index_ticks(summary, name)
     return {
         "name": as_text(figure_layout.axis_label(summary, name)),
@@ -118,7 +118,7 @@ def _number(values: xr.DataArray) -> list[Any]:
     """A row of the table: what it shows, the variable that holds it, and its text for each run."""
     in_words = _IN_WORDS.get(str(values.name), {"True": "yes", "False": "no"})
     meaning = VARIABLES[str(values.name)].long_name if values.name in VARIABLES else values.long_name
-    return [_titled(meaning, values), values.name, [in_words.get(text, text) for text in _shown(values)]]
+    return [_titled(meaning, values), values.name, [in_words.get(text, text) for text in _texts(values)]]
 
 
 def _titled(label: str, values: xr.DataArray) -> str:
@@ -126,7 +126,7 @@ def _titled(label: str, values: xr.DataArray) -> str:
     return label if unit == "1" else f"{label} ({unit})"
 
 
-def _shown(values: xr.DataArray) -> list[str]:
+def _texts(values: xr.DataArray) -> list[str]:
     return [
         f"{each:.6g}".replace("nan", "") if isinstance(each, float) else str(each)
         for each in values.values.ravel().tolist()

@@ -12,7 +12,6 @@ import xarray as xr
 from ..model import Array
 from ..reading.quantities import UNITS
 
-CHECK_POSITIONS = "check the unit of the positions, which may be km or mi, as that of mileposts is"
 SHORT_ROAD, SHORT_STEP = 100, 1  # m
 
 JAM_SPEED = 60  # km/h; slower traffic may be a jam
@@ -42,13 +41,17 @@ def doubts_about(field: xr.Dataset, x_in_file: Array | None = None) -> list[str]
         return []
     # The tests go detector by detector, which is faster if each one's values lie together.
     density, speed = (np.asfortranarray(field[name].transpose("time", "x")) for name in ("density", "speed"))
-    flow = np.where(density == 0, 0, density * speed)
+    flow = density * speed
+    flow[density == 0] = 0
     stuck = dict(_stuck_detectors(t, names, {"flow": flow, "speed": speed, "density": density}))
     measuring = np.flatnonzero(np.isfinite(flow).any(axis=0)).tolist()
     working = [i for i in measuring if i not in stuck]
     doubts = []
     if np.ptp(x) < SHORT_ROAD or np.median(np.diff(x)) < SHORT_STEP:
-        doubts.append(f"the road is short, with {len(x):,} positions in {np.ptp(x):.3g} m; {CHECK_POSITIONS}")
+        doubts.append(
+            f"the road is short, with {len(x):,} positions in {np.ptp(x):.3g} m; check the unit of the "
+            "positions, which may be km or mi, as that of mileposts is"
+        )
     if _jams_run_downstream(t, x, speed, flow, measuring):
         doubts.append(
             "the jams run downstream, which is the wrong way; check `direction`, which must be "
@@ -156,12 +159,12 @@ def _is_change(values: Array) -> np.ndarray:
 
 
 def _most_change(neighbours: Array, noticeable: float) -> bool:
-    verdicts = []
+    changes = []
     for column in neighbours.T:
         if len(values := column[np.isfinite(column)]) > 1:
             is_lively = _is_change(values).mean() >= 0.5
-            verdicts.append(is_lively and np.ptp(values) > noticeable * values.max())
-    return sum(verdicts) > len(verdicts) / 2
+            changes.append(is_lively and np.ptp(values) > noticeable * values.max())
+    return sum(changes) > len(changes) / 2
 
 
 def _imbalances(
@@ -172,11 +175,12 @@ def _imbalances(
     ratios, findings = [], []
     for first, second in pairwise(detectors):
         both = np.isfinite(flow[:, first] + flow[:, second])
-        if not both.any():
+        if not (count := np.count_nonzero(both)):
             continue
-        flows = flow[both, first].mean(), flow[both, second].mean()
-        entering, leaving = (each * both.sum() * hours for each in flows)
-        room = max(density[both, first].max(), density[both, second].max()) * (x[second] - x[first]) / 1000
+        times = slice(None) if count == len(t) else both  # a slice copies nothing
+        flows = flow[times, first].mean(), flow[times, second].mean()
+        entering, leaving = (each * count * hours for each in flows)
+        room = max(density[times, first].max(), density[times, second].max()) * (x[second] - x[first]) / 1000
         chance = 4 * (entering + leaving) ** 0.5
         ratios.append((leaving + 1) / (entering + 1))  # a count may be 0
         if abs(leaving - entering) > room + chance:

@@ -11,12 +11,11 @@ from ..cases.traffic_table import about, name_of, read_file
 from ..model import Array
 from ..runs.datasets import described
 from ..runs.variables import Variable
-from .doubts import CHECK_POSITIONS, doubts_about
+from .doubts import doubts_about
 from .keys import Data
 from .matrices import read_matrices
 from .retrieval import local_file
 
-SHORTEST_ROAD = 20  # m, three cars in a jam
 FIELD_VARIABLES = {
     "x": Variable("position", long_name="position"),
     "density": Variable("density", long_name="density"),
@@ -39,8 +38,6 @@ def read_field(data: Data) -> xr.Dataset:
             raise ValueError(
                 f"needs two of density, speed and flow; name them under `columns`; {files[0].written.found}"
             )
-        if 0 < (length := np.ptp(grid.x)) < SHORTEST_ROAD:
-            raise ValueError(f"its positions span only {length:.3g} m, which is no road; {CHECK_POSITIONS}")
         for name, values in grid.values.items():
             require_typical(name, values)
         by_position(grid, CEILINGS)

@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 from .body import leading_bytes
 from .cells import UNSTORED, is_gap
 from .rows import Decimal
-from .text import shown
+from .text import quoted
 from .units import kind_of
 
 MARKS = {"point": ".", "comma": ","}
@@ -105,10 +105,13 @@ class Numerals:
             return None
         if "," in used:
             cells = pc.replace_substring(cells, ",", ".")
-        if pc.min(pc.binary_length(cells)).as_py() == 0:
+        lengths = pc.min_max(pc.binary_length(cells)).as_py()
+        if lengths["min"] == 0:
             cells = pc.if_else(pc.equal(cells, ""), pa.scalar(None, pa.string()), cells)
+        are_whole = text.isdigit() and lengths["max"] < 16  # those are read twice as fast
         try:
-            values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False) + 0.0  # -0.0 becomes 0.0
+            numbers = cells.cast(pa.int64() if are_whole else pa.float64())
+            values = numbers.to_numpy(zero_copy_only=False) + 0.0  # floats, and -0.0 becomes 0.0
         except pa.ArrowInvalid:
             return None
         if not used and not self.has_bare_hundreds:
@@ -123,7 +126,7 @@ class Numerals:
         parts = _WITH_UNIT.fullmatch(cell.translate(_TYPED)) if len(cell) < 400 else None
         readings = _readings(parts[1]) if parts else {}
         if not parts or not readings or (self.may_be_text and re.match(r"0\d", cell)):
-            cause = "finite" if "inf" in cell.lower() or "∞" in cell else f"a number, not {shown(cell)}"
+            cause = "finite" if "inf" in cell.lower() or "∞" in cell else f"a number, not {quoted(cell)}"
             raise NotANumber(f"line {line}: {self.name} must be {cause}")
         if parts[2]:
             self._take_unit(parts[2].strip(), cell, line)
@@ -143,7 +146,7 @@ class Numerals:
         if unit.casefold() == self.unit.casefold():
             return
         if unit != "%" and not kind_of(unit) and (self.may_be_text or "/" not in unit) and unit != "veh":
-            raise NotANumber(f"line {line}: {self.name} must be a number, not {shown(cell)}")
+            raise NotANumber(f"line {line}: {self.name} must be a number, not {quoted(cell)}")
         if self.unit:
             raise ValueError(
                 f"line {line}: {self.name} is in {unit} here and in {self.unit} above; use one unit"

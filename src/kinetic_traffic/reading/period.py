@@ -7,7 +7,7 @@ import numpy as np
 
 from .quantities import split_quantity, to_quantity
 from .stamps import DAY, day_numbers, read_stamps
-from .text import shown, to_number
+from .text import quoted, to_number
 
 _ROUNDING = 1e-6
 
@@ -46,7 +46,7 @@ def read_period(ends: tuple[Any, Any], counts_minutes: bool, is_month_first: boo
     ):
         period = _of_numbers(ends)
     elif not stamps.is_readable.all() or (has_date[1] and not has_date[0]):
-        raise ValueError(f"`period` needs two times such as 07:00 or 2024-05-13 07:00, not {shown(texts)}")
+        raise ValueError(f"`period` needs two times such as 07:00 or 2024-05-13 07:00, not {quoted(texts)}")
     elif not has_date.any():
         start, end = stamps.seconds
         period = Period("seconds" if counts_minutes else "clock", start, end + DAY * (end < start))
@@ -56,7 +56,7 @@ def read_period(ends: tuple[Any, Any], counts_minutes: bool, is_month_first: boo
         days = np.where(stamps.is_open & ~stamps.has_dots & is_swapped, swapped, as_written)
         days = np.where(has_date, days, days[0])
         if np.isnan(days).any():
-            raise ValueError(f"`period` has a date that does not exist: {shown(texts)}")
+            raise ValueError(f"`period` has a date that does not exist: {quoted(texts)}")
         whole_days = [0, DAY - 1e-3]
         times = DAY * days + np.where(np.isnan(stamps.seconds), whole_days, stamps.seconds)
         if np.isnan(stamps.offset).all():
@@ -66,7 +66,7 @@ def read_period(ends: tuple[Any, Any], counts_minutes: bool, is_month_first: boo
                 "utc", *(times - np.where(np.isnan(stamps.offset), stamps.offset[::-1], stamps.offset))
             )
     if period.start > period.end:
-        raise ValueError(f"`period` must end after it starts, and is {shown(texts)}")
+        raise ValueError(f"`period` must end after it starts, and is {quoted(texts)}")
     return period
 
 

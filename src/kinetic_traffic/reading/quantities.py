@@ -4,7 +4,7 @@ import math
 import re
 from typing import Any
 
-from .text import shown, to_number
+from .text import quoted, to_number
 from .units import UNITS, kind_of, parse_unit
 
 _QUANTITY = re.compile(r"\s*([-+−]?[\d.]+(?:[eE][-+]?\d+)?)\s*((?:1?/)?[^\W\d_].*)")
@@ -22,7 +22,7 @@ def to_quantity(value: Any, kind: str) -> float:
     """In the unit of UNITS. A value per lane describes one lane."""
     if not (parts := split_quantity(value)):
         hint = "; use a decimal point" if isinstance(value, str) and "," in value else ""
-        raise ValueError(f"needs a {kind} with its unit, such as {UNITS[kind]}, not {shown(value)}{hint}")
+        raise ValueError(f"needs a {kind} with its unit, such as {UNITS[kind]}, not {quoted(value)}{hint}")
     if parts[1] == UNITS[kind]:
         return parts[0]
     return float(f"{parts[0] * parse_unit(parts[1], kind).factor:.15g}")  # so that 0.58 km is 580 m

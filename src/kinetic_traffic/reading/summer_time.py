@@ -9,7 +9,7 @@ import numpy as np
 
 from .midnight import in_recorded_order
 from .stamps import DAY, HOUR
-from .text import shown
+from .text import quoted
 
 # One for each night and hour at which clocks commonly change.
 _USUAL_ZONES = (
@@ -28,7 +28,8 @@ def zone_named(name: str) -> ZoneInfo:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         raise ValueError(
-            f"`time_zone` must be a name such as Europe/Berlin, America/Los_Angeles or UTC, not {shown(name)}"
+            "`time_zone` must be a name such as Europe/Berlin, America/Los_Angeles or UTC, "
+            f"not {quoted(name)}"
         ) from None
 
 

@@ -62,7 +62,7 @@ def to_number(value: Any) -> float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         hint = "; use a decimal point" if isinstance(value, str) and "," in value else ""
-        raise ValueError(f"must be a number, not {shown(value)}{hint}")
+        raise ValueError(f"must be a number, not {quoted(value)}{hint}")
     if value != value:
         raise ValueError("must be a number, not NaN")
     try:
@@ -71,7 +71,7 @@ def to_number(value: Any) -> float:
         raise ValueError("the number is too large") from None
 
 
-def shown(value: Any) -> str:
+def quoted(value: Any) -> str:
     """A value as an error message quotes it."""
     text = "an empty value" if value is None else repr(value)
     return text if len(text) <= 60 else text[:57] + "..."

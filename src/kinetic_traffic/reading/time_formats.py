@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from .stamps import DAY, HOUR, ZONE_NAMES
-from .text import shown
+from .text import quoted
 from .units import kind_of, parse_unit
 
 EXCEL_1970 = 25569  # the serial number of 1 January 1970
@@ -65,7 +65,7 @@ def time_format(unit: str) -> TimeFormat:
         return stated._replace(pattern=text)
     meaning = f"is a unit of {kind_of(unit)}" if kind_of(unit) else "is not a known unit"
     raise ValueError(
-        f"{shown(unit)} {meaning}; a time needs one such as s, min, hh:mm, mm:ss, hhmm, unix or excel"
+        f"{quoted(unit)} {meaning}; a time needs one such as s, min, hh:mm, mm:ss, hhmm, unix or excel"
     )
 
 
@@ -104,7 +104,7 @@ def as_stamps(numbers: np.ndarray, pattern: str) -> list[str]:
     if re.fullmatch(r"h+\.mm", pattern):
         numbers, pattern = (100 * numbers).round(6), "hhmm"
     if not re.fullmatch(r"h?hmm(ss)?|mmss|yyyymmdd(hh(mm(ss)?)?)?", pattern):
-        raise ValueError(f"the times are plain numbers, which does not fit their format {shown(pattern)}")
+        raise ValueError(f"the times are plain numbers, which does not fit their format {quoted(pattern)}")
     has_date = pattern.startswith("y")
     width = len(pattern) + pattern.startswith("hm")
     texts = []

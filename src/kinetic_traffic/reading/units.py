@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from .text import shown
+from .text import quoted
 
 UNITS = {"length": "m", "time": "s", "speed": "km/h", "density": "veh/km", "flow": "veh/h"}
 _USUAL = {
@@ -82,7 +82,7 @@ def parse_unit(unit: str, kind: str) -> ParsedUnit:
         meaning = "does not say how long each count took, as veh/5min does"
     else:
         meaning = "is not a known unit"
-    raise ValueError(f"{shown(unit)} {meaning}; this needs a {kind}, such as {UNITS[kind]}")
+    raise ValueError(f"{quoted(unit)} {meaning}; this needs a {kind}, such as {UNITS[kind]}")
 
 
 def asking_for(kinds: Mapping[str, str]) -> str:

@@ -10,7 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from ..errors import InputError
 from .declarations import keys_of
-from .text import shown, to_number
+from .text import quoted, to_number
 
 KeyPath = Sequence[str | int]
 
@@ -35,7 +35,7 @@ def unknown(kind: str, name: Any, known: Collection[str]) -> str:
     folded = {option.casefold(): option for option in known}
     near = difflib.get_close_matches(str(name).casefold(), folded, n=1)
     hint = f"did you mean {folded[near[0]]!r}?" if near else f"choose from {', '.join(known)}"
-    return f"unknown {kind} {shown(name)}; {hint}"
+    return f"unknown {kind} {quoted(name)}; {hint}"
 
 
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(to_number)]
@@ -58,7 +58,7 @@ class Strict(BaseModel):
             return data
         data = cls.expand_shorthand(data)
         if not isinstance(data, Mapping):
-            raise ValueError(f"must hold keys and values, not {shown(data)}")
+            raise ValueError(f"must hold keys and values, not {quoted(data)}")
         if strange := [key for key in data if key not in keys_of(cls)]:
             raise KeyedError(strange[:1], unknown("key", strange[0], keys_of(cls)))
         return dict(data)
@@ -129,4 +129,4 @@ def _cause(problem: Any) -> str:
     cause = (
         problem["msg"].replace("Input should", "must").replace("Tuple", "the list").replace("tuple", "list")
     )
-    return f"{cause}; got {shown(problem['input'])}"
+    return f"{cause}; got {quoted(problem['input'])}"

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .stamps import DAY, HOUR, day_numbers, read_stamps
-from .text import shown
+from .text import quoted
 from .time_formats import EXCEL_1970, TimeFormat, as_stamps, from_excel, with_evident_origin
 
 Column: TypeAlias = Any  # an array of floats with NaN for gaps, or a pandas.Categorical of texts
@@ -48,7 +48,7 @@ class Written:
     def refuse(self, is_wrong: np.ndarray, cause: str) -> None:
         if is_wrong.any():
             row = is_wrong[self.index].argmax()
-            raise ValueError(f"line {self.lines[row]}: {cause}: {shown(self.cells.item(self.index[row]))}")
+            raise ValueError(f"line {self.lines[row]}: {cause}: {quoted(self.cells.item(self.index[row]))}")
 
 
 def read_written(

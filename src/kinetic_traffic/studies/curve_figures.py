@@ -69,30 +69,30 @@ def _profile_strips(summary: xr.Dataset) -> Figure:
     """One strip for each run along the main axis. Gaps part them, as nothing is known between two runs."""
     main, *others = ranked_axes(summary)
     panels = layout.thinned(figure_layout.places(summary, others[::-1]), MOST_PANELS)
-    shown = layout.thinned(range(summary.sizes[main]), MOST_STRIPS)
+    strips = layout.thinned(range(summary.sizes[main]), MOST_STRIPS)
     labels = units.of(summary.x).label(words.POSITION), figure_layout.axis_label(summary, main)
     figure, boxes = layout.facets(
         len(panels), 3.4 if len(panels) <= 3 else 2.4, *labels, columns=2 if len(panels) == 4 else 3
     )
     units.of(summary.x).put_on(boxes[0].xaxis)
-    rows = [summary.rho_final.isel(panel).transpose(main, "x").values[shown] for panel in panels]
+    rows = [summary.rho_final.isel(panel).transpose(main, "x").values[strips] for panel in panels]
     has_values = ~np.isnan(rows).all(axis=(0, 1))
     x = summary.x.values[has_values] if has_values.any() else summary.x.values
     edges = np.linspace(x[0], x[-1], 601)
     middles = (edges[1:] + edges[:-1]) / 2
     images = np.array([[_resampled(middles, summary.x.values, row) for row in each] for each in rows])
     norm = Normalize(*(np.nanquantile(images, [0, 1]) if np.isfinite(images).any() else (0, 1)))
-    sides = np.add.outer(np.arange(len(shown)), [-STRIP / 2, STRIP / 2]).ravel()
+    sides = np.add.outer(np.arange(len(strips)), [-STRIP / 2, STRIP / 2]).ravel()
     for ax, panel, image in zip(boxes, panels, images, strict=True):
         with_gaps = np.insert(image, range(1, len(image)), np.nan, axis=0)
         mesh = ax.pcolormesh(edges, sides, with_gaps, cmap=style.DENSITY, norm=norm, rasterized=True)
-        ax.set(title=figure_layout.place_label(summary, panel), ylim=(-0.5, len(shown) - 0.5))
+        ax.set(title=figure_layout.place_label(summary, panel), ylim=(-0.5, len(strips) - 0.5))
         ax.spines["left"].set_visible(False)
     names = figure_layout.value_labels(summary, main, 22)
-    ticks = range(0, len(shown), math.ceil(len(shown) / 9) if is_numeric(summary[main].values) else 1)
-    boxes[0].set_yticks(ticks, [names[shown[i]] for i in ticks])
+    ticks = range(0, len(strips), math.ceil(len(strips) / 9) if is_numeric(summary[main].values) else 1)
+    boxes[0].set_yticks(ticks, [names[strips[i]] for i in ticks])
     figure.colorbar(mesh, ax=boxes, label=_density_label(summary), aspect=30)
-    figure.suptitle(figure_layout.title(summary, len(panels) * len(shown)) + "\neach strip is one run")
+    figure.suptitle(figure_layout.title(summary, len(panels) * len(strips)) + "\neach strip is one run")
     return figure
 
 

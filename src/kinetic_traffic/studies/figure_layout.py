@@ -85,11 +85,11 @@ def place_label(summary: xr.Dataset, place: Mapping[str, int]) -> str:
     return ("\n" if len(", ".join(parts)) > _LABEL_WIDTH else ", ").join(parts)
 
 
-def title(summary: xr.Dataset, shown: int) -> str:
+def title(summary: xr.Dataset, drawn: int) -> str:
     """What all the runs share, and whether some are left out."""
     grid, runs = Grid(summary), summary.run_id.size
     lines = typeset.case_lines(grid.keys_of(summary), grid.labels.get("closure"), grid.labels.get("initial"))
-    return "\n".join(lines) + (f" ({shown:,} of {runs:,} runs shown)" if shown < runs else "")
+    return "\n".join(lines) + (f" ({drawn:,} of {runs:,} runs shown)" if drawn < runs else "")
 
 
 def label_indices(axis: Axis, summary: xr.Dataset, name: str) -> None:

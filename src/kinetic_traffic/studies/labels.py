@@ -32,8 +32,8 @@ def _continued(cases: Sequence[Case]) -> list[str | None]:
     )
 
     def text(keys: dict[str, Any]) -> str:
-        shown = [key for key in differing if key != "path"][:3] or ["t_end"]
-        return "run with " + ", ".join(f"{key} = {keys[key]}" for key in shown if key in keys)
+        named = [key for key in differing if key != "path"][:3] or ["t_end"]
+        return "run with " + ", ".join(f"{key} = {keys[key]}" for key in named if key in keys)
 
     return [text(keys) if keys else None for keys in earlier]
 
