@@ -1,7 +1,8 @@
 """Time and memory for large and awkward data files: `make benchmark-reading`.
 
 Each file is read by `read_field` and by pandas, each in a process of its own under a cap of 4 GB.
-Times are the best of three in processor seconds, so imports do not count. Memory is the process's peak.
+They take turns, and each process reads three times. Times are the best of all, in processor seconds, so
+imports do not count. Memory is the process's peak.
 """
 
 import multiprocessing
@@ -20,6 +21,7 @@ import pandas as pd
 import kinetic_traffic as kt
 
 CAP = 4 * 2**30
+TURNS = 3
 TITLES = ["t [s]", "x [m]", "density [veh/km]", "speed [km/h]"]
 
 
@@ -104,10 +106,11 @@ def main() -> None:
     for name, write in files.items():
         with tempfile.TemporaryDirectory() as folder:
             data = write(Path(folder))
-            seconds, memory = apart(with_ours, data)
+            readers = [with_ours, with_pandas] if data["path"].suffix == ".csv" else [with_ours]
+            turns = [[apart(read, data) for read in readers] for _ in range(TURNS)]
+            (seconds, memory), *theirs = np.min(turns, axis=0)
             line = f"{name} ({data['path'].stat().st_size / 1e6:.3g} MB): {seconds:.2f} s, {memory:.0f} MB"
-            if data["path"].suffix == ".csv":
-                their_seconds, their_memory = apart(with_pandas, data)
+            for their_seconds, their_memory in theirs:
                 line += f"; {seconds / their_seconds:.2f} times the time of pandas.read_csv"
                 line += f" and {memory / their_memory:.2f} times its memory"
             print(line, flush=True)
