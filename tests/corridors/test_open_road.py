@@ -55,6 +55,22 @@ def test_only_an_unstable_closure_loses_capacity_after_a_rush(name, first_demand
     assert flow < 0.47 if has_dropped else flow == pytest.approx(0.48)
 
 
+@pytest.mark.filterwarnings("ignore:a run is")
+@pytest.mark.parametrize(("steps", "passes"), [(1, False), (10, True)])
+def test_drake_breaks_down_below_its_capacity_only_at_an_abrupt_lane_drop(steps, passes):
+    """The greatest flow of a lane is about exp(-1/2)/4."""
+    demand = 0.95 * 2 * np.exp(-0.5) / 4
+    edges = [*np.linspace(1.5, 1.7, steps + 1)[:-1].round(2).tolist(), 2]
+    sections = {
+        f"step{i}": {"from": edges[i], "to": edges[i + 1], "lanes": 3 - (i + 1) / steps} for i in range(steps)
+    }
+    keys = shipped()["ramp_length"] | {"closure": "drake", "ramps": None, "t_end": 40, "samples": 5}
+    keys |= {"lanes": 3, "sections": sections, "boundary": {"left": {"demand": demand}, "right": 0}}
+    del keys["plots"]
+    flow = np.diff(solve(keys).cars_out)[-1] / 10
+    assert flow == pytest.approx(demand) if passes else flow < 0.9 * demand
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
