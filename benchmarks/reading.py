@@ -96,6 +96,12 @@ def apart(read: Callable[[dict[str, Any]], Any], data: dict[str, Any]) -> tuple[
         return pool.apply(cost, (read, data))
 
 
+def in_turns(readers: list[Any], data: dict[str, Any]) -> dict[Any, tuple[float, float]]:
+    """Each reader's best time and its highest peak of memory."""
+    seconds, memory = np.transpose([[apart(read, data) for read in readers] for _ in range(TURNS)])
+    return {read: (seconds[i].min(), memory[i].max()) for i, read in enumerate(readers)}
+
+
 def main() -> None:
     files = {
         "CSV of 3.6 million rows": large_csv,
@@ -107,10 +113,11 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             data = write(Path(folder))
             readers = [with_ours, with_pandas] if data["path"].suffix == ".csv" else [with_ours]
-            turns = [[apart(read, data) for read in readers] for _ in range(TURNS)]
-            (seconds, memory), *theirs = np.min(turns, axis=0)
+            costs = in_turns(readers, data)
+            seconds, memory = costs[with_ours]
             line = f"{name} ({data['path'].stat().st_size / 1e6:.3g} MB): {seconds:.2f} s, {memory:.0f} MB"
-            for their_seconds, their_memory in theirs:
+            if with_pandas in costs:
+                their_seconds, their_memory = costs[with_pandas]
                 line += f"; {seconds / their_seconds:.2f} times the time of pandas.read_csv"
                 line += f" and {memory / their_memory:.2f} times its memory"
             print(line, flush=True)

@@ -105,13 +105,10 @@ class Numerals:
             return None
         if "," in used:
             cells = pc.replace_substring(cells, ",", ".")
-        lengths = pc.min_max(pc.binary_length(cells)).as_py()
-        if lengths["min"] == 0:
+        if pc.min(pc.binary_length(cells)).as_py() == 0:
             cells = pc.if_else(pc.equal(cells, ""), pa.scalar(None, pa.string()), cells)
-        are_whole = text.isdigit() and lengths["max"] < 16  # those are read twice as fast
         try:
-            numbers = cells.cast(pa.int64() if are_whole else pa.float64())
-            values = numbers.to_numpy(zero_copy_only=False) + 0.0  # floats, and -0.0 becomes 0.0
+            values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False) + 0.0  # -0.0 becomes 0.0
         except pa.ArrowInvalid:
             return None
         if not used and not self.has_bare_hundreds:
