@@ -106,7 +106,7 @@ def fit(keys: Mapping[str, Any], *, progress: bool = True) -> xr.Dataset:
         raise InputError(
             f"a fit must hold keys and values, such as {{'data': 'field.csv'}}, not {quoted(keys)}"
         )
-    return fit_and_judge(as_plain(keys), progress, warn=lambda doubt: warnings.warn(doubt, stacklevel=4))
+    return fit_and_judge(as_plain(keys), progress)
 
 
 def _warned(dataset: xr.Dataset) -> xr.Dataset:

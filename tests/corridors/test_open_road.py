@@ -19,6 +19,14 @@ def shipped():
     return {name: experiments[name] for name in ("open_road", "ramp_length")}
 
 
+def last_flow_out_of_three_lanes(name, sections, demand, t_end):
+    """The mean over the last 10 units of time."""
+    keys = shipped()["ramp_length"] | {"closure": name, "ramps": None, "t_end": t_end}
+    keys |= {"lanes": 3, "sections": sections, "boundary": {"left": {"demand": demand}, "right": 0}}
+    del keys["plots"]
+    return np.diff(solve(keys | {"samples": t_end // 10 + 1}).cars_out)[-1] / 10
+
+
 def test_the_queue_carries_what_the_ramp_leaves():
     flows = np.linspace(0.005, 0.15, 7)
     assert_allclose(queue_density(E2, flows), 0.5 + np.sqrt(flows), atol=1e-6)
@@ -47,11 +55,8 @@ def test_a_convective_queue_has_waves_only_behind_a_long_ramp(flow, length, patt
 )
 def test_only_an_unstable_closure_loses_capacity_after_a_rush(name, first_demand, has_dropped):
     """In equilibrium two lanes carry 0.5, so the later demand of 0.48 would pass."""
-    keys = shipped()["ramp_length"] | {"closure": name, "ramps": None, "t_end": 60, "samples": 7}
-    keys |= {"lanes": 3, "sections": {"works": {"from": 1.7, "to": 2, "lanes": 2}}}
-    keys |= {"boundary": {"left": {"demand": {0: first_demand, 10: 0.48}}, "right": 0}}
-    del keys["plots"]
-    flow = np.diff(solve(keys).cars_out)[-1] / 10
+    sections = {"works": {"from": 1.7, "to": 2, "lanes": 2}}
+    flow = last_flow_out_of_three_lanes(name, sections, {0: first_demand, 10: 0.48}, t_end=60)
     assert flow < 0.47 if has_dropped else flow == pytest.approx(0.48)
 
 
@@ -64,10 +69,7 @@ def test_drake_breaks_down_below_its_capacity_only_at_an_abrupt_lane_drop(steps,
     sections = {
         f"step{i}": {"from": edges[i], "to": edges[i + 1], "lanes": 3 - (i + 1) / steps} for i in range(steps)
     }
-    keys = shipped()["ramp_length"] | {"closure": "drake", "ramps": None, "t_end": 40, "samples": 5}
-    keys |= {"lanes": 3, "sections": sections, "boundary": {"left": {"demand": demand}, "right": 0}}
-    del keys["plots"]
-    flow = np.diff(solve(keys).cars_out)[-1] / 10
+    flow = last_flow_out_of_three_lanes("drake", sections, demand, t_end=40)
     assert flow == pytest.approx(demand) if passes else flow < 0.9 * demand
 
 

@@ -80,8 +80,12 @@ def require_typical(name: str, values: Array) -> None:
 def _positive_sample(values: Array) -> Array:
     if values.size > _SAMPLE:
         drawn = values.flat[np.random.default_rng(0).integers(values.size, size=_SAMPLE)]
-        if (positive := _positive_sample(drawn)).size > _SAMPLE / 10:
+        if (positive := _positive(drawn)).size > _SAMPLE / 10:
             return positive
+    return _positive(values)
+
+
+def _positive(values: Array) -> Array:
     return values[(values > 0) & (values < np.inf)]
 
 

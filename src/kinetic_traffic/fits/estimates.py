@@ -79,10 +79,10 @@ def _standard_errors(search: Search, point: Array) -> Array:
     misfits = loss.misfits(point)
     slopes, size = _slopes(loss.misfits, point), np.hypot(misfits, ROUNDING)
     weighted = slopes * (ROUNDING**2 / size**3)[:, None]
-    steps = np.eye(len(point))
-    penalties = np.array([loss.section_penalties(point + step) for step in steps])
+    identity = np.eye(len(point))
+    penalties = np.array([loss.section_penalties(point + step) for step in identity])
     penalty_slopes = penalties - loss.section_penalties(point)
-    curvature = slopes.T @ weighted + len(misfits) * penalty_slopes @ penalty_slopes.T + 1e-9 * steps
+    curvature = slopes.T @ weighted + len(misfits) * penalty_slopes @ penalty_slopes.T + 1e-9 * identity
     gradients = [
         (misfits / size)[loss.blocks == each] @ slopes[loss.blocks == each] for each in range(BLOCKS)
     ]

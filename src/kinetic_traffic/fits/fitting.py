@@ -1,6 +1,7 @@
 """A whole fit in one process, for `kt.fit`."""
 
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import xarray as xr
@@ -18,7 +19,7 @@ from .search import Found, search_all
 from .what_if import capacity_cautions
 
 
-def fit_and_judge(keys: Mapping[str, Any], progress: bool, warn: Callable[[str], None]) -> xr.Dataset:
+def fit_and_judge(keys: Mapping[str, Any], progress: bool) -> xr.Dataset:
     """The attribute `doubts` keeps the warnings. Those about the data come before the long search."""
     if "fits" in keys or "experiments" in keys:
         raise InputError("this is a config; give fit the keys of one of its fits")
@@ -27,7 +28,7 @@ def fit_and_judge(keys: Mapping[str, Any], progress: bool, warn: Callable[[str],
         field = read_field(fit.data)
         train, test = split(field, fit.train)
     for doubt in field.doubts.splitlines():
-        warn(doubt)
+        warnings.warn(doubt, stacklevel=3)
     searches: dict[str, list[Found]] = {model: [] for model in MODELS}
     with tqdm(desc="fitting", total=len(MODELS) * fit.starts + 1, unit="step", disable=not progress) as bar:
         for start in range(fit.starts):
@@ -40,5 +41,5 @@ def fit_and_judge(keys: Mapping[str, Any], progress: bool, warn: Callable[[str],
     doubts = [line for model, each in fitted.items() for line in cautions(model, each.estimates)]
     doubts += capacity_cautions(fit, fitted["kinetic"].values, test)
     for doubt in doubts:
-        warn(doubt)
+        warnings.warn(doubt, stacklevel=3)
     return found.assign_attrs(doubts="\n".join([*field.doubts.splitlines(), *doubts]))
