@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from kinetic_traffic import solve
-from kinetic_traffic.fingerprints import SCHEMES
+from kinetic_traffic.simulation.problem import SCHEMES
 
 from .solver import best, per_update, pin_to_one_core, row
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from kinetic_traffic import solve, travelling_waves
 from kinetic_traffic.cases.case import Case
+from kinetic_traffic.closures.transforms import N_from_f, f_from_N
 from kinetic_traffic.maps.keys import Trace
 from kinetic_traffic.maps.tracing import trace_line
-from kinetic_traffic.model.transforms import N_from_f, f_from_N
+from kinetic_traffic.models.kinetic.solver import Simulation
 from kinetic_traffic.outcomes.stop_rule import OUTCOME_AT_STOP
 from kinetic_traffic.runs.recording import as_problem
 from kinetic_traffic.runs.run_files import solve_case
-from kinetic_traffic.solver.simulation import Simulation
 from kinetic_traffic.studies.axes import Axis
 
 E2: dict[str, Any] = {"closure": "blend_E2", "N": 2, "epsilon": 0.01}

@@ -13,9 +13,9 @@ import numpy as np
 
 import kinetic_traffic as kt
 from kinetic_traffic.cases.model_keys import ModelKeys
-from kinetic_traffic.corridors.theory import queue_instability
-from kinetic_traffic.model.closures import Closure
-from kinetic_traffic.model.corridor import greatest_flow
+from kinetic_traffic.closures.capacity import greatest_flow
+from kinetic_traffic.closures.equilibria import Closure
+from kinetic_traffic.open_road.theory import queue_instability
 from kinetic_traffic.reading.validation import validated
 from kinetic_traffic.studies.summary import load_with_cases
 

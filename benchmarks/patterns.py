@@ -17,7 +17,7 @@ import xarray as xr
 
 import kinetic_traffic as kt
 from kinetic_traffic.cases.case import Case
-from kinetic_traffic.model.corridor import greatest_flow
+from kinetic_traffic.closures.capacity import greatest_flow
 from kinetic_traffic.reading.validation import validated
 
 STABLE = ["greenshields", "greenshields_spread", "triangular", "newell", "pipes_munjal"]

@@ -11,10 +11,10 @@ import numpy as np
 
 from kinetic_traffic import solve, stability
 from kinetic_traffic.cases.case import Case
-from kinetic_traffic.fingerprints import SCHEMES
+from kinetic_traffic.models.kinetic import twin
+from kinetic_traffic.models.kinetic.solver import Simulation
 from kinetic_traffic.runs.recording import as_problem
-from kinetic_traffic.solver import twin
-from kinetic_traffic.solver.simulation import Simulation
+from kinetic_traffic.simulation.problem import SCHEMES
 
 from . import pyclaw_traffic
 

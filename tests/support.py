@@ -17,10 +17,10 @@ from kinetic_traffic import sweep
 from kinetic_traffic.cases.case import Case
 from kinetic_traffic.cases.model_keys import ModelKeys
 from kinetic_traffic.cli import main
-from kinetic_traffic.model.corridor import Corridor, Demand, OffRamp, OnRamp, Section, Signal
-from kinetic_traffic.model.transforms import N_from_w
+from kinetic_traffic.closures.transforms import N_from_w
 from kinetic_traffic.reading.validation import validated
 from kinetic_traffic.runs.recording import as_problem
+from kinetic_traffic.simulation.corridor import Corridor, Demand, OffRamp, OnRamp, Section, Signal
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

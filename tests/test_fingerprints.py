@@ -6,8 +6,9 @@ import pytest
 from support import ROOT, case, run
 
 from kinetic_traffic.features import FEATURES
-from kinetic_traffic.fingerprints import SCHEMES, modules_used
+from kinetic_traffic.fingerprints import modules_used
 from kinetic_traffic.pipeline.steps import all_jobs
+from kinetic_traffic.simulation.problem import SCHEMES
 
 PACKAGE = ROOT / "src" / "kinetic_traffic"
 JOBS = sorted({job.function.partition(":")[0] for job in all_jobs(FEATURES)})
@@ -22,7 +23,7 @@ def loaded(code):
 def test_a_run_loads_nothing_outside_its_hash(scheme):
     code = "from kinetic_traffic.runs.recording import Case, run_case\n"
     code += f"run_case(Case(**{case(scheme=scheme)}))"
-    assert loaded(code) <= modules_used("runs.recording", f"solver.{scheme}")
+    assert loaded(code) <= modules_used("runs.recording", f"models.kinetic.{scheme}")
 
 
 @pytest.mark.slow
@@ -42,6 +43,6 @@ def test_our_code_imports_ours_only_in_ways_that_the_hashes_follow():
     sources = {str(path.relative_to(PACKAGE)): path.read_text() for path in PACKAGE.rglob("[!.]*.py")}
     assert [name for name, text in sources.items() if "from kinetic_traffic" in text] == []
     dynamic = {name for name, text in sources.items() if "import_module(" in text}
-    assert dynamic == {"__init__.py", "fingerprints.py", "solver/simulation.py"}
+    assert dynamic == {"__init__.py", "fingerprints.py", "models/kinetic/solver.py"}
     by_name = {name for name, text in sources.items() if "function_named(" in text}
     assert by_name == {"fingerprints.py", "pipeline/__main__.py", "cases/initial_state.py"}

@@ -11,7 +11,7 @@ from support import DATA, case, riemann, sine, summary_of
 from kinetic_traffic import InputError, plot, solve
 from kinetic_traffic.cases.loading import stored_case
 from kinetic_traffic.drawing import typeset
-from kinetic_traffic.model.macroscopic_riemann import riemann_lwr
+from kinetic_traffic.models.macroscopic.riemann import riemann_lwr
 from kinetic_traffic.paper.convergence import each_run
 from kinetic_traffic.runs.datasets import write_netcdf
 from kinetic_traffic.runs.identity import run_id

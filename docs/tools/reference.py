@@ -8,11 +8,10 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from kinetic_traffic.cases import bottleneck_keys, closure_spec, demand, initial_spec, table_keys
+from kinetic_traffic.cases import bottleneck_keys, closure_spec, demand, initial_spec
 from kinetic_traffic.cases.case import Case
 from kinetic_traffic.cases.detectors import Detectors
 from kinetic_traffic.cases.ends import Ends
-from kinetic_traffic.cases.road import Road
 from kinetic_traffic.features import FEATURES
 from kinetic_traffic.fits.judging import FIT_VARIABLES
 from kinetic_traffic.fits.keys import Fit
@@ -23,9 +22,11 @@ from kinetic_traffic.outcomes.thresholds import OutcomeRule
 from kinetic_traffic.pipeline.feature import config_keys, experiment_keys
 from kinetic_traffic.pipeline.study import config_model
 from kinetic_traffic.reading.declarations import Declaration, declaration_of
+from kinetic_traffic.reading.road import Road
 from kinetic_traffic.runs import variables
 from kinetic_traffic.studies.axes import Range
 from kinetic_traffic.studies.experiment import Options
+from kinetic_traffic.tables import table_keys
 from kinetic_traffic.waves import branch_dataset
 from kinetic_traffic.waves.keys import TravellingWaves
 

@@ -12,8 +12,6 @@ from .wording import without_wording
 
 _PACKAGE = Path(__file__).parent
 
-SCHEMES = ("godunov", "muscl")
-
 
 def digest(data: str | bytes) -> str:
     return hashlib.sha256(data.encode() if isinstance(data, str) else data).hexdigest()[:24]
@@ -47,7 +45,7 @@ def function_named(name: str) -> Any:
 
 
 def modules_used(*modules: str) -> set[str]:
-    """Names are relative to the package, as in "solver.muscl". Imports by `importlib` are not followed."""
+    """Names are relative to the package, as in "runs.identity". Imports by `importlib` are not followed."""
     found: set[str] = set()
     pending = [module.partition(":")[0] for module in modules]
     while pending:

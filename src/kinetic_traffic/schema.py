@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from .cases.case import Case
+from .closures.named import NAMED_CLOSURES
 from .features import FEATURES
-from .model.named import NAMED_CLOSURES
 from .pipeline.feature import config_keys, experiment_keys
 from .pipeline.study import config_model
 from .studies.axes import Range

@@ -12,13 +12,13 @@ from kinetic_traffic import InputError, solve, sweep
 from kinetic_traffic.cases import data_files
 from kinetic_traffic.cases.case import Case
 from kinetic_traffic.cases.ends import EndTable, flow_of
-from kinetic_traffic.cases.traffic_table import read_traffic
-from kinetic_traffic.fingerprints import SCHEMES
-from kinetic_traffic.model.system import riemann_solution
-from kinetic_traffic.model.transforms import N_from_f
+from kinetic_traffic.closures.transforms import N_from_f
+from kinetic_traffic.models.kinetic.system import riemann_solution
 from kinetic_traffic.pipeline.plan import Plan
 from kinetic_traffic.reading.validation import validated
 from kinetic_traffic.runs.identity import run_id
+from kinetic_traffic.simulation.problem import SCHEMES
+from kinetic_traffic.tables.traffic_table import read_traffic
 
 both_schemes = pytest.mark.parametrize("scheme", SCHEMES)
 

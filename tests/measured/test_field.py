@@ -17,11 +17,11 @@ from numpy.testing import assert_allclose
 from support import DATA
 
 from kinetic_traffic import InputError, fit
-from kinetic_traffic.cases.traffic_rules import require_typical
 from kinetic_traffic.fits.periods import split
 from kinetic_traffic.measured.field import read_field
 from kinetic_traffic.measured.keys import Data
 from kinetic_traffic.reading.validation import Origin, validated
+from kinetic_traffic.tables.traffic_rules import require_typical
 
 T, X = np.arange(40) * 30.0, np.array([0, 150, 400.0])
 RHO, U = 60 + np.add.outer(T / 60, X / 20), 70 - np.add.outer(T / 100, X / 50)

@@ -12,7 +12,7 @@ from kinetic_traffic.measured import retrieval
 from kinetic_traffic.measured.field import read_field
 from kinetic_traffic.measured.keys import Data, Source
 from kinetic_traffic.measured.retrieval import local_file
-from kinetic_traffic.reading import limits
+from kinetic_traffic.tables import file_limits as limits
 
 CONTENT = b"x [m],t [s],speed [km/h]\n0,0,80\n0,60,90\n"
 CHECKSUM = hashlib.sha256(CONTENT).hexdigest()

@@ -4,7 +4,7 @@ from support import case
 
 from kinetic_traffic import solve
 from kinetic_traffic.outcomes.wave_measures import count_waves, measure_waves, wave_speed
-from kinetic_traffic.solver.diagnostics import series
+from kinetic_traffic.simulation.diagnostics import series
 
 X = (np.arange(600) + 0.5) / 300
 

@@ -128,13 +128,13 @@ def test_edits_to_source_closures_and_data_rerun_what_depends_on_them(study, tmp
     assert new_runs() == 0
 
     # A callee of the cached kernel, in another file: a stale kernel would give the old numbers.
-    edit(package / "solver" / "relaxation.py", "eq.weight[k] *", "0.5 * eq.weight[k] *")
+    edit(package / "models" / "kinetic" / "relaxation.py", "eq.weight[k] *", "0.5 * eq.weight[k] *")
     assert new_runs(figure) == 2
     assert abs(study.summary().q_final[0].mean() - before.q_final[0].mean()) > 0.01
 
-    edit(package / "solver" / "muscl.py", "DRAINED = 0.1", "DRAINED = 0.2")
-    edit(package / "solver" / "godunov.py", '"""The paper', '# Note\n\n"""As in the paper')
-    (package / "solver" / "._godunov.py").write_bytes(b"\0\5\x16\7")
+    edit(package / "models" / "kinetic" / "muscl.py", "DRAINED = 0.1", "DRAINED = 0.2")
+    edit(package / "models" / "kinetic" / "godunov.py", '"""The paper', '# Note\n\n"""As in the paper')
+    (package / "models" / "kinetic" / "._godunov.py").write_bytes(b"\0\5\x16\7")
     (package / "maps" / ".#map_figure.py").symlink_to("nowhere")
     assert NOTHING in study.run(figure, **copied)
     edit(package / "drawing" / "style.py", "WIDTH = 7.0", "WIDTH = 6.0")

@@ -8,9 +8,9 @@ from support import case, riemann, sine, summary_of
 from kinetic_traffic import plot, solve
 from kinetic_traffic.cases.case import Case
 from kinetic_traffic.errors import InputError
-from kinetic_traffic.fingerprints import SCHEMES
 from kinetic_traffic.reading.validation import validated
 from kinetic_traffic.runs.lwr_overlay import lwr_beside
+from kinetic_traffic.simulation.problem import SCHEMES
 
 both_models = pytest.mark.parametrize("model", ["LWR", "ARZ"])
 both_schemes = pytest.mark.parametrize("scheme", SCHEMES)

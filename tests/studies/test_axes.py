@@ -5,8 +5,8 @@ from typing import Annotated
 import pytest
 from support import case, riemann
 
-from kinetic_traffic.cases.road import Road, without_units
 from kinetic_traffic.reading.declarations import Unit, declaration_of
+from kinetic_traffic.reading.road import Road, without_units
 from kinetic_traffic.reading.validation import Count, KeyedError, Number, Strict
 from kinetic_traffic.studies import axes
 

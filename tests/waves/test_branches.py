@@ -8,8 +8,8 @@ import pytest
 from support import WAVES, case, problem
 
 from kinetic_traffic import InputError, solve, stability, sweep, travelling_waves
-from kinetic_traffic.model.transforms import N_from_f, f_from_N
-from kinetic_traffic.solver.simulation import Simulation
+from kinetic_traffic.closures.transforms import N_from_f, f_from_N
+from kinetic_traffic.models.kinetic.solver import Simulation
 from kinetic_traffic.waves import spectrum
 
 E2 = {"closure": "blend_E2", "N": 2, "epsilon": 0.01}

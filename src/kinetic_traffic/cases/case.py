@@ -18,12 +18,13 @@ from pydantic import (
     model_validator,
 )
 
-from ..model import Array
-from ..model.corridor import Corridor
+from .. import limits
+from ..arrays import Array
 from ..reading.declarations import AxisOrder, Unit, declaration_of
+from ..reading.road import Place, Road, scale_of, with_units, without_units
 from ..reading.text import quoted, to_number
-from ..reading.validation import Count, KeyedError, Number, at_key, checked
-from . import limits
+from ..reading.validation import Count, KeyedError, Number, TextKeys, at_key, checked
+from ..simulation.corridor import Corridor
 from .bottleneck_keys import Lanes, RampKeys, RestrictionKeys, SectionKeys, SignalKeys
 from .cell_ladder import cell_ladder
 from .closure_spec import Constant
@@ -38,11 +39,9 @@ from .lanes import initial_lanes, lanes_at_end, over_all_lanes, written_lanes
 from .macroscopic_rules import check_macroscopic
 from .mesh import Mesh, round_times
 from .model_keys import ModelKeys
-from .road import Place, Road, scale_of, with_units, without_units
 from .side_states import side_state
 from .sizes import check_sizes
 from .start import Start
-from .table_keys import TextKeys
 from .timed_tables import read_series
 
 DEFAULT_CFL = {"godunov": 0.9, "muscl": 0.8}
@@ -155,7 +154,7 @@ class Case(ModelKeys):
         check_sizes(self.on_cells(self.ladder[-1]))
         if not self.is_kinetic:
             check_macroscopic(self)
-        if self.stops_early and not self.has_outcome:
+        if self.stops_early and not self.is_plain_ring:
             raise KeyedError(["stop"], f"{ONLY_PLAIN_RINGS}, or stop: t_end")
         if self.allow_unphysical and self.scheme == "muscl":
             raise KeyedError(
@@ -195,7 +194,7 @@ class Case(ModelKeys):
         start = self.start
         with at_key("initial"):
             check_initial(start)
-        if not self.has_outcome:
+        if not self.is_plain_ring:
             read_series(self)
             build_corridor(self)
         over_all_lanes(self, self._quantities, "boundary")
@@ -209,7 +208,7 @@ class Case(ModelKeys):
         if run:
             cause = f"auto cannot continue a run, which fixes its cells; write `cells: {len(run.x)}`"
             raise KeyedError(["cells"], cause)
-        is_same_on_all = self.has_outcome and isinstance(self.initial, Sine)
+        is_same_on_all = self.is_plain_ring and isinstance(self.initial, Sine)
         for cells in self.ladder[:1] if is_same_on_all else self.ladder:
             self.on_cells(cells)._check_traffic()
 
@@ -234,7 +233,7 @@ class Case(ModelKeys):
         return bool(self.sections or self.restrictions or self.ramps or self.signals)
 
     @property
-    def has_outcome(self) -> bool:
+    def is_plain_ring(self) -> bool:
         """Whether it is a uniform ring. Any other road is a corridor."""
         return self.is_ring and self.lanes in (None, 1) and not self.has_bottlenecks
 
@@ -254,7 +253,7 @@ class Case(ModelKeys):
 
     @property
     def corridor(self) -> Corridor | None:
-        return None if self.has_outcome else build_corridor(self)
+        return None if self.is_plain_ring else build_corridor(self)
 
     @property
     def table_series(self) -> dict[Place, Series]:

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from ..model.stability import is_unstable_between
+from ..models.kinetic.stability import is_unstable_between
+from ..reading.road import scale_of
 from ..reading.validation import KeyedError
 from .initial_spec import ExactWave, Noise, Sine
-from .road import scale_of
 
 if TYPE_CHECKING:
     from .case import Case
@@ -28,7 +28,7 @@ MOST_REFINEMENT, MOST_CELLS = 32, 10_000
 def cell_ladder(case: Case) -> list[int]:
     """Two or more, each twice the one before."""
     waves = case.initial.waves if isinstance(case.initial, Sine | ExactWave) else 1
-    multiple = PER_WAVE * waves if case.has_outcome else PER_ROAD
+    multiple = PER_WAVE * waves if case.is_plain_ring else PER_ROAD
 
     def rounded_up(cells: float) -> int:
         return multiple * math.ceil(cells / multiple - 1e-9)

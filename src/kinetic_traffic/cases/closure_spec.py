@@ -8,15 +8,15 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
-from ..model import Array
-from ..model.closures import Closure, per_velocity, standing_in_jam, three_moment
-from ..model.formulas import Formula, Join, canonical, check_names, evaluate, names_in
-from ..model.named import NAMED_CLOSURES
-from ..model.realizability import check_per_velocity, check_three_moment
+from ..arrays import Array
+from ..closures.equilibria import Closure, per_velocity, standing_in_jam, three_moment
+from ..closures.formulas import Formula, Join, canonical, check_names, evaluate, names_in
+from ..closures.named import NAMED_CLOSURES
+from ..closures.realizability import check_per_velocity, check_three_moment
 from ..reading.declarations import AxisOrder, Unit
+from ..reading.road import ANY_KIND
 from ..reading.text import quoted
 from ..reading.validation import KeyedError, Label, Number, Strict, at_key, unknown
-from .road import ANY_KIND
 
 
 def _to_formula(value: Any) -> str:

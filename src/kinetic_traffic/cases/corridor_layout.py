@@ -9,23 +9,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..model import Array
-from ..model.corridor import (
-    ALWAYS,
-    Corridor,
-    Demand,
-    OffRamp,
-    OnRamp,
-    Restriction,
-    Section,
-    Signal,
-    greatest_flow,
-)
+from ..arrays import Array
+from ..closures.capacity import greatest_flow
+from ..reading.road import Place
 from ..reading.validation import KeyedError, at_key
+from ..simulation.corridor import ALWAYS, Corridor, Demand, OffRamp, OnRamp, Restriction, Section, Signal
 from .bottleneck_keys import RampKeys, RestrictionKeys, SectionKeys, SignalKeys
 from .demand import DemandEnd, DemandTable, from_steps, from_table, with_noise
 from .mesh import Mesh
-from .road import Place
 
 if TYPE_CHECKING:
     from .case import Case
@@ -61,13 +52,13 @@ def _items_at_start(case: Case) -> list[Place]:
     ramps = _ramp_shares(case.ramps or {}, case.mesh).items()
     signals = _signals(case.signals or {}, case.mesh).items()
     return [
-        *(place for place, each in passing(case).items() if each.cells.start == 0),
+        *(place for place, each in temporary_items(case).items() if each.cells.start == 0),
         *(("ramps", name) for name, shares in ramps if shares[0] > 0),
         *(("signals", name) for name, each in signals if each.face == 0),
     ]
 
 
-def passing(case: Case) -> dict[Place, Section | Restriction]:
+def temporary_items(case: Case) -> dict[Place, Section | Restriction]:
     """The sections and restrictions that last only for a while."""
     every: dict[Place, Section | Restriction] = {}
     every |= {("sections", n): each for n, each in place_sections(case.sections or {}, case.mesh).items()}

@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from ..fingerprints import digest
+from ..reading.road import Place
 from ..reading.validation import Strict
+from ..tables.table_keys import Tables
+from ..tables.traffic_table import Traffic
 from .case import Case
 from .ends import start_times
 from .initial_files import StoredState, read_initial_data
 from .initial_spec import File
-from .road import Place
-from .table_keys import Tables
 from .timed_tables import read_tables
-from .traffic_table import Traffic
 
 
 def data_files(case: Case) -> dict[Path, str]:

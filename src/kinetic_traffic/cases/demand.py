@@ -7,15 +7,15 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Discriminator, Field, Tag
 
-from ..model import Array
-from ..model.corridor import Demand
+from .. import limits
+from ..arrays import Array
 from ..reading.declarations import Unit
 from ..reading.quantities import split_quantity, to_quantity
+from ..reading.road import Road
 from ..reading.text import to_number
-from ..reading.validation import Count, Number, Strict, at_key
-from . import limits
-from .road import Road
-from .table_keys import Tables, TextKeys
+from ..reading.validation import Count, Number, Strict, TextKeys, at_key
+from ..simulation.corridor import Demand
+from ..tables.table_keys import Tables
 
 # A table's flow is linear between its rows. It is taken as constant over this many parts of each interval.
 PARTS = 16

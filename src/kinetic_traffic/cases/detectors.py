@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
-from ..model import Array
+from ..arrays import Array
 from ..reading.declarations import Unit
 from ..reading.validation import Number, Strict
 from .mesh import round_times

@@ -6,18 +6,18 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from pydantic import BeforeValidator, Discriminator, Tag, field_validator
 
-from ..model import Array
-from ..model.closures import Closure
-from ..model.speed_states import admissible, state_with_speed
+from ..arrays import Array
+from ..closures.equilibria import Closure
+from ..closures.speed_states import admissible, state_with_speed
+from ..reading.road import Place
 from ..reading.text import quoted
 from ..reading.validation import Strict
+from ..tables.joining import days_between
+from ..tables.table_keys import Tables
+from ..tables.traffic_rules import density_and_speed
+from ..tables.traffic_table import Traffic, about
 from .demand import DemandEnd
 from .initial_spec import Side
-from .joining import days_between
-from .road import Place
-from .table_keys import Tables
-from .traffic_rules import density_and_speed
-from .traffic_table import Traffic, about
 
 # Rows are put between a table's own until neighbours differ by this, so that linear in w is linear in rho.
 FINE = 0.004

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model import Array
-from ..model.speed_states import admissible, state_with_speed
-from ..model.transforms import N_from_f, f_from_N
+from ..arrays import Array
+from ..closures.speed_states import admissible, state_with_speed
+from ..closures.transforms import N_from_f, f_from_N
+from ..reading.road import scale_of
+from ..tables.traffic_table import Traffic, about
 from .initial_files import StoredState, profiles, read_initial_data
 from .initial_spec import File
 from .macroscopic_rules import GIVE_A_SPEED
 from .mesh import Mesh
-from .road import scale_of
 from .start import ROUNDING, Start, check_density
-from .traffic_table import Traffic, about
 
 WAITING_ROUNDED = 1e-6  # of the cars in a jammed cell
 

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
+from .. import limits
+from ..arrays import Array
+from ..closures.transforms import N_from_f
 from ..fingerprints import digest
-from ..model import Array
-from ..model.transforms import N_from_f
 from ..reading.netcdf import check_format, open_netcdf
-from . import limits
+from ..reading.road import Road
+from ..tables.traffic_rules import density_and_speed
+from ..tables.traffic_table import IMPOSSIBLE_DENSITY, Traffic, about, read_traffic, version_of
 from .initial_spec import File
-from .road import Road
-from .traffic_rules import density_and_speed
-from .traffic_table import IMPOSSIBLE_DENSITY, Traffic, about, read_traffic, version_of
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ from pydantic import (
     model_validator,
 )
 
-from ..model.formulas import check_names
+from ..closures.formulas import check_names
 from ..reading.declarations import AxisIf, AxisOrder, Unit
 from ..reading.validation import Count, KeyedError, Label, Number, Strict, at_key, unknown
+from ..tables.table_keys import Tables
 from .closure_spec import FormulaText, check_parameters
-from .table_keys import Tables
 
 Density = Annotated[Number, Unit("density")]
 

@@ -4,12 +4,12 @@ from functools import cache
 
 import numpy as np
 
+from .. import limits
+from ..arrays import Array
+from ..closures.formulas import evaluate
+from ..closures.transforms import N_from_f, f_from_N
 from ..fingerprints import function_named
-from ..model import Array
-from ..model.formulas import evaluate
-from ..model.transforms import N_from_f, f_from_N
 from ..reading.validation import KeyedError, at_key
-from . import limits
 from .file_states import values_from_file
 from .initial_spec import ExactWave, File, Noise, Profile, Riemann, Sine, Uniform
 from .mesh import Mesh

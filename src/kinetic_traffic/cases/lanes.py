@@ -9,12 +9,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from ..model import Array
-from ..model.corridor import Corridor, Section
+from ..arrays import Array
+from ..reading.road import Place
 from ..reading.text import to_number
 from ..reading.validation import KeyedError
-from .corridor_layout import passing, place_restrictions, place_sections
-from .road import Place
+from ..simulation.corridor import Corridor, Section
+from .corridor_layout import place_restrictions, place_sections, temporary_items
 
 if TYPE_CHECKING:
     from .case import Case
@@ -44,7 +44,7 @@ def initial_lanes(case: Case) -> Array:
 def lanes_at_end(case: Case, side: str) -> float:
     """For traffic that is given over all lanes."""
     cell = 0 if side == "left" else case.mesh.cells - 1
-    for (_, name), each in passing(case).items():
+    for (_, name), each in temporary_items(case).items():
         kind, changes = (
             ("section", each.lanes) if isinstance(each, Section) else ("restriction", each.lanes_open < 1)
         )

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..model.closures import Closure, flow_alone
-from ..model.velocities import equidistant
+from ..closures.equilibria import Closure, flow_alone
+from ..closures.velocities import equidistant
 from ..reading.validation import KeyedError
 from .closure_spec import ClosureSpec, build_closure
 from .initial_spec import ExactWave, Moments, Riemann

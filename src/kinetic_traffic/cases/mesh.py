@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Array
+from ..arrays import Array
 
 
 class Mesh(NamedTuple):

@@ -10,12 +10,12 @@ from pydantic import (
     model_validator,
 )
 
-from ..model.closures import Closure
-from ..model.velocities import check_velocities, equidistant
+from .. import limits
+from ..closures.equilibria import Closure
+from ..closures.velocities import check_velocities, equidistant
 from ..reading.declarations import AxisOrder, Unit
 from ..reading.text import to_number
 from ..reading.validation import Count, Number, Strict, at_key
-from . import limits
 from .closure_spec import ClosureSpec, build_closure
 from .macroscopic_rules import VELOCITIES, diagram_closure
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..model import Array
-from ..model.transforms import N_from_f
-from ..model.velocities import index_of
+from ..arrays import Array
+from ..closures.transforms import N_from_f
+from ..closures.velocities import index_of
 from .initial_spec import Moments, Side
 from .start import ROUNDING, Start, check_density, spread
 

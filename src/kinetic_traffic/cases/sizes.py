@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from .. import limits
 from ..reading.validation import at_key
-from . import limits
 
 if TYPE_CHECKING:
     from .case import Case

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Array
-from ..model.closures import Closure
-from ..model.transforms import N_from_f
+from ..arrays import Array
+from ..closures.equilibria import Closure
+from ..closures.transforms import N_from_f
+from ..reading.road import Road
 from .initial_spec import Initial
 from .mesh import Mesh
-from .road import Road
 
 ROUNDING = 1e-14
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ..reading.road import Place
 from ..reading.units import asking_for
 from ..reading.validation import at_key
+from ..tables.table_keys import Tables
+from ..tables.traffic_table import Traffic, about, read_traffic
 from .demand import DemandEnd, DemandTable
 from .ends import EndTable, Series, flow_of, start_times, states_of
 from .lanes import lanes_at_end
-from .road import Place
-from .table_keys import Tables
-from .traffic_table import Traffic, about, read_traffic
 
 if TYPE_CHECKING:
     from .case import Case

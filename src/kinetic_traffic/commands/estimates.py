@@ -34,7 +34,7 @@ def duration(seconds: float) -> str:
 
 
 def warning_of_coarse_cells(cases: Sequence[Case]) -> str | None:
-    rings = [case.on_cells(case.ladder[-1]) for case in cases if case.has_outcome and case.is_kinetic]
+    rings = [case.on_cells(case.ladder[-1]) for case in cases if case.is_plain_ring and case.is_kinetic]
     coarse = [case for case in rings if is_too_coarse(ring_of(case), *density_range(case.start))]
     if not coarse:
         return None

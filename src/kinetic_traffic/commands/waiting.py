@@ -10,7 +10,7 @@ from ..pipeline.plan import Plan, Step
 from ..runs.identity import possible_ids
 from ..studies import costs
 
-_COMPILE = {"godunov": 6, "muscl": 11, "macroscopic_step": 4}
+_COMPILE = {"godunov": 6, "muscl": 11, "step": 4}
 # Without AVX-512 the kernels take this many times as long as `costs` says.
 _NARROW_VECTORS = 2
 _SNAKEMAKE, _START_OF_JOB = 3, 1.7
@@ -21,15 +21,15 @@ def cores() -> int:
 
 
 def solve_seconds(cases: Sequence[Case]) -> float:
-    from ..solver.compilation import has_wide_vectors
+    from ..simulation.compilation import has_wide_vectors
 
     return sum(map(costs.seconds, cases)) * (1 if has_wide_vectors() else _NARROW_VECTORS)
 
 
 def compile_seconds(cases: Sequence[Case]) -> float:
-    from ..solver.compilation import is_compiled
+    from ..simulation.compilation import is_compiled
 
-    kernels = {case.scheme if case.is_kinetic else "macroscopic_step" for case in cases}
+    kernels = {case.scheme if case.is_kinetic else "step" for case in cases}
     return sum(_COMPILE[kernel] for kernel in kernels if not is_compiled(kernel))
 
 

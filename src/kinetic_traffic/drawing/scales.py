@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Array
+from ..arrays import Array
 
 
 class Strip(NamedTuple):

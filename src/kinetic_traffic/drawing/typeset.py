@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
-from ..model.formulas import parse
+from ..closures.formulas import parse
 from . import style, units, words
 
 LONGEST = 90  # characters of a formula

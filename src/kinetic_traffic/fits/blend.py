@@ -7,7 +7,7 @@ their usual values where that period says little.
 
 import numpy as np
 
-from ..model import Array
+from ..arrays import Array
 from .clues import Clues, clues, from_log, to_log
 from .periods import Period
 

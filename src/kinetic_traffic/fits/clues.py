@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ..model import Array
+from ..arrays import Array
 from .periods import Period
 from .rivals import DOWNSTREAM, FREE_WAVE, JAM_WAVE, UPSTREAM, congestion
 

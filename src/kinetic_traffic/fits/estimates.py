@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Array
+from ..arrays import Array
 from .loss import FAILED, ROUNDING
 from .parameters import Values
 from .periods import BLOCKS

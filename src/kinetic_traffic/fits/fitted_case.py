@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import yaml
 
+from ..arrays import Array
 from ..cases.closure_spec import build_closure
-from ..cases.road import Road
-from ..model import Array
-from ..model.named import NAMED_CLOSURES, PARAMETER_KINDS
+from ..closures.named import NAMED_CLOSURES, PARAMETER_KINDS
 from ..reading.quantities import spelled
+from ..reading.road import Road
 from ..runs.csv_tables import as_csv
 from .keys import Fit
 from .parameters import Values, closure_of, section_edges

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from ..arrays import Array
 from ..cases.case import to_json
 from ..measured.field import FIELD_VARIABLES
-from ..model import Array
 from ..reading.quantities import UNITS
 from ..runs.datasets import described
 from ..runs.variables import Variable

@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..cases import limits
+from .. import limits
 from ..cases.closure_spec import ClosureSpec
-from ..cases.road import Road, parameter_kind, quantity
+from ..closures.velocities import check_velocities, equidistant
 from ..measured.keys import Data
-from ..model.velocities import check_velocities, equidistant
 from ..reading.quantities import to_quantity
+from ..reading.road import Road, parameter_kind, quantity
 from ..reading.text import quoted, to_number
 from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked, unknown
 

@@ -8,7 +8,7 @@ from statistics import geometric_mean
 
 import numpy as np
 
-from ..model import Array
+from ..arrays import Array
 from .parameters import Parameter, Values, values_at
 from .periods import Period
 from .predicting import Predictor

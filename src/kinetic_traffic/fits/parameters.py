@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array
 from ..cases.closure_spec import ClosureSpec
-from ..model import Array
 from ..runs.models import MODELS
 from .keys import DEFAULT_CLOSURE, PHYSICAL, Fit
 from .periods import Period

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from ..arrays import Array
 from ..cases.ends import GAP_ROWS, GAP_SHARE
-from ..model import Array
 
 LEAST_TIMES = 10
 # Errors are correlated, so intervals count this many whole blocks of time, and not single values.

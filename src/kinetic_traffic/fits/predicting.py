@@ -4,17 +4,17 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..arrays import Array
 from ..cases.case import DEFAULT_CFL
 from ..cases.closure_spec import build_closure
 from ..cases.ends import states_over_time
 from ..cases.mesh import Mesh
-from ..model import Array
-from ..model.closures import Closure
-from ..model.corridor import Corridor, Section
-from ..model.speed_states import admissible, state_with_speed
+from ..closures.equilibria import Closure
+from ..closures.speed_states import admissible, state_with_speed
+from ..models.kinetic.solver import BLOCK
 from ..runs.models import MODELS
-from ..solver.end_cells import End
-from ..solver.simulation import BLOCK, Problem
+from ..simulation.corridor import Corridor, Section
+from ..simulation.problem import End, Problem
 from .keys import Fit
 from .parameters import Values, closure_of, section_edges
 from .periods import Period

@@ -7,7 +7,7 @@ Estimates are shaped like `Period.measured`.
 
 import numpy as np
 
-from ..model import Array
+from ..arrays import Array
 from .periods import Period
 
 # In km/h

@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 
 from ..cases.model_keys import ModelKeys
-from ..cases.road import Road, without_units
 from ..drawing import style
-from ..model.stability import diffusion
+from ..models.kinetic.stability import diffusion
 from ..reading.declarations import declaration_of
 from ..reading.quantities import to_quantity
+from ..reading.road import Road, without_units
 from .fit_style import LINES, length_scale, name_of
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import stdtrit
 
-from ..model import Array
+from ..arrays import Array
 from .periods import BLOCKS, Period
 
 QUANTITIES = ("density", "speed")

@@ -11,9 +11,9 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.stats import qmc
 
+from ..arrays import Array
 from ..cases.closure_spec import build_closure
 from ..errors import InputError
-from ..model import Array
 from ..runs.models import MODELS
 from .keys import Fit
 from .loss import FAILED, Loss

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..cases.closure_spec import build_closure
-from ..model import Array
-from ..model.corridor import greatest_flow
+from ..closures.capacity import greatest_flow
 from ..reading.quantities import spelled
 from .fitted_case import road_keys
 from .keys import Fit

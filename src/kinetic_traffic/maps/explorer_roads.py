@@ -12,8 +12,8 @@ from matplotlib.colors import to_hex
 
 from ..cases.case import Case, to_json
 from ..cases.loading import stored_case
-from ..cases.road import scale_of
 from ..drawing import style
+from ..reading.road import scale_of
 from ..runs import corridor_panels
 from ..runs.road_layout import labels_of, lanes_text, road_layout
 from ..runs.variables import NO_CARS, SKETCH_SHAPE

@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ..cases import limits
+from .. import limits
 from ..cases.case import ONLY_PLAIN_RINGS, Case
 from ..cases.initial_files import stored_state
 from ..cases.initial_spec import File, Noise
@@ -87,7 +87,7 @@ def _check(trace: Trace, axes: Sequence[Axis], cases: Sequence[Case]) -> None:
         cause = f"must be from {1e-8 * largest:.2g} to below the span of the axis {trace.along}, {span:g}"
         raise KeyedError(["tolerance"], cause)
     for case in cases:
-        if not case.has_outcome:
+        if not case.is_plain_ring:
             raise ValueError(ONLY_PLAIN_RINGS)
         is_noise_per_cell = isinstance(case.initial, Noise) and not case.initial.length
         if is_noise_per_cell or (isinstance(case.initial, File) and _is_run(case.initial)):

@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from ..arrays import Array
 from ..drawing.scales import Scale, Strip
 from ..drawing.style import Legend
-from ..model import Array
-from ..model.stability import ZERO
+from ..models.kinetic.stability import ZERO
 from ..studies.theory import Theory
 from ..waves.lookup import waves_of
 from .boundaries import Traces

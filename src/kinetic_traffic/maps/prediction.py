@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..model.stability import ZERO
+from ..models.kinetic.stability import ZERO
 
 STABLE, UNSTABLE, METASTABLE, DAMPED, UNDECIDED, FAILED, SYMMETRIC, NEUTRAL, UNRESOLVED = CLASSES = (
     "stable",

@@ -85,7 +85,7 @@ def add_steps(plan: Plan, study: Study) -> None:
             "along": trace.along if trace else None,
             "traces": [step.files["record"] for step in traces],
         }
-        has_no_ring = not any(case.has_outcome for case in experiment.cases)
+        has_no_ring = not any(case.is_plain_ring for case in experiment.cases)
         if len(experiment.axes) == 1 or (experiment.axes and has_no_ring):
             add_plot(plan, study, DRAW_SWEEP, name, traces, **arguments)
         if len(experiment.axes) > 1 and (waves := plan.find(COLLECT_WAVES, name)):
@@ -105,7 +105,7 @@ def maps_of_outcomes(study: Study) -> list[str]:
         for name, experiment in study.experiments.items()
         if experiment.plots
         and len(experiment.axes) >= 2
-        and any(case.has_outcome for case in experiment.cases)
+        and any(case.is_plain_ring for case in experiment.cases)
     ]
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import xarray as xr
 
-from ..model import Array
+from ..arrays import Array
 from ..reading.quantities import UNITS
 
 SHORT_ROAD, SHORT_STEP = 100, 1  # m

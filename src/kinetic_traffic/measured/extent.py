@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..cases.joining import join, on_one_clock
-from ..cases.traffic_table import read_file
+from ..tables.joining import join, on_one_clock
+from ..tables.traffic_table import read_file
 from .keys import Data
 from .retrieval import is_at_hand, local_file
 

@@ -5,12 +5,12 @@ import json
 import numpy as np
 import xarray as xr
 
-from ..cases.joining import by_position, in_words, join, on_one_clock
-from ..cases.traffic_rules import CEILINGS, density_and_speed, require_typical
-from ..cases.traffic_table import about, name_of, read_file
-from ..model import Array
+from ..arrays import Array
 from ..runs.datasets import described
 from ..runs.variables import Variable
+from ..tables.joining import by_position, in_words, join, on_one_clock
+from ..tables.traffic_rules import CEILINGS, density_and_speed, require_typical
+from ..tables.traffic_table import about, name_of, read_file
 from .doubts import doubts_about
 from .keys import Data
 from .matrices import read_matrices

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
+from ..arrays import Array
 from ..drawing import style, words
-from ..model import Array
 
 MOST_DOTS = 20_000
 MOST_MARKS = 150  # more positions than this would merge into a line

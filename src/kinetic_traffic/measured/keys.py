@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from ..cases.road import quantity
-from ..cases.table_keys import DataPath, TableFile, TableKeys
+from ..reading.road import quantity
 from ..reading.validation import Count, KeyedError, Strict
+from ..tables.table_keys import DataPath, TableFile, TableKeys
 
 
 class Source(Strict):

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..cases import limits
-from ..cases.file_traffic import FileTraffic, traffic_of
-from ..cases.table_keys import KINDS, NAMES, TableFile
-from ..cases.table_rows import Column, Written, ceiling_of, is_in_stretch, label_of
-from ..cases.traffic_table import about
-from ..reading.matrix import read_matrix
+from .. import limits
 from ..reading.quantities import split_quantity
 from ..reading.units import UNITS, asking_for
+from ..tables.file_traffic import FileTraffic, traffic_of
+from ..tables.matrix import read_matrix
+from ..tables.table_keys import KINDS, NAMES, TableFile
+from ..tables.table_rows import Column, Written, ceiling_of, is_in_stretch, label_of
+from ..tables.traffic_table import about
 from .keys import Data
 from .retrieval import local_file
 

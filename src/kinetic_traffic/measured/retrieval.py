@@ -4,7 +4,7 @@ import hashlib
 from pathlib import Path
 
 from ..folders import DOWNLOADS
-from ..reading import limits
+from ..tables import file_limits
 from ..writing import atomic
 from .keys import Source
 
@@ -84,5 +84,5 @@ def _download(url: str, target: Path) -> None:
 
 
 def _require_within_limit(size: int) -> None:
-    if size > limits.DOWNLOAD_BYTES:
-        raise ValueError(f"it is larger than the limit of {limits.DOWNLOAD_BYTES // 2**20:,} MB")
+    if size > file_limits.DOWNLOAD_BYTES:
+        raise ValueError(f"it is larger than the limit of {file_limits.DOWNLOAD_BYTES // 2**20:,} MB")

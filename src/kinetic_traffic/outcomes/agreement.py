@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..arrays import Array
 from ..cases.case import Case
-from ..model import Array
 from .assessment import Run, assess, outcome_and_regime
 from .thresholds import OutcomeRule
 
@@ -20,7 +20,7 @@ ROUNDING = 1e-9
 
 def holds(case: Case, coarse: Run, fine: Run) -> bool:
     """Both runs are in scaled variables."""
-    return _ring_holds(case, coarse, fine) if case.has_outcome else _road_holds(case, coarse, fine)
+    return _ring_holds(case, coarse, fine) if case.is_plain_ring else _road_holds(case, coarse, fine)
 
 
 def _ring_holds(case: Case, coarse: Run, fine: Run) -> bool:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..cases.case import Case
 from ..cases.initial_spec import Sine
-from ..model.closures import Closure
-from ..model.stability import diffusion, growth_rates, ring_growth_rate
+from ..closures.equilibria import Closure
+from ..models.kinetic.stability import diffusion, growth_rates, ring_growth_rate
 from .macroscopic_ring import certain_outcome
 from .persistence import judge, late_rate
 from .regimes import has_spurious_flow, is_too_coarse, regime_of_waves

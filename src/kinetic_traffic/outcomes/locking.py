@@ -10,8 +10,8 @@ from functools import lru_cache
 import numpy as np
 
 from ..cases.case import Case
-from ..model.closures import Closure
-from ..model.corridor import greatest_flow
+from ..closures.capacity import greatest_flow
+from ..closures.equilibria import Closure
 
 # A queue is locked if less than this share of the largest F can leave it.
 LOCKED = 0.5

@@ -6,10 +6,10 @@ straight around the mean density (Panov, Netw. Heterog. Media 11, 349).
 
 import numpy as np
 
+from ..arrays import Array
 from ..cases.case import Case
-from ..model import Array
-from ..model.closures import Closure
-from ..model.stability import ZERO
+from ..closures.equilibria import Closure
+from ..models.kinetic.stability import ZERO
 from .persistence import INITIAL_LAYER
 
 

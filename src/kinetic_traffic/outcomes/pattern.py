@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..model import Array
-from ..model.corridor import Corridor
+from ..arrays import Array
+from ..simulation.corridor import Corridor
 
 # Traffic slows down if its density rises by this much, and its free space, 1 - rho, shrinks by this share.
 LEAST_RISE, LEAST_SHRINKING = 0.05, 0.25

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model import Array
+from ..arrays import Array
 
 # Relaxation times after which the initial distribution is forgotten.
 INITIAL_LAYER = 10

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..arrays import Array
 from ..cases.cell_ladder import LEAST_CELLS_PER_EPSILON
-from ..model import Array
-from ..model.closures import Closure
-from ..model.stability import is_unstable_between
+from ..closures.equilibria import Closure
+from ..models.kinetic.stability import is_unstable_between
 from .persistence import late_windows
 from .ring import Ring
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Array
 from ..cases.case import Case
-from ..model import Array
-from ..model.closures import NEAR_JAM, Closure
-from ..model.stability import ZERO, diffusion, ring_modes
-from ..model.system import eigenvectors, system_matrix
+from ..closures.equilibria import NEAR_JAM, Closure
+from ..models.kinetic.stability import ZERO, diffusion, ring_modes
+from ..models.kinetic.system import eigenvectors, system_matrix
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model import Array
+from ..arrays import Array
 from .persistence import INITIAL_LAYER, late_windows
 from .regimes import regime_of_waves
 from .ring import Ring

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..model import Array
+from ..arrays import Array
 from .persistence import late
 
 WAVE_MEASURES = ("wave_amplitude", "wave_count", "wave_speed", "wave_flow", "capacity_loss")

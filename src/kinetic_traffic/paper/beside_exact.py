@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..cases import limits
+from .. import limits
+from ..arrays import Array
 from ..cases.case import Case
-from ..model import Array
-from ..model.stability import growth_rates
+from ..models.kinetic.stability import growth_rates
 from ..outcomes.wave_measures import count_waves
 from ..waves.branch_dataset import waves_dataset
 from ..waves.keys import own_count

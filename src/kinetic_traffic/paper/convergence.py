@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from ..model import Array
+from ..arrays import Array
 
 
 def each_run(summary: xr.Dataset) -> Iterator[xr.Dataset]:

@@ -8,8 +8,8 @@ from scipy.optimize import brentq
 
 from ..cases.case import Case
 from ..cases.initial_state import riemann_states
-from ..model.macroscopic_riemann import riemann_lwr
-from ..model.stability import diffusion
+from ..models.kinetic.stability import diffusion
+from ..models.macroscopic.riemann import riemann_lwr
 from ..outcomes.wave_measures import count_waves
 from .convergence import distance, each_run, errors_against, final_density, observed_order, on_grid, onset
 

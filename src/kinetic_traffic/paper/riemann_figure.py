@@ -6,13 +6,13 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ..arrays import Array
 from ..cases.case import Case
 from ..cases.initial_state import riemann_states
+from ..closures.transforms import f_from_N
 from ..drawing import style, words
-from ..model import Array
-from ..model.macroscopic_riemann import riemann_arz, riemann_lwr
-from ..model.system import flux, riemann_solution
-from ..model.transforms import f_from_N
+from ..models.kinetic.system import flux, riemann_solution
+from ..models.macroscopic.riemann import riemann_arz, riemann_lwr
 
 
 def draw_riemann(summary: xr.Dataset, cases: Sequence[Case]) -> Figure:

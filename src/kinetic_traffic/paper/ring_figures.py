@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..cases.case import Case
+from ..closures.realizability import lower_bounds
 from ..drawing import style, words
-from ..model.realizability import lower_bounds
-from ..model.stability import diffusion
+from ..models.kinetic.stability import diffusion
 from ..studies.summary import load_with_cases
 from .riemann_figure import draw_riemann
 

@@ -3,7 +3,6 @@
 One job draws a whole set, as a figure takes less time than loading Matplotlib.
 """
 
-from ..fingerprints import SCHEMES
 from ..folders import TABLES
 from ..pipeline.feature import Feature
 from ..pipeline.job import Job, shipped_figures, shipped_tables
@@ -11,6 +10,7 @@ from ..pipeline.plan import Plan
 from ..pipeline.steps import SUMMARISE, add_figure_set, add_target, summary_file
 from ..pipeline.study import Study
 from ..reading.validation import blaming
+from ..simulation.problem import SCHEMES
 from ..studies import costs
 from ..studies.experiment import Experiment
 
@@ -101,7 +101,7 @@ def _check(figure_set: str, experiments: dict[str, Experiment]) -> None:
         if name in _RIEMANN_PROBLEMS:
             needs["initial data of type riemann"] = all(case.initial.type == "riemann" for case in cases)
         else:
-            needs["boundary: periodic"] = cases[0].has_outcome
+            needs["boundary: periodic"] = cases[0].is_plain_ring
         if unmet := [need for need, is_met in needs.items() if not is_met]:
             raise ValueError(
                 f"{figure_set!r} needs {name} to have {unmet[0]}; "

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from ..cases.case import Case
+from ..models.kinetic.solver import Simulation
 from ..runs.datasets import described, write_netcdf
 from ..runs.recording import as_problem
-from ..solver.simulation import Simulation
 from ..studies.summary import load_with_cases
 from .convergence import on_grid
 

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ..closures.equilibria import Closure
 from ..drawing import style, words
 from ..folders import run_file
-from ..model.closures import Closure
 from ..runs.csv_tables import as_csv
 from ..runs.datasets import load_dataset
 from ..studies.summary import load_with_cases

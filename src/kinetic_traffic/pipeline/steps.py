@@ -47,7 +47,7 @@ def make_plan(study: Study) -> Plan:
     for name in study.experiments:
         _add_summary(plan, study, name)
         add_plot(plan, study, DRAW_CURVES, name)
-        if not all(case.has_outcome for case in study.experiments[name].cases):
+        if not all(case.is_plain_ring for case in study.experiments[name].cases):
             add_plot(plan, study, DRAW_CORRIDORS, name)
     for feature in study.features:
         feature.add_steps(plan, study)

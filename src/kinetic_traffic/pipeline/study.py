@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
-from ..cases import limits
+from .. import limits
 from ..folders import FIGURES, LOGS, RUNS, TABLES
 from ..outcomes.thresholds import OutcomeRule
 from ..reading.validation import KeyedError, Number, Origin, Strict, blaming, validated

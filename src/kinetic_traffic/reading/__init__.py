@@ -1,1 +1,1 @@
-"""Users' files as text, numbers and checked keys. Knows no traffic."""
+"""Text, YAML, units and the declarations of keys."""

@@ -38,6 +38,11 @@ def unknown(kind: str, name: Any, known: Collection[str]) -> str:
     return f"unknown {kind} {quoted(name)}; {hint}"
 
 
+def _with_text_keys(value: Any) -> Any:
+    return {str(key): item for key, item in value.items()} if isinstance(value, Mapping) else value
+
+
+TextKeys = BeforeValidator(_with_text_keys)  # for a mapping whose keys YAML may read as numbers
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(to_number)]
 Count = Annotated[int, BeforeValidator(to_number)]
 Label = Annotated[

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..cases.case import Case
 from ..cases.corridor_layout import build_corridor
-from ..model import Array
+from ..models.kinetic.marching import Samples
 from ..outcomes.locking import locks
 from ..outcomes.pattern import pattern_of
-from ..solver.bottlenecks import COUNTS
-from ..solver.corridor_state import CorridorState
-from ..solver.marching import Samples
+from ..simulation.bottlenecks import COUNTS
+from ..simulation.corridor_state import CorridorState
 from .models import AnySimulation
 
 # With more samples than this, the travel times between those of the cars that are followed are interpolated.

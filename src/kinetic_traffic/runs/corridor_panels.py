@@ -11,8 +11,8 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
 
 from ..cases.case import Case
-from ..cases.road import scale_of
 from ..drawing import style, units, words
+from ..reading.road import scale_of
 from .road_layout import Item, RoadLayout, labels_of, lanes_text, road_layout
 from .speed_sketch import EMPTY
 from .variables import NO_CARS

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from ..arrays import Array
 from ..cases.detectors import Detectors
 from ..cases.mesh import Mesh
-from ..model import Array
 from .models import AnySimulation
 
 

@@ -8,7 +8,7 @@ from ..cases.sizes import most_samples
 from ..outcomes.macroscopic_ring import certain_outcome
 from ..outcomes.ring import ring_of
 from ..outcomes.stop_rule import OUTCOME_AT_STOP, StopRule
-from ..solver.diagnostics import symmetry
+from ..simulation.diagnostics import symmetry
 from .identity import decided_id, run_id
 from .recording import Progress, recording
 

@@ -23,7 +23,7 @@ def possible_ids(case: Case) -> list[str]:
 
 def solver_hash(case: Case) -> str:
     """Of all the code that can change a number in the run. It must list what a run loads by name."""
-    modules = ["runs.early_stop" if case.stops_early else "runs.recording", f"solver.{case.scheme}"]
+    modules = ["runs.early_stop" if case.stops_early else "runs.recording", f"models.kinetic.{case.scheme}"]
     if case.has_auto_cells:
         modules.append("runs.auto_cells")
     if isinstance(case.initial, ExactWave):

@@ -7,13 +7,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
+from ..arrays import Array
 from ..cases.model_keys import ModelKeys
-from ..cases.road import Road, scale_of, without_units
 from ..errors import InputError
-from ..model import Array
-from ..model.packets import instability, packet_edges
-from ..model.stability import diffusion, growth_rates, is_subcharacteristic
+from ..models.kinetic.packets import instability, packet_edges
+from ..models.kinetic.stability import diffusion, growth_rates, is_subcharacteristic
 from ..reading.declarations import Unit, declaration_of
+from ..reading.road import Road, scale_of, without_units
 from ..reading.validation import Number, at_key, checked, validated
 from .datasets import described
 from .variables import to_physical

@@ -7,10 +7,10 @@ import xarray as xr
 
 from ..cases.initial_state import initial_state
 from ..cases.loading import stored_case
-from ..cases.road import scale_of
 from ..errors import InputError
-from ..solver.macroscopic import LWRSimulation
-from ..solver.simulation import Problem
+from ..models.macroscopic.solver import LWRSimulation
+from ..reading.road import scale_of
+from ..simulation.problem import Problem
 from .recording import as_ends
 
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple, TypeAlias
 
-from ..solver.macroscopic import ARZSimulation, LWRSimulation
-from ..solver.simulation import Simulation
+from ..models.kinetic.solver import Simulation
+from ..models.macroscopic.solver import ARZSimulation, LWRSimulation
 
 AnySimulation: TypeAlias = Simulation | LWRSimulation
 

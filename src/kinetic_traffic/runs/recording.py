@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..arrays import Array
 from ..cases.case import Case, to_json
 from ..cases.data_files import repairs
 from ..cases.ends import EndTable, states_over_time
@@ -16,12 +17,11 @@ from ..cases.initial_files import read_initial_data
 from ..cases.initial_spec import File
 from ..cases.initial_state import initial_state
 from ..cases.sizes import most_samples
+from ..closures.transforms import f_from_N
 from ..errors import SolverError
-from ..model import Array
-from ..model.transforms import f_from_N
-from ..solver.diagnostics import series, symmetry
-from ..solver.end_cells import End
-from ..solver.simulation import BLOCK, Problem
+from ..models.kinetic.solver import BLOCK
+from ..simulation.diagnostics import series, symmetry
+from ..simulation.problem import End, Problem
 from .corridor_log import CorridorLog, marker_starts
 from .datasets import described
 from .detector_log import DetectorLog

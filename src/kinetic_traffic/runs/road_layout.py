@@ -8,9 +8,9 @@ import numpy as np
 
 from ..cases.bottleneck_keys import RampKeys, RestrictionKeys, SectionKeys, SignalKeys
 from ..cases.case import Case
-from ..cases.road import scale_of
 from ..drawing import units
 from ..reading.quantities import UNITS
+from ..reading.road import scale_of
 
 # More red phases than this would merge into one line.
 MOST_REDS = 150

@@ -13,9 +13,9 @@ from scipy.integrate import cumulative_trapezoid
 
 from ..cases.case import Case
 from ..cases.loading import stored_case
-from ..cases.road import scale_of
 from ..drawing import layout, panel_legend, style, typeset, units, words
 from ..errors import InputError
+from ..reading.road import scale_of
 from .answers import PATTERNS, REGIMES
 from .corridor_panels import draw_corridor, mark_items
 from .road_layout import road_layout, speed_limits

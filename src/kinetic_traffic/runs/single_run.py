@@ -31,7 +31,7 @@ from .variables import to_scaled
 def solve_and_judge(case: Case, progress: Progress = lambda time: None) -> xr.Dataset:
     """A study's run files lack the outcome, so that a new rule for it solves nothing again."""
     run = solve_case(case, progress)
-    if not case.has_outcome:
+    if not case.is_plain_ring:
         return run
     return run.assign_attrs(
         outcome_and_regime(case.on_cells(run.sizes["x"]), _scaled(case, run), OutcomeRule().model_dump())
@@ -46,7 +46,7 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
     parts = []
     if case.is_uniform:
         parts.append(f"I goes from {first:.3g} to {last:.3g}{unit['I']} by {end}.")
-    if case.has_outcome:
+    if case.is_plain_ring:
         found = assess(case.on_cells(run.sizes["x"]), _scaled(case, run), OutcomeRule().model_dump())
         parts.append(
             "Outcome: undecided; raise t_end."

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model import Array
+from ..arrays import Array
 from .variables import NO_CARS, SKETCH_SHAPE
 
 # A road is empty below this share of one lane's jam density.

@@ -6,8 +6,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..cases.road import Road
 from ..reading.quantities import UNITS
+from ..reading.road import Road
 
 UNIT_OF_KIND = UNITS | {"rate": "1/s", "cars": "veh", "delay": "veh h", "position": UNITS["length"], "": "1"}
 

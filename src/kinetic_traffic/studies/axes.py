@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..cases import limits
+from .. import limits
 from ..cases.case import Case
 from ..reading.declarations import Declaration, Unit, declaration_of, declarations_by_name
 from ..reading.quantities import in_one_unit, is_per_lane, spelled, split_quantity

@@ -5,8 +5,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..cases.loading import stored_case
-from ..cases.road import scale_of
 from ..drawing import layout, style, units
+from ..reading.road import scale_of
 from ..runs import corridor_panels
 from ..runs.datasets import load_dataset
 from . import figure_layout

@@ -56,7 +56,7 @@ def seconds(case: Case) -> float:
 def disk_bytes(case: Case) -> int:
     """The run file and its part of the summary, before compression."""
     values = 2 * stored_values(case) + (len(case.v) + 4) * case.mesh.cells + 10 * most_samples(case)
-    return 20_000 + 8 * values + (0 if case.has_outcome else 15_000 + 2 * _corridor_bytes(case.samples))
+    return 20_000 + 8 * values + (0 if case.is_plain_ring else 15_000 + 2 * _corridor_bytes(case.samples))
 
 
 def _corridor_bytes(times: int) -> int:
@@ -82,7 +82,7 @@ def summary_values(cases: Sequence[Case]) -> int:
 
 def summary_memory_mb(cases: Sequence[Case]) -> int:
     times = sum(samples for samples, _ in {(case.samples, case.t_end) for case in cases})
-    of_corridors = 0 if all(case.has_outcome for case in cases) else len(cases) * _corridor_bytes(times)
+    of_corridors = 0 if all(case.is_plain_ring for case in cases) else len(cases) * _corridor_bytes(times)
     return BASE_MEMORY + (48 * summary_values(cases) + 3 * of_corridors) // 10**6
 
 

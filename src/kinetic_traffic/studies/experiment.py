@@ -8,7 +8,7 @@ from itertools import chain
 from operator import getitem
 from typing import Any, TypedDict
 
-from ..cases import limits
+from .. import limits
 from ..cases.case import Case
 from ..errors import InputError
 from ..outcomes.thresholds import OutcomeRule

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..arrays import Array
 from ..cases.case import Case, to_json
 from ..cases.loading import stored_case
-from ..model import Array
 from ..outcomes.agreement import averaged
 from ..outcomes.assessment import MODES, Run, assess
 from ..reading.quantities import UNITS
@@ -32,7 +32,7 @@ def reduce_run(case: Case, run: Run, rule: Mapping[str, float]) -> Row:
     }
     row |= {"mean_density": run["mean_density"][-1], "t_stop": run["time"][-1]}
     cells = row["cells_used"] = len(run["x"])
-    if case.has_outcome:
+    if case.is_plain_ring:
         row |= assess(case.on_cells(cells), run, rule)
     if case.has_auto_cells:  # so that a summary's size is known beforehand, and its runs share their x
         row |= {name: averaged(row[name], case.mesh.cells) for name in ("rho_final", "q_final")}
@@ -44,8 +44,8 @@ def summarise(cases: Sequence[Case], rows: Sequence[Row], header: Header) -> xr.
     """Where runs differ in x or time, the summary has the union, and NaN between."""
     has = {
         "all": True,
-        "rings": any(case.has_outcome for case in cases),
-        "corridors": any(not case.has_outcome for case in cases),
+        "rings": any(case.is_plain_ring for case in cases),
+        "corridors": any(not case.is_plain_ring for case in cases),
         "detectors": any(case.detectors for case in cases),
         "auto": any(case.has_auto_cells for case in cases),
     }

@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 from pydantic import ValidationError
 
+from ..arrays import Array
 from ..cases.case import Case
 from ..cases.initial_spec import ExactWave, File, Noise, Sine
 from ..cases.initial_state import initial_state
 from ..cases.loading import stored_case
-from ..cases.road import scale_of
-from ..model import Array
-from ..model.closures import Closure
-from ..model.stability import diffusion, ring_stability
+from ..closures.equilibria import Closure
+from ..models.kinetic.stability import diffusion, ring_stability
+from ..reading.road import scale_of
 from .stored_grid import Grid
 
 MEAN = ("initial", "mean")
@@ -44,7 +44,7 @@ class Theory:
             case = self.case_at(run, between)
         except ValidationError:  # as for a closure that is not realizable between two that are
             return nothing
-        if not (case.has_outcome and case.is_kinetic) or np.isinf(case.epsilon):
+        if not (case.is_plain_ring and case.is_kinetic) or np.isinf(case.epsilon):
             return nothing
         in_units = any(axis.keys == MEAN and axis.kind for axis in self._grid.axes.values())
         jam = scale_of(case.road, "density")

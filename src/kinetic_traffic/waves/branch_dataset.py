@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..model import Array
-from ..model.closures import Closure
-from ..model.stability import ring_growth_rate
-from ..model.transforms import f_from_N
+from ..arrays import Array
+from ..closures.equilibria import Closure
+from ..closures.transforms import f_from_N
+from ..models.kinetic.stability import ring_growth_rate
 from ..runs.datasets import described
 from ..runs.variables import VARIABLES, Variable
 from .branches import Point, at_mean, find_branches

@@ -12,9 +12,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from ..cases.case import Case
-from ..cases.road import scale_of
 from ..drawing import layout, style
-from ..model.stability import ZERO, diffusion
+from ..models.kinetic.stability import ZERO, diffusion
+from ..reading.road import scale_of
 from ..runs.datasets import load_dataset
 from ..studies import figure_layout
 from ..studies.theory import Theory

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from ..model import Array
+from ..arrays import Array
 from .elements import Elements
 from .equations import Equations
 from .onsets import Onset, find_onsets, is_ever_unstable

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import sparse
 
-from ..model import Array
+from ..arrays import Array
 
 DEGREE = 5
 _NODES, _WEIGHTS = legendre.leggauss(DEGREE + 1)

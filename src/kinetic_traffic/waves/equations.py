@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..model import Array
-from ..model.closures import Closure
-from ..model.transforms import next_above, tail_sum
+from ..arrays import Array
+from ..closures.equilibria import Closure
+from ..closures.transforms import next_above, tail_sum
 
 
 @dataclass(frozen=True)

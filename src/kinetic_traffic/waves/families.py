@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from ..cases.case import to_json
-from ..cases.road import Road
 from ..pipeline.job import Paths
+from ..reading.road import Road
 from ..runs.csv_tables import as_csv
 from ..runs.datasets import described, load_dataset, write_netcdf
 from ..runs.variables import VARIABLES, Variable

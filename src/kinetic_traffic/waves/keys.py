@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..cases import limits
+from .. import limits
 from ..cases.case import Case, to_json
 from ..cases.model_keys import ModelKeys
 from ..reading.validation import Count, Number, Strict, at_key, checked
@@ -59,7 +59,7 @@ def families_of(experiment: Experiment) -> list[Family]:
 
 
 def _families(asked: TravellingWaves, axes: Sequence[Axis], cases: Sequence[Case]) -> list[Family]:
-    if any(not case.has_outcome for case in cases):
+    if any(not case.is_plain_ring for case in cases):
         raise ValueError("needs a ring; use boundary: periodic with no lanes, sections, ramps or signals")
     if others := [case.model for case in cases if not case.is_kinetic]:
         raise ValueError(f"only the kinetic model has exact waves; give {others[0]} an experiment of its own")

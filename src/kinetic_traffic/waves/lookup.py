@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 import xarray as xr
 
-from ..model import Array
+from ..arrays import Array
 
 
 def wave_axes(waves: xr.Dataset) -> dict[str, str]:

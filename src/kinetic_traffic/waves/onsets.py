@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from ..model import Array
+from ..arrays import Array
 from .elements import Elements
 from .equations import Equations
 from .wave import Wave

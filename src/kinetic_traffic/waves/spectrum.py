@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, eigs, splu
 
-from ..model import Array
-from ..model.transforms import next_above
+from ..arrays import Array
+from ..closures.transforms import next_above
 from .equations import Equations, pointwise
 from .wave import Wave
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from ..arrays import Array
 from ..errors import SolverError
-from ..model import Array
 from .elements import Elements
 from .equations import Equations, pointwise
 

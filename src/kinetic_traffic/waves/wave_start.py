@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..arrays import Array
 from ..cases.initial_spec import ExactWave
 from ..cases.mesh import Mesh
+from ..closures.equilibria import Closure
 from ..errors import MissingWave
-from ..model import Array
-from ..model.closures import Closure
 from .branches import at_mean, find_branches
 from .equations import Equations
 

@@ -1,0 +1,1 @@
+"""Closures: how cars spread over the velocities in equilibrium, from formulas or by name."""

@@ -1,0 +1,37 @@
+"""A state from a measured density and speed."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Array
+from .equilibria import Closure
+from .transforms import N_from_f
+
+# Moving cars in a near jam make a wave of speed q/(1 - rho), and a time step as short. This is its cap.
+FASTEST_WAVE = 5.0
+
+
+def admissible(rho: Array, u: Array) -> tuple[Array, Array]:
+    """The speed held to the top speed, and the density to the most that can move at that speed."""
+    u = np.clip(u, 0, 1)
+    return np.clip(rho, 0, FASTEST_WAVE / (FASTEST_WAVE + u)), u
+
+
+def state_with_speed(closure: Closure, rho: Array, u: Array) -> Array:
+    """N for rho times the equilibrium shares f^e(r)/r, at the density r whose speed F(r)/r is u."""
+    speeds, shares = _shares(closure)
+    f = rho * np.array([np.interp(u, speeds, row) for row in shares])
+    is_jam = rho >= 1
+    return np.where(is_jam, closure.equilibrium_N(np.ones(1)), N_from_f(f, np.where(is_jam, 1, 1 - rho)))
+
+
+@lru_cache(maxsize=16)
+def _shares(closure: Closure) -> tuple[Array, Array]:
+    """By rising speed, from all cars standing to all at the top speed. Mixtures keep q = rho u."""
+    r = np.linspace(1, 0, 2001)[1:-1]
+    one = np.eye(len(closure.v))
+    shares = np.hstack([one[:, :1], (closure.equilibrium(r) / r).clip(0), one[:, -1:]])
+    speeds = closure.v @ shares
+    rising = np.append(True, speeds[1:] > np.maximum.accumulate(speeds)[:-1])
+    return speeds[rising], shares[:, rising]

@@ -1,0 +1,1 @@
+"""The traffic models, each with its equations, its theory and its solver."""

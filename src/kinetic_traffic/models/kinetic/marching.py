@@ -1,0 +1,129 @@
+"""The time loop, which both schemes share.
+
+dt = cfl dx / max(1, q/(1 - rho)), shortened to land on a stored time. That alone does not keep a rough
+state in the simplex: a backward wave can speed up when it meets the waves from the cell's other face. A
+Godunov step stays inside if nu |flux_0| <= N_0 at each cell's left face, so a step checks that and is
+redone with half the dt if it fails. Since |flux_0| <= (1 + q/(1 - rho)) N_0, one halving is enough.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ...arrays import Array
+from ...simulation.bottlenecks import Bottlenecks, begin_step, end_step, note_counts
+from ...simulation.compilation import inlined
+from ...simulation.memory_layout import GHOSTS, Indices
+from ...simulation.simd import VECTOR_WIDTH, load, splat, store
+from .end_cells import Counts, PackedEnd, count, set_end
+from .merging import offer_entry
+from .relaxation import Equilibrium
+
+# What a step returns in place of the new state's largest wave speed when dt was too long.
+REJECTED = -1.0
+
+# The time step has collapsed when this many steps in a row were this much shorter than in free flow.
+COLLAPSE_STEPS = 1000
+COLLAPSE_FACTOR = 1e4
+
+# One record, so that kernels can update it in place. `current` says which of the two states is the present.
+CLOCK = np.dtype(
+    [
+        ("time", "f8"),
+        ("speed", "f8"),
+        ("current", "i8"),
+        ("steps", "i8"),
+        ("redone", "i8"),
+        ("crawling", "i8"),
+    ]
+)
+Clock: TypeAlias = Any
+
+
+class Work(NamedTuple):
+    eq: Equilibrium
+    ghosts: Indices
+    scratch: Any
+    states: tuple[Array, Array]
+    dx: float
+    cfl: float
+    epsilon: float
+    left: PackedEnd
+    right: PackedEnd
+    counts: Counts
+    road: Bottlenecks | None  # a kernel for a uniform road is compiled without all that depends on this
+    entry: PackedEnd  # the states in which a demand arrives, by their flow; empty if there is none
+
+
+class Samples(NamedTuple):
+    """With a row for each time. Kernels have rho and q as fields, and the Python side as [time, cell]."""
+
+    times: Array
+    rho: Array  # of one lane
+    q: Array
+    counts: Array  # [time, COUNTS], on a corridor
+
+
+def marcher(step: Callable[..., float]) -> Callable[..., int]:
+    """The loop for one scheme's step(eq, road, ghosts, scratch, old, new, dt/dx, dt/epsilon)."""
+
+    @inlined
+    def march(
+        work: Work,
+        road: Bottlenecks | None,
+        clock: Clock,
+        halt: float,
+        max_steps: int,
+        samples: Samples,
+        taken: int,
+    ) -> int:
+        """Step towards `halt`, and take the samples on the way. Returns how many are taken by then."""
+        now = clock[0]
+        while True:
+            old, new = work.states[now.current], work.states[1 - now.current]
+            while taken < len(samples.times) and now.time >= samples.times[taken]:
+                _observe(work.eq.dv, old, samples.rho, samples.q, taken)
+                if road is not None:
+                    crossed = work.counts.crossed
+                    note_counts(road, crossed[0, 0], crossed[1, 0], samples.counts, taken)
+                taken += 1
+            if now.time >= halt or now.crawling >= COLLAPSE_STEPS or max_steps == 0:
+                return taken
+            max_steps -= 1
+            until = min(halt, samples.times[taken]) if taken < len(samples.times) else halt
+            ahead = now.time + work.cfl * work.dx / 2  # the middle of a step in free flow
+            left = set_end(work.left, work.eq.dv, old, 0, 0, ahead)
+            right = set_end(work.right, work.eq.dv, old, len(old) - 1, VECTOR_WIDTH - 1, ahead)
+            dt = min(work.cfl * work.dx / max(now.speed, left, right), until - now.time)
+            if road is not None:
+                begin_step(road, now.time, dt)
+                offer_entry(road, work.entry, work.eq.dv, old)
+            speed = step(work.eq, road, work.ghosts, work.scratch, old, new, dt / work.dx, dt / work.epsilon)
+            if speed == REJECTED:
+                now.speed = 2 * work.cfl * work.dx / dt
+                now.redone += 1
+            else:
+                if road is not None:
+                    flows = end_step(road, old, now.time, dt, work.dx)
+                else:  # inflow[1] has flux_0 = -q at the start of each stretch, and inflow[0] at its end
+                    flows = -work.scratch.inflow[1, 0, 0], -work.scratch.inflow[0, 0, VECTOR_WIDTH - 1]
+                count(work.counts, flows, old, new, dt)
+                now.time = until if dt == until - now.time else now.time + dt
+                now.speed, now.current = speed, 1 - now.current
+                now.steps += 1
+            now.crawling = now.crawling + 1 if now.speed > COLLAPSE_FACTOR else 0
+
+    return march
+
+
+@inlined
+def _observe(dv: Array, state: Array, rho: Array, q: Array, sample: int) -> None:
+    """Write rho = 1 - N_0 and q = -flux_0 to row `sample` of two fields."""
+    top = len(dv) - 1
+    for j in range(GHOSTS, state.shape[0] - GHOSTS):
+        a = splat(1.0)
+        for k in range(top, 0, -1):
+            a = a * load(state, j, k) - dv[k]
+        store(rho, j, sample, 1.0 - load(state, j, top + 1))
+        store(q, j, sample, 0.0 - a * load(state, j, 0))

@@ -1,0 +1,1 @@
+"""The compiled solver that LWR and ARZ share, and their exact Riemann solutions."""

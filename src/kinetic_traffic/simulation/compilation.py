@@ -1,0 +1,96 @@
+"""How kernels are compiled, and where the machine code is kept."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import llvmlite.binding as llvm
+import numba
+from numba.core.caching import FunctionCache
+
+from ..fingerprints import digest, numbers_hash
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they can do without reference counting (_nrt), which otherwise costs an
+# atomic operation per array and call.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def inlined(function: Function) -> Function:
+    """A part of a kernel, merged into its callers."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def kernel(function: Function) -> Function:
+    """A kernel that Python calls. Its machine code is cached on disk where that is possible."""
+    compiled = numba.njit(**_OPTIONS)(function)
+    if folder := _cache_folder():
+        # Numba reads this setting here alone, so other users of Numba in the process are not affected.
+        users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            compiled._cache = _ForgivingCache(function)
+        finally:
+            numba.config.CACHE_DIR = users_setting
+    return cast(Function, compiled)
+
+
+class _ForgivingCache(FunctionCache):
+    """Numba's cache, except that a damaged file or a full disk costs only a compilation."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """A writable folder named after the solver's source and the processor.
+
+    Numba's own key misses edits to callees in other files, and its index is not safe when different
+    processors write to it at once, as the nodes of a cluster do.
+    """
+    processor = llvm.get_host_cpu_name() + llvm.get_host_cpu_features().flatten()
+    settings = [numba.__version__, numba.config.CPU_NAME, numba.config.CPU_FEATURES]
+    code = numbers_hash("models.kinetic.godunov", "models.kinetic.muscl", "models.macroscopic.step")
+    name = "kernels-" + digest(f"{code} {processor} {settings}")
+    for parent in _cache_parents():
+        try:
+            (parent / name).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=parent / name).close()
+        except OSError:
+            continue
+        return parent / name
+    return None
+
+
+def _cache_parents() -> Iterator[Path]:
+    if numba.config.CACHE_DIR:
+        yield Path(numba.config.CACHE_DIR)
+    yield Path(__file__).parent / "__pycache__"
+    if Path(".snakemake").is_dir():
+        yield Path(".snakemake/numba").resolve()
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
+    if Path(home).is_absolute():
+        yield Path(home) / "kinetic-traffic"
+
+
+def is_compiled(scheme: str) -> bool:
+    folder = _cache_folder()
+    return folder is not None and any(folder.rglob(f"{scheme}.advance*.nbc"))
+
+
+def has_wide_vectors() -> bool:
+    return bool(llvm.get_host_cpu_features().get("avx512f"))

@@ -1,0 +1,96 @@
+"""A road with lanes, speed limits, ramps and signals, on its cells and in scaled variables.
+
+The paper has none of these. States are per lane, and flows and counts of cars are over all lanes.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..closures.capacity import greatest_flow
+from ..closures.equilibria import Closure
+
+# Cars that merge, from a ramp or from a lane that closes, fill a cell to this density at most.
+FULLEST_MERGE = 0.9
+# A cell is in a queue if its density per lane is above the critical one by this share of the jam density.
+QUEUE_MARGIN = 0.05
+ALWAYS = (0, math.inf)
+
+
+class Demand(NamedTuple):
+    """The cars that have arrived by each time, from 0 at t = 0, and linear in between."""
+
+    times: Array
+    arrived: Array
+
+
+class Section(NamedTuple):
+    cells: slice
+    lanes: float | None = None
+    speed_limit: float | None = None
+    during: tuple[float, float] = ALWAYS
+
+
+class Restriction(NamedTuple):
+    """Laid over the road and its sections."""
+
+    cells: slice
+    lanes_open: float = 1  # as a share
+    speed_limit: float = 1
+    during: tuple[float, float] = ALWAYS
+
+
+class OnRamp(NamedTuple):
+    shares: Array  # of its length in each cell. No two on-ramps share a cell.
+    demand: Demand
+    capacity: float  # the most flow that it lets on
+
+
+class OffRamp(NamedTuple):
+    shares: Array
+    leaving: float
+
+
+class Signal(NamedTuple):
+    face: int  # from 0, the start of the road, to the number of cells. No two share one.
+    cycle: float
+    green: float
+    offset: float
+
+
+class Corridor(NamedTuple):
+    lanes: float = 1
+    sections: Sequence[Section] = ()
+    on_ramps: Sequence[OnRamp] = ()
+    off_ramps: Sequence[OffRamp] = ()
+    signals: Sequence[Signal] = ()
+    demand: Demand | None = None  # at the left end
+    restrictions: Sequence[Restriction] = ()
+
+    def lanes_and_limits(self, cells: int, time: float) -> tuple[Array, Array]:
+        """In each cell, from this time until the next change."""
+        lanes, limits = np.full(cells, float(self.lanes)), np.ones(cells)
+        for section in self.sections:
+            if section.during[0] <= time < section.during[1]:
+                if section.lanes is not None:
+                    lanes[section.cells] = section.lanes
+                if section.speed_limit is not None:
+                    limits[section.cells] = section.speed_limit
+        for each in self.restrictions:
+            if each.during[0] <= time < each.during[1]:
+                lanes[each.cells] *= each.lanes_open
+                limits[each.cells] = np.minimum(limits[each.cells], each.speed_limit)
+        return lanes, limits
+
+    def next_change(self, time: float) -> float:
+        spans = [each.during for each in self.sections] + [each.during for each in self.restrictions]
+        return min((at for span in spans for at in span if at > time), default=math.inf)
+
+
+def queue_densities(closure: Closure, limits: Array) -> Array:
+    """For each speed limit, the density per lane above which a cell is in a queue."""
+    distinct, index = np.unique(limits, return_inverse=True)
+    return np.array([greatest_flow(closure, limit)[0] for limit in distinct])[index] + QUEUE_MARGIN

@@ -1,0 +1,112 @@
+"""A corridor during a run: the Python side of `bottlenecks`."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Array
+from ..closures.capacity import greatest_flow
+from ..closures.equilibria import Closure
+from .bottlenecks import MARKER, QUEUE, SIGNAL, SPECIAL_CELL, TOTALS, Bottlenecks
+from .corridor import FULLEST_MERGE, Corridor, Demand, queue_densities
+from .memory_layout import Layout
+
+# A lane that cannot close yet is tried again after the time that this many cells take at the top speed.
+RETRY_AFTER = 8
+_NO_DEMAND = Demand(np.array([0.0, 1.0]), np.zeros(2))
+
+
+class CorridorState:
+    def __init__(
+        self, corridor: Corridor, closure: Closure, layout: Layout, dx: float, marker_starts: ArrayLike
+    ) -> None:
+        self._corridor, self._closure, self._layout, self._dx = corridor, closure, layout, dx
+        self._capacity = greatest_flow(closure)[1] if corridor.demand else 0.0
+        self._free_speed = float(closure.F(1e-8)) / 1e-8
+        self.lanes, self.limits = corridor.lanes_and_limits(layout.cells, 0)
+        self.next_change = corridor.next_change(0)
+
+        demands = [corridor.demand or _NO_DEMAND, *(ramp.demand for ramp in corridor.on_ramps)]
+        queues = np.zeros(len(demands), QUEUE)
+        rows = np.cumsum([0, *(len(demand.times) for demand in demands)])
+        queues["row"], queues["last_row"] = rows[:-1], rows[1:] - 1
+        queues["capacity"][1:] = [ramp.capacity for ramp in corridor.on_ramps]
+        markers = np.zeros(np.size(marker_starts), MARKER)
+        markers["start"], markers["position"], markers["arrival"] = marker_starts, -1, math.nan
+        self._lasting = {
+            "flows": layout.field(1),
+            "queues": queues,
+            "arrivals": np.ascontiguousarray(np.hstack(demands).T, dtype=float),
+            "signals": np.array([(1, 1, 0, 1), *((*each[1:], 1) for each in corridor.signals)], SIGNAL),
+            "totals": np.zeros(1, TOTALS),
+            "net_joined": np.zeros(layout.cells),
+            "markers": markers,
+            "locations": layout.locate(np.arange(layout.cells)),
+        }
+        self.packed = self._pack()
+        self.totals = self.packed.totals[0]
+
+    @property
+    def travel_times(self) -> Array:
+        return self.packed.markers["arrival"] - self.packed.markers["start"]
+
+    def change(self, time: float, rho: Array) -> Array:
+        """Take on the lanes and limits of this time. Returns the factor for each cell's density per lane."""
+        wanted, self.limits = self._corridor.lanes_and_limits(len(rho), time)
+        needed = self.lanes * np.minimum(rho / FULLEST_MERGE, 1)
+        before, self.lanes = self.lanes, np.maximum(wanted, needed)
+        self.next_change = self._corridor.next_change(time)
+        if (needed > wanted).any():
+            self.next_change = min(self.next_change, time + RETRY_AFTER * self._dx)
+        self.packed = self._pack()
+        return before / self.lanes
+
+    def _pack(self) -> Bottlenecks:
+        layout, empty_speeds = self._layout, np.minimum(self.limits, self._free_speed)
+        self._lasting["queues"]["capacity"][0] = self.lanes[0] * self._capacity
+        cells = self._all_cells()
+        cells["empty_speed"] = empty_speeds
+        is_special = (np.minimum(cells["open_behind"], cells["open_ahead"]) < 1) | (
+            cells["signal_behind"] + cells["signal_ahead"] + cells["turning_off"] + cells["ramp_share"] > 0
+        )
+        is_special[[0, -1]] = True
+        places, stretches, copied = layout.copies_of(is_special)
+        special = cells[copied]
+        special["place"], special["stretch"] = places, stretches
+        special["cell"] = np.where(layout.locate(copied)[:, 1] == stretches, copied, -1)
+        limits = layout.pack(self.limits[None])
+        self.queue_densities = queue_densities(self._closure, self.limits)
+        queue_gaps, (place, stretch) = layout.field(1), self._lasting["locations"].T
+        queue_gaps[:] = -1
+        queue_gaps[place, 0, stretch] = 1 - self.queue_densities
+        return Bottlenecks(
+            queue_gaps=queue_gaps,
+            limits=limits if (self.limits < 1).any() else limits[:0],
+            special=special,
+            first_special=np.searchsorted(places, np.arange(len(limits))),
+            empty_speeds=empty_speeds,
+            **self._lasting,
+        )
+
+    def _all_cells(self) -> np.ndarray:
+        corridor, lanes = self._corridor, self.lanes
+        cells = np.zeros(len(lanes), SPECIAL_CELL)
+        beyond = (lanes[-1], lanes[0]) if self._layout.periodic else (lanes[0], lanes[-1])
+        through = np.minimum(np.append(beyond[0], lanes), np.append(lanes, beyond[1]))
+        cells["lanes"], cells["open_behind"], cells["open_ahead"] = (
+            lanes,
+            through[:-1] / lanes,
+            through[1:] / lanes,
+        )
+        signal_at = np.zeros(len(through), int)
+        signal_at[[signal.face for signal in corridor.signals]] = 1 + np.arange(len(corridor.signals))
+        if self._layout.periodic:
+            signal_at[[0, -1]] = signal_at[[0, -1]].max()
+        cells["signal_behind"], cells["signal_ahead"] = signal_at[:-1], signal_at[1:]
+        cells["turning_off"] = 1 - math.prod((1 - each.leaving) ** each.shares for each in corridor.off_ramps)
+        for number, ramp in enumerate(corridor.on_ramps, start=1):
+            cells["ramp"][ramp.shares > 0] = number
+            cells["ramp_share"] += ramp.shares / lanes
+        cells["is_entry"][0] = corridor.demand is not None
+        return cells

@@ -1,0 +1,34 @@
+"""What a solver is given: one run on its cells, in scaled variables."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..arrays import Array
+from ..closures.equilibria import Closure
+from .corridor import Corridor
+
+SCHEMES = ("godunov", "muscl")
+
+
+class End(NamedTuple):
+    """The state at one end of the road over time.
+
+    Times may repeat, for a jump. Before the first and after the last the state stays as it is.
+    """
+
+    times: Array
+    N: Array  # [velocity, time]
+
+
+@dataclass(frozen=True)
+class Problem:
+    closure: Closure
+    initial: Array  # N[velocity, cell]
+    epsilon: float
+    dx: float
+    periodic: bool
+    cfl: float
+    scheme: str
+    ends: tuple[End | None, End | None] = (None, None)  # None is free
+    corridor: Corridor | None = None
+    rough_closure: bool = False  # to about six digits, which is far quicker to set up

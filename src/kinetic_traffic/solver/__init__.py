@@ -1,1 +1,0 @@
-"""Finite-volume schemes for the relaxation system. Knows no files."""
