@@ -19,8 +19,7 @@ from kinetic_traffic.maps.keys import Trace
 from kinetic_traffic.measured.field import FIELD_VARIABLES
 from kinetic_traffic.measured.keys import Data, Source
 from kinetic_traffic.outcomes.thresholds import OutcomeRule
-from kinetic_traffic.pipeline.feature import config_keys, experiment_keys
-from kinetic_traffic.pipeline.study import config_model
+from kinetic_traffic.pipeline.study import config_keys, config_model, experiment_keys
 from kinetic_traffic.reading.declarations import Declaration, declaration_of
 from kinetic_traffic.reading.road import Road
 from kinetic_traffic.runs import variables

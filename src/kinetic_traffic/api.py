@@ -17,7 +17,7 @@ from .cases.slips import slips
 from .errors import InputError
 from .features import FEATURES
 from .outcomes.locking import LOCKING
-from .pipeline.feature import experiment_keys
+from .pipeline.study import experiment_keys
 from .reading.text import as_plain, quoted
 from .reading.validation import Origin, validated
 from .runs.auto_cells import AT_THE_CAP, HOLDS

@@ -16,7 +16,7 @@ from .errors import InputError, SolverError
 
 
 def _path(text: str) -> Path:
-    """A shell leaves the ~ in --output=~/run.nc as it is."""
+    """A path with ~ expanded, which a shell leaves as it is in --output=~/run.nc."""
     return Path(os.path.expanduser(text))  # noqa: PTH111 (never raises)
 
 
@@ -59,7 +59,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """The exit status is 2 for refused input, and 1 for a run or a write that failed."""
+    """Run a command. The exit status is 2 for refused input, and 1 for a run or a write that failed."""
     words = list(sys.argv[1:] if argv is None else argv)
     if words[:1] == ["run"] and words[1:2] not in (["-h"], ["--help"]):
         arguments: dict[str, Any] = {"command": run, "words": words[1:]}  # most of them are Snakemake's

@@ -18,7 +18,7 @@ def digest(data: str | bytes) -> str:
 
 
 def file_digest(path: Path | str) -> str | None:
-    """None for a file that cannot be read."""
+    """A file's SHA-256, or None if it cannot be read."""
     try:
         with Path(path).open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
@@ -39,13 +39,13 @@ def numbers_hash(*modules: str) -> str:
 
 
 def function_named(name: str) -> Any:
-    """From a name such as "maps.tracing:trace_lines". Whoever names it must put it in their hash."""
+    """Import a function by a name such as "maps.tracing:trace_lines". The caller must hash that module."""
     module, _, function = name.partition(":")
     return getattr(importlib.import_module(f".{module}", __package__), function)
 
 
 def modules_used(*modules: str) -> set[str]:
-    """Names are relative to the package, as in "runs.identity". Imports by `importlib` are not followed."""
+    """These modules and all of ours that they import, other than by `importlib`, as "runs.identity"."""
     found: set[str] = set()
     pending = [module.partition(":")[0] for module in modules]
     while pending:

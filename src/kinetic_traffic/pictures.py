@@ -7,8 +7,8 @@ from matplotlib import animation
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
-from .drawing.fitting import fit
 from .drawing.style import styled
+from .drawing.text_layout import make_text_fit
 from .errors import InputError
 from .fits.fit_figures import draw_fit
 from .maps.summary_figure import draw_summary
@@ -27,7 +27,7 @@ STILLS = [
 
 
 def load(path: Path) -> xr.Dataset:
-    """A result in netCDF, whatever its suffix, or else measured data."""
+    """Load a file as a result in netCDF, whatever its suffix, or else as measured data."""
     if not path.is_file():
         raise InputError(f"{path}: is not a file")
     try:
@@ -70,7 +70,7 @@ def check_suffix(output: Path) -> None:
 def write_picture(dataset: xr.Dataset, output: Path, lwr: bool = False, trajectories: bool = False) -> None:
     suffix = output.suffix.lower()
     if suffix in STILLS:
-        fit(figure := picture(dataset, lwr, trajectories))
+        make_text_fit(figure := picture(dataset, lwr, trajectories))
         with atomic(output) as temporary:
             figure.savefig(temporary, format=suffix[1:])
     elif _is_run(dataset) and not trajectories:

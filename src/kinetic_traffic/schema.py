@@ -8,8 +8,7 @@ from pydantic import BaseModel
 from .cases.case import Case
 from .closures.named import NAMED_CLOSURES
 from .features import FEATURES
-from .pipeline.feature import config_keys, experiment_keys
-from .pipeline.study import config_model
+from .pipeline.study import config_keys, config_model, experiment_keys
 from .studies.axes import Range
 from .studies.experiment import Options
 
@@ -20,7 +19,7 @@ _NUMBER_WITH_UNIT = r"^[-+]?[0-9.]+([eE][-+]?[0-9]+)? *(1?/|[a-zA-Z])"
 
 
 def config_schema() -> dict[str, Any]:
-    """The models' own schemas, with every key of a case widened to an axis, and quantities to units."""
+    """A config's JSON schema, in which each key of a case may be an axis, and quantities take units."""
     schema = _schema_of(config_model(FEATURES))
     definitions = schema["$defs"]
     experiment = _experiment_schema(definitions)
@@ -69,7 +68,7 @@ def _only_models(*names: str) -> dict[str, Any]:
 
 
 def _defined(model: type[BaseModel], definitions: dict[str, Any]) -> dict[str, Any]:
-    """A reference to the model, which is added to the definitions."""
+    """Add a model's schema to the definitions, and return a reference to it."""
     schema = _schema_of(model)
     definitions |= schema.pop("$defs", {}) | definitions | {model.__name__: schema}
     return {"$ref": f"#/$defs/{model.__name__}"}
@@ -111,7 +110,7 @@ def _or_axis(value: dict[str, Any]) -> dict[str, Any]:
 
 
 def schema_text() -> str:
-    """One line per key of a model, which keeps the generated file short and its changes readable."""
+    """The schema as JSON with one line per key, which keeps the file short and its changes readable."""
 
     def lines(value: Any, depth: int, names: bool) -> str:
         if not isinstance(value, dict):

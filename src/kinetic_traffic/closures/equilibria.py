@@ -19,7 +19,9 @@ ROUNDED_FLOW = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Closure:
-    """f_k^e(rho) = weight[k] * shapes(rho)[shape_of[k]] for k >= 1; the rest of rho stands still.
+    """The equilibrium distribution of cars over the velocities, as a function of the density.
+
+    f_k^e(rho) = weight[k] * shapes(rho)[shape_of[k]] for k >= 1; the rest of rho stands still.
 
     The three-moment family needs two shapes whatever N is, which keeps the solver's lookup short.
     """
@@ -31,13 +33,13 @@ class Closure:
     knots: tuple[float, ...]
 
     def equilibrium(self, rho: Array | float) -> Array:
-        """f^e(rho)."""
+        """The equilibrium distribution f^e(rho)."""
         rho = np.asarray(rho, dtype=float)
         moving = self._spread(self.shapes(_off_the_ends(rho)))
         return _with_standing(rho, moving)
 
     def equilibrium_slope(self, rho: Array | float) -> Array:
-        """df^e/drho."""
+        """The derivative df^e/drho of the equilibrium distribution."""
         return self.equilibrium_and_slope(rho)[1]
 
     def equilibrium_and_slope(self, rho: Array | float) -> tuple[Array, Array]:
@@ -53,7 +55,10 @@ class Closure:
         return _with_standing(rho, moving), _with_standing(1, slope)
 
     def equilibrium_N(self, rho: Array | float) -> Array:
-        """N_0 = 1 - rho and 1/N_k = 1 + sum_{j >= k} f_j^e / (1 - rho), or its limit in a jam."""
+        """The equilibrium in the conservative variables N, or its limit in a jam.
+
+        N_0 = 1 - rho and 1/N_k = 1 + sum_{j >= k} f_j^e / (1 - rho).
+        """
         rho = np.asarray(rho, dtype=float)
         gap = 1 - rho
         per_gap = self.equilibrium(rho)[1:] / np.maximum(gap, NEAR_JAM)
@@ -79,12 +84,12 @@ def _with_standing(total: Array | float, moving: Array) -> Array:
 
 
 def _off_the_ends(rho: Array) -> Array:
-    """One rounding step inside (0, 1), where a formula such as rho*log(rho) has its limit and not NaN."""
+    """The density held just inside (0, 1), where a formula such as rho*log(rho) has its limit, not NaN."""
     return np.clip(rho, 1e-100, 1 - 2**-53)
 
 
 def inner_weights(v: Array, weights: Sequence[float] | None) -> Array:
-    """alpha_1 .. alpha_{N-1}, scaled to sum to 1. By default they are proportional to v_i."""
+    """The weights alpha_1 .. alpha_{N-1}, scaled to sum to 1. By default they are proportional to v_i."""
     alpha = v[1:-1] if weights is None else np.array(weights, dtype=float)
     if len(alpha) != len(v) - 2:
         raise ValueError(
@@ -98,7 +103,9 @@ def inner_weights(v: Array, weights: Sequence[float] | None) -> Array:
 def three_moment(
     v: Array, F: Formula, E: Formula, weights: Sequence[float] | None, parameters: Mapping[str, float]
 ) -> Closure:
-    """f_i^e = (alpha_i / v_i) (F - E) / (1 - lambda) for 0 < i < N, and f_N^e = F - (F - E) / (1 - lambda).
+    """The closure with the moments rho, F and E, from the paper's example for general N in section 3.
+
+    f_i^e = (alpha_i / v_i) (F - E) / (1 - lambda) for 0 < i < N, and f_N^e = F - (F - E) / (1 - lambda).
 
     Here lambda = sum alpha_i v_i. The formula E may use the name F.
     """
@@ -124,7 +131,7 @@ def three_moment(
 
 
 def flow_alone(closure: Closure) -> Closure:
-    """The same F on the velocities 0 and 1."""
+    """The closure with the same flow F on only the velocities 0 and 1."""
     weights = np.bincount(closure.shape_of, closure.v * closure.weight)
 
     def shapes(rho: Any) -> list[Any]:
@@ -134,7 +141,7 @@ def flow_alone(closure: Closure) -> Closure:
 
 
 def standing_in_jam(formula: Formula, names: Mapping[str, "float | Formula"]) -> Formula:
-    """Without the small flow at rho = 1 that the rounding of published constants leaves."""
+    """A formula less the small flow at rho = 1 that the rounding of published constants leaves."""
     if isinstance(formula, Join):
         return replace(formula, high=standing_in_jam(formula.high, names))
     rest = float(evaluate(formula, "rho", np.float64(1), names))
@@ -142,7 +149,7 @@ def standing_in_jam(formula: Formula, names: Mapping[str, "float | Formula"]) ->
 
 
 def per_velocity(v: Array, formulas: Sequence[Formula], parameters: Mapping[str, float]) -> Closure:
-    """f_i^e = formulas[i]. That they add up to rho is for `realizability` to check."""
+    """The closure with f_i^e = formulas[i]. That they add up to rho is for `realizability` to check."""
     if len(formulas) != len(v):
         raise ValueError(f"N = {len(v) - 1} needs {len(v)} formulas, one per velocity, not {len(formulas)}")
     return Closure(

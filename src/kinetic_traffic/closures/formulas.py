@@ -158,7 +158,7 @@ def _names(text: str) -> frozenset[str]:
 
 @dataclass(frozen=True)
 class Join:
-    """`low` up to rho = a, `high` from rho = b, and between them the quintic that makes the whole C2."""
+    """A formula that is `low` up to rho = a, `high` from rho = b, and between them a C2 quintic."""
 
     low: "Formula"
     high: "Formula"

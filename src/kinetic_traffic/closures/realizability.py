@@ -16,7 +16,9 @@ DENSITIES = np.unique(np.concatenate([[1e-100], _TOWARDS_END, np.arange(1, 2001)
 
 
 def lower_bounds(v: Array, weights: Sequence[float] | None, rho: Array, F: Array) -> dict[str, Array]:
-    """The least E that the three-moment family can have. The upper bound is E <= F.
+    """The least E that the three-moment family can have: the paper's (2.2), or (3.2) for N = 2.
+
+    The upper bound is E <= F.
 
     lambda = sum alpha_i v_i and gamma = sum alpha_i / v_i.
     """

@@ -13,13 +13,13 @@ FASTEST_WAVE = 5.0
 
 
 def admissible(rho: Array, u: Array) -> tuple[Array, Array]:
-    """The speed held to the top speed, and the density to the most that can move at that speed."""
+    """A measured density and speed, cut to the top speed and to the most cars that can move so fast."""
     u = np.clip(u, 0, 1)
     return np.clip(rho, 0, FASTEST_WAVE / (FASTEST_WAVE + u)), u
 
 
 def state_with_speed(closure: Closure, rho: Array, u: Array) -> Array:
-    """N for rho times the equilibrium shares f^e(r)/r, at the density r whose speed F(r)/r is u."""
+    """The state N of density rho and speed u: rho times the shares f^e(r)/r at which F(r)/r = u."""
     speeds, shares = _shares(closure)
     f = rho * np.array([np.interp(u, speeds, row) for row in shares])
     is_jam = rho >= 1
@@ -28,7 +28,7 @@ def state_with_speed(closure: Closure, rho: Array, u: Array) -> Array:
 
 @lru_cache(maxsize=16)
 def _shares(closure: Closure) -> tuple[Array, Array]:
-    """By rising speed, from all cars standing to all at the top speed. Mixtures keep q = rho u."""
+    """The equilibria's speeds and shares of cars, by rising speed. Mixtures of them keep q = rho u."""
     r = np.linspace(1, 0, 2001)[1:-1]
     one = np.eye(len(closure.v))
     shares = np.hstack([one[:, :1], (closure.equilibrium(r) / r).clip(0), one[:, -1:]])

@@ -1,4 +1,4 @@
-"""The three sets of variables, and the transforms between them.
+"""The transforms between the densities f, the diagonal w and the conservative N (the paper's section 5).
 
 f: the density of cars at each velocity, in the simplex f_i >= 0, rho = sum f_i <= 1.
 w: the Riemann invariants, in the unit cube.
@@ -14,12 +14,12 @@ from ..arrays import Array
 
 
 def tail_sum(a: Array) -> Array:
-    """sum_{j >= k} a_j."""
+    """The sums from each index to the last: sum_{j >= k} a_j."""
     return np.cumsum(a[::-1], axis=0)[::-1]
 
 
 def next_above(a: Array, fill: float) -> Array:
-    """a_{k+1}, with a_{N+1} = fill."""
+    """The values shifted by one velocity: a_{k+1}, with a_{N+1} = fill."""
     return np.concatenate([a[1:], np.full_like(a[:1], fill)])
 
 

@@ -9,7 +9,7 @@ from ..arrays import Array
 
 
 def equidistant(N: int) -> Array:
-    """v_i = i/N."""
+    """The evenly spaced velocities v_i = i/N."""
     return np.arange(N + 1) / N
 
 

@@ -1,4 +1,4 @@
-"""`check`."""
+"""The command `check`: validate a file, and say what it holds and will cost."""
 
 import shlex
 from collections.abc import Iterable, Sequence
@@ -47,7 +47,7 @@ def check(file: Path) -> None:
 
 
 def _keys_in(file: Path) -> set[str]:
-    """Those at the top. A file that is not YAML, by its content or its name, is a table of data."""
+    """The keys at the top of a file. One that is not YAML, by content or name, is a table of `data`."""
     try:
         return set(read_yaml(file))
     except InputError:
@@ -121,7 +121,7 @@ def _print_field(field: "xr.Dataset", indent: str) -> None:
 
 
 def _print_tables(cases: Sequence[Case], indent: str) -> None:
-    """Those of ends and initial data, with all warnings."""
+    """Print what was read from the tables of ends and initial data, with all warnings."""
     blocks = dict.fromkeys(tuple(readings(case)) for case in distinct_readers(cases))
     _print_reading(chain(*blocks), warnings_about_cases(cases), indent)
 

@@ -14,7 +14,7 @@ from ..studies import costs
 
 
 def estimate(parts: Sequence[Step]) -> str:
-    """Of the steps that do the solving. A run that two batches share counts once."""
+    """The number of runs in these steps, their time and disk, in words. A shared run counts once."""
     grid = {run_id(case): case for step in parts if not step.after for case in step.runs}.values()
     further = [case for step in parts if step.after for case in step.runs]
     seconds = sum(map(costs.seconds, [*grid, *further])) + sum(

@@ -51,7 +51,7 @@ def run(words: list[str]) -> int:
 
 
 def _runs(options: RunOptions) -> list[list[str]]:
-    """The possible names of each run, for the bar. A config that stands alone is refused here, at once."""
+    """The possible names of each run, for the progress bar. A faulty config that stands alone is refused."""
     files = [*map(Path, options.configfiles), *filter(None, [options.config])]
     settings = [entry.partition("=") for entry in options.settings]
     files += [Path(text) for key, _, text in settings if key == "file"]
@@ -96,7 +96,7 @@ def _caught_signals() -> Iterator[list[int]]:
 def _wait(
     process: "subprocess.Popen[bytes]", missing: list[list[str]], signals: list[int], has_bar: bool
 ) -> None:
-    """Until Snakemake ends or a signal comes."""
+    """Show progress until Snakemake ends or a signal comes."""
     is_hidden = not (has_bar and sys.stderr.isatty())
     total = len(missing)
     with tqdm(total=total, unit="run", desc="solving", leave=False, disable=is_hidden) as bar:
@@ -110,7 +110,7 @@ def _wait(
 
 
 def _stop(process: "subprocess.Popen[bytes]") -> None:
-    """Snakemake cancels jobs on a cluster, but only waits for local ones, so we end those."""
+    """Interrupt Snakemake and end its local jobs. It cancels those on a cluster itself."""
     import psutil
 
     if process.poll() is not None:
@@ -138,7 +138,7 @@ def _is_ours(command: list[str]) -> bool:
 
 
 def _cause(log: str) -> str:
-    """Our own errors, with their indented lines, or else the end of what Snakemake said."""
+    """Why the workflow failed: our own errors in Snakemake's log, or else that log's last lines."""
     ours = re.findall(r"^error: .*(?:\n  .*)*", log, re.MULTILINE)
     return (
         "\n".join(dict.fromkeys(ours) or log.splitlines()[-30:])

@@ -46,7 +46,7 @@ def own_snakefile() -> Path | None:
 
 
 def _split_off_config(words: list[str]) -> tuple[str | None, list[str]]:
-    """The config is the first word, or else the first that looks like one and belongs to no option."""
+    """Split off the config: the first word, or else the first that looks like one and has no option."""
     if words and not words[0].startswith("-"):
         return words[0], words[1:]
     for at, word in enumerate(words):
@@ -61,7 +61,7 @@ def _split_off_config(words: list[str]) -> tuple[str | None, list[str]]:
 
 
 def _looks_like_a_config(word: str) -> bool:
-    """As against a target, which is a YAML or JSON file only in results/ or by a rule of the user's."""
+    """Whether a word names a config, and not a YAML or JSON target in results/ or of a user's rule."""
     path = Path(word)
     if path.suffix.lower() not in (".yaml", ".yml", ".json"):
         return False
@@ -94,7 +94,7 @@ def _parse(words: list[str]) -> Namespace:
 
 @cache
 def _snakemake_parser() -> Any:
-    """Snakemake's own, so that every spelling counts. Here a repeated --config or --configfile adds up."""
+    """Snakemake's own parser of options, except that a repeated --config or --configfile adds up."""
     from snakemake.cli import get_argument_parser
 
     def refuse(message: str) -> NoReturn:

@@ -7,7 +7,7 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def main(config: str, *words: str) -> bool:
-    """Add to the options once Snakemake has read them, so that none from a profile is displaced."""
+    """Run Snakemake. Our options are added after it has read its own, so none of a profile's is lost."""
     from snakemake.cli import args_to_api, parse_args
     from snakemake.exceptions import print_exception
     from snakemake.utils import available_cpu_count
@@ -25,13 +25,13 @@ def main(config: str, *words: str) -> bool:
 
 
 def signals_to_heed() -> list[signal.Signals]:
-    """Under `nohup` a hang-up stays ignored."""
+    """The signals that stop a run. Under `nohup` a hang-up stays ignored."""
     under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
     return [each for each in STOP_SIGNALS if not (under_nohup and each == signal.SIGHUP)]
 
 
 def _interrupt_once(*_: object) -> None:
-    """Snakemake then cancels its jobs and lifts its lock, which a second interrupt would cut short."""
+    """Interrupt Snakemake and ignore further signals, so that it can cancel its jobs and lift its lock."""
     for each in STOP_SIGNALS:
         signal.signal(each, lambda *_: None)
     raise KeyboardInterrupt

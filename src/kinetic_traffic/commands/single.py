@@ -1,4 +1,4 @@
-"""`solve` and `plot`."""
+"""The commands `solve` and `plot`, which work on one file."""
 
 import errno
 import os
@@ -67,7 +67,7 @@ def plot(file: Path, output: Path | None, lwr: bool, trajectories: bool) -> None
 
 
 def _require_writable(output: Path, inputs: Iterable[Path]) -> None:
-    """Find out before the work, and not after it."""
+    """Refuse, before any work is done, an output that cannot be written or would overwrite an input."""
     if output.exists() and any(output.samefile(source) for source in inputs):
         raise InputError(f"{output}: the run would overwrite its own input; choose another output")
     if output.exists() and not output.is_file():

@@ -1,4 +1,4 @@
-"""`init` and `clean`."""
+"""The commands `init` and `clean`, which make and tidy a study folder."""
 
 import shlex
 import sys

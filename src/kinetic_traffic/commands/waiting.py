@@ -39,7 +39,7 @@ def is_stored(run_ids: Sequence[str]) -> bool:
 
 
 def study_seconds(plan: Plan) -> float:
-    """Each stage waits for the one before, and its jobs share the cores."""
+    """The estimated wait for a plan. Each stage waits for the one before, and its jobs share the cores."""
     stage_of: dict[Step, int] = {}
     stages: dict[int, list[float]] = defaultdict(list)
     to_solve: list[Case] = []

@@ -15,12 +15,12 @@ Item = TypeVar("Item")
 
 
 def thinned(items: Sequence[Item], most: int) -> list[Item]:
-    """At most so many, evenly spread."""
+    """An evenly spread selection of at most `most` items."""
     return [items[round(i)] for i in np.linspace(0, len(items) - 1, min(most, len(items)))]
 
 
 def facets(count: int, height: float, xlabel: str, ylabel: str, columns: int = 2) -> tuple[Figure, list[Any]]:
-    """So many panels with shared axes, which are labelled on the outer ones."""
+    """A figure of `count` panels with shared axes, which are labelled on the outer ones."""
     columns = min(count, columns)
     figure, axes = style.panels(math.ceil(count / columns), columns, height, sharex=True, sharey=True)
     for spare in range(count, axes.size):
@@ -38,7 +38,7 @@ def facets(count: int, height: float, xlabel: str, ylabel: str, columns: int = 2
 
 
 def scale_disturbance(ax: Axes, I: np.ndarray) -> None:
-    """Logarithmic, over up to eight decades, if I changes by a large factor."""
+    """Make the axis of the disturbance I logarithmic, over up to eight decades, if I changes much."""
     if len(I) and I.max() > 30 * I.min():
         ax.set_yscale("log")
         ax.set_ylim(max(I.min() / 2, I.max() * 1e-8), 2 * I.max())

@@ -28,7 +28,7 @@ def find(ax: Axes) -> Legend | None:
 
 
 def narrow(ax: Axes, width: float) -> Legend:
-    """Makes it again, with as many columns as fit into so many pixels."""
+    """Make a panel's legend again, with as many columns as fit into `width` pixels."""
     for columns in range(MOST_COLUMNS, 0, -1):
         legend = add(ax, columns)
         if legend.get_window_extent().width <= width:

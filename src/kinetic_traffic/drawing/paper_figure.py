@@ -37,19 +37,19 @@ class PaperFigure(Figure):
             super().savefig(fname, **options)
 
     def _repr_png_(self) -> bytes:
-        """So that a notebook shows it without pyplot."""
+        """The figure as a PNG, so that a notebook shows it without pyplot."""
         self.savefig(image := io.BytesIO(), format="png", dpi=120)
         return image.getvalue()
 
     def legend(self, *entries: Any, **options: Any) -> Legend:
-        """Remembers its arguments, as a legend's columns can be changed only by making it again."""
+        """Add a legend and remember its arguments, as only making it again can change its columns."""
         lists = [list(each) for each in entries]
         legend = super().legend(*lists, **options)
         self._legend_calls[legend] = lists, options
         return legend
 
     def narrow_legends(self, width: float) -> None:
-        """To at most so many pixels, by giving them fewer columns."""
+        """Give the figure's legends fewer columns, until they are at most `width` pixels wide."""
         for legend, (entries, options) in list(self._legend_calls.items()):
             columns = min(options.get("ncols", 1), len(legend.texts))
             while columns > 1 and legend.get_window_extent().width > width:

@@ -16,7 +16,7 @@ class Strip(NamedTuple):
 
 
 class Scale:
-    """The values must be in order."""
+    """Converts between an axis's values, which must be in order, and positions in a figure."""
 
     def __init__(self, values: np.ndarray) -> None:
         self.size = len(values)

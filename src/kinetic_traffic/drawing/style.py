@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from ..writing import atomic
-from .fitting import fit
 from .paper_figure import PaperFigure
+from .text_layout import make_text_fit
 
 WIDTH = 7.0  # inches
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, BROWN, _, GREY, YELLOW, SKY = sns.color_palette("colorblind").as_hex()
@@ -55,7 +55,7 @@ SETTINGS = {
 
 @contextmanager
 def styled(changes: Mapping[str, Any] | None = None) -> Iterator[None]:
-    """For building and saving figures. A user's own settings neither change them nor are changed."""
+    """A context with our style, for building and saving figures. A user's own settings play no part."""
     with matplotlib.style.context(["default", SETTINGS, dict(changes or {})]):
         yield
 
@@ -99,7 +99,7 @@ def plain(value: Any, width: int = 60) -> str:
 
 
 def with_unit(text: str, values: Any) -> str:
-    """`values` is a DataArray."""
+    """A label followed by the unit of the DataArray `values`, if it has one."""
     unit = values.attrs.get("units", "1")
     return text if unit == "1" else f"{text} ({plain(unit)})"
 
@@ -107,7 +107,7 @@ def with_unit(text: str, values: Any) -> str:
 def save(figure: Figure, png: Path | str) -> None:
     """Write the PNG and a PDF beside it, without dates, so that the same figure is the same file."""
     figure.set_dpi(matplotlib.rcParams["savefig.dpi"])  # text is measured as it will be drawn
-    fit(figure)
+    make_text_fit(figure)
     figure.set_layout_engine(None)  # the layout takes as long as the drawing, and is the same for both
     with atomic(Path(png)) as temporary:
         figure.savefig(temporary, format="png", pil_kwargs={"compress_level": 3})

@@ -23,7 +23,7 @@ _DETAILS = {
 
 
 def formula(spec: Any) -> str:
-    """Only a checked tree is typeset, so users' text never reaches Matplotlib as markup."""
+    """A user's formula as mathtext. Only a checked tree is typeset, so their text is never markup."""
     if isinstance(spec, Mapping):
         low, high = map(formula, spec["blend"])
         between = spec["between"]
@@ -75,7 +75,7 @@ def initial_text(keys: Mapping[str, Any]) -> str:
 def case_lines(
     keys: Mapping[str, Any], closure_name: str | None = None, initial_name: str | None = None
 ) -> list[str]:
-    """What the runs with these keys share. A list is an axis, and is left out."""
+    """The lines of a title that say what runs with these keys share. Lists are axes, and are left out."""
     lines, model = [], keys.get("model", "kinetic")
     is_macroscopic = model in ("LWR", "ARZ")
     if isinstance(keys["closure"], Mapping):

@@ -39,7 +39,7 @@ def suiting(largest: float, stored: str) -> Unit:
 
 
 def of(values: Any) -> Unit:
-    """`values` is a DataArray."""
+    """The unit in which to show the DataArray `values`."""
     stored = values.attrs.get("units", "1")
     if stored not in _LARGER or values.dtype.kind not in "if":
         return Unit(stored)

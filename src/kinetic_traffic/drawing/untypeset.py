@@ -8,7 +8,7 @@ _LOWERED, _RAISED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"
 
 
 def as_text(label: str) -> str:
-    """It knows the markup that `typeset` and `words` write. Users' text comes back as they wrote it."""
+    """A label without the markup that `typeset` and `words` write. Users' text comes back unchanged."""
     text = re.sub(r"\\\$|\$([^$]*)\$", lambda found: _formula(found[1]) if found[1] else "$", label)
     return text.replace("\n", " ").strip()
 

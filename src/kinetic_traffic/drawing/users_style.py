@@ -16,7 +16,7 @@ from matplotlib.patches import StepPatch
 from ..errors import InputError
 from ..reading.text import quoted
 from . import style
-from .fitting import fit
+from .text_layout import make_text_fit
 
 _OF_TEXT = re.compile(
     r"font\..*|mathtext\..*|.*(label|title|font)(size|weight)|axes\.formatter\.use_mathtext"
@@ -37,7 +37,7 @@ def in_users_style(draw: Callable[[tuple[float, float] | None], Figure], figsize
         with style.styled(settings | {"font.size": points}):
             figure = draw(size)
             figure.set_size_inches(size or figure.get_size_inches() * max(1, points / LARGEST_TEXT))
-            has_room = fit(figure)
+            has_room = make_text_fit(figure)
         if has_room:
             break
     else:
@@ -62,7 +62,7 @@ def _checked(figsize: Any) -> tuple[float, float]:
 
 
 def _users_settings() -> dict[str, Any]:
-    """All that concerns text. Of titles and frames, only what differs from Matplotlib's defaults."""
+    """The user's Matplotlib settings for text, and those for titles and frames that they have changed."""
     keys = [key for key in mpl.rcParams if _OF_TEXT.fullmatch(key) and key not in _TITLES]
     keys += [key for key in mpl.rcParams if (key in _TITLES or _OF_FRAME.fullmatch(key)) and _is_set(key)]
     return dict.fromkeys(_TITLES, "medium") | {key: mpl.rcParams[key] for key in keys}
@@ -77,7 +77,7 @@ def _ratio(key: Any) -> float:
 
 
 def _scale_marks(figure: Figure, lines: float, markers: float) -> None:
-    """The widths and sizes in our code go with those of our style, and keep their proportions to them."""
+    """Multiply a figure's line widths and marker sizes by these factors, to suit the user's style."""
     of_ticks = {line for tick in figure.findobj(Tick) for line in tick.get_children()}
     for artist in set(figure.findobj()) - of_ticks:
         if isinstance(artist, Line2D | Collection | StepPatch):

@@ -83,7 +83,7 @@ def closure(name: str, width: int = 60) -> str:
 
 
 def key(path: Sequence[str], is_brief: bool = False) -> str:
-    """For ("ramps", "north", "demand"), `north: demand`. A brief label is the symbol, if there is one."""
+    """A key's label, as `north: demand` for ("ramps", "north", "demand"). A brief one is its symbol."""
     path = tuple(path)
     if path[0] in _OF_NAMED_ITEMS and len(path) > 1:
         item = style.plain(path[1])
@@ -95,7 +95,7 @@ def key(path: Sequence[str], is_brief: bool = False) -> str:
 
 
 def value(path: Sequence[str], given: Any, width: int = 60) -> str:
-    """Of the key at this path. Keys inside it are put into words too."""
+    """The label for a value of the key at this path. Keys inside it are put into words too."""
     if isinstance(given, Mapping):
         return ", ".join(_setting((*path, name), each) for name, each in given.items())
     if isinstance(given, list):

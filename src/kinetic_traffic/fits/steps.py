@@ -2,10 +2,9 @@
 
 from ..cases.data_files import with_paths
 from ..fingerprints import digest, file_digest
-from ..pipeline.feature import Feature
 from ..pipeline.job import Job, in_own_folder, own_figures, part_file
 from ..pipeline.plan import Plan, caption
-from ..pipeline.study import Study
+from ..pipeline.study import Feature, Study
 from .costs import cost_of
 from .keys import Fit
 

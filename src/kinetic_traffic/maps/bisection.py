@@ -34,14 +34,14 @@ class Boundary(NamedTuple):
 
 
 def changes(values: Sequence[float], outcomes: Sequence[str]) -> list[Change]:
-    """Between neighbours among the decided runs."""
+    """The changes of outcome along an axis, between neighbours among the decided runs."""
     decided = sorted(pair for pair in zip(values, outcomes, strict=True) if pair[1] in DECIDED)
     return [Change(a, b, below, above) for (a, below), (b, above) in pairwise(decided) if below != above]
 
 
 @dataclass
 class Tracer:
-    """Bisects on multiples of one step, so that the same request always needs the same runs."""
+    """Locates one boundary. It bisects on multiples of one step, so a request always needs the same runs."""
 
     outcome: Callable[[float, int], str]  # at a value of the axis, on so many cells
     change: Change
@@ -50,7 +50,7 @@ class Tracer:
     _known: dict[tuple[int, int], str] = field(default_factory=dict)
 
     def trace(self, ladder: Sequence[int], is_fine_enough: Callable[[float, int], bool]) -> Boundary:
-        """`ladder` has the numbers of cells to try, each twice the one before."""
+        """Locate the boundary on ever finer cells. Each number in `ladder` is twice the one before."""
         low, high = (end / self._step for end in self.change[:2])
         guess, stride = (low + high) / 2, (high - low) / 2
         found: dict[int, Bracket] = {}
@@ -83,7 +83,7 @@ class Tracer:
         return Boundary(value, error, converged, cells, "")
 
     def _may_converge(self, found: dict[int, Bracket]) -> bool:
-        """Whether the last move can be short enough for finer bisection to help."""
+        """Whether the boundary moved so little at the last refinement that finer bisection can help."""
         coarse, fine = list(found.values())[-2:]
         return _gap(coarse, fine) * self._step < 2 * self.tolerance
 

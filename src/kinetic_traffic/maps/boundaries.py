@@ -20,7 +20,7 @@ class Traces(NamedTuple):
     rows: Sequence[dict[str, Any]] = ()
 
     def on(self, line: "xr.Dataset") -> list[dict[str, Any]]:
-        """Those found on one line of the grid."""
+        """The boundaries found on one line of the grid."""
         rows = (row for row in self.rows if np.isfinite(row["error"]))
         return [row for row in rows if all(line[name].item() == at for name, at in row["place"].items())]
 

@@ -17,12 +17,12 @@ _MAPPED = ("total_delay", "max_queue", "throughput")
 
 
 def is_of_corridors(summary: xr.Dataset) -> bool:
-    """Whether it has their answers, which a file of format 1 or 2 lacks, and no ring's outcome."""
+    """Whether a summary has answers of corridors, which formats 1 and 2 lack, and no ring's outcome."""
     return "pattern" in summary and not ("outcome" in summary and (summary.outcome != "").any())
 
 
 def draw_answers(summary: xr.Dataset) -> Figure:
-    """Along the main axis, with one curve for each place on the others. A point shows its run's pattern."""
+    """Draw corridors' answers along the main axis, with a curve for each place on the other axes."""
     summary = in_order(summary)
     axis, *others = ranked_axes(summary)
     curves = layout.thinned(figure_layout.places(summary, others), MOST_CURVES)
@@ -56,7 +56,7 @@ def draw_answers(summary: xr.Dataset) -> Figure:
 
 
 def draw_answer_maps(summary: xr.Dataset) -> Figure:
-    """The pattern and three answers. Further axes make rows."""
+    """Draw maps of corridors' pattern and three answers over two axes. Further axes make rows."""
     summary = in_order(summary)
     x, y, *others = ranked_axes(summary)
     places = layout.thinned(figure_layout.places(summary, others), MOST_ROWS)
@@ -91,7 +91,7 @@ def draw_answer_maps(summary: xr.Dataset) -> Figure:
 
 
 def _slant_long_ticks(ax: Axes, room: int = 32) -> None:
-    """`room` is in characters."""
+    """Slant the labels on the x axis if together they have more than `room` characters."""
     if sum(len(label.get_text()) for label in ax.get_xticklabels()) > room:
         for label in ax.get_xticklabels():
             label.set(rotation=45, ha="right", rotation_mode="anchor")

@@ -80,7 +80,7 @@ def _colourings(summary: xr.Dataset) -> Iterator[dict[str, Any]]:
 
 
 def _zeros_of_D(summary: xr.Dataset, axes: list[str]) -> list[list[Any]]:
-    """For each place on the axes beyond the map's two, its lines as [x or y, point]."""
+    """The lines D = 0 as [x or y, point], for each place on the axes beyond the map's two."""
     planes = figure_layout.places(summary, axes[2:])
     if "outcome" not in summary or not axes or len(planes) > MOST_PLANES:
         return []
@@ -99,7 +99,7 @@ def _keys_of_runs(grid: Grid, axes: list[dict[str, Any]]) -> Iterator[dict[str, 
 
 
 def _axis(summary: xr.Dataset, grid: Grid, name: str) -> dict[str, Any]:
-    """Its name and ticks are those of the map."""
+    """What the page needs of one axis, with the name and ticks that it has on the map."""
     axis, indices = grid.axes[name], [grid.index(name, label) for label in summary[name].values.tolist()]
     has_numbers = is_numeric(summary[name].values)
     numbers = figure_layout.axis_values(summary, name)
@@ -134,7 +134,7 @@ def _texts(values: xr.DataArray) -> list[str]:
 
 
 def _curves(values: xr.DataArray, y: str, x: str) -> dict[str, Any]:
-    """Runs that have the same points share them. Values are single precision, in base64."""
+    """Each run's curve for the page, in single precision and base64. Runs share equal x values."""
     along = values.dims[-1]
     rows = values.values.reshape(-1, values.sizes[along])
     most, grids, runs = max(LEAST_POINTS, MOST_VALUES // len(rows)), dict[bytes, int](), []
@@ -151,7 +151,7 @@ def _packed(values: np.ndarray) -> str:
 
 
 def _plotly() -> str:
-    """Read from the package's folder, as importing it is slow."""
+    """Plotly's script, read from its package's folder, as importing the package is slow."""
     package = importlib.util.find_spec("plotly")
     assert package
     assert package.origin

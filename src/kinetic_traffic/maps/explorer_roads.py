@@ -24,7 +24,7 @@ _KEYS_OF_ROAD = ("road", "domain", "t_end", "lanes", "sections", "restrictions",
 
 
 def roads_of(summary: xr.Dataset, keys_of_runs: Iterable[dict[str, Any]]) -> dict[str, Any]:
-    """Runs on the same road share it. A ring with an outcome and a failed run have no picture."""
+    """The distinct roads, and each run's road and speeds. Failed runs and judged rings have none."""
     numbers, roads, road_of_run = dict[str, int](), list[dict[str, Any]](), list[int | None]()
     for keys, pattern in zip(keys_of_runs, summary.pattern.values.flat, strict=True):
         name = to_json([keys.get(key) for key in _KEYS_OF_ROAD])
@@ -59,7 +59,7 @@ def _road(case: Case) -> dict[str, Any]:
 
 
 def _sketches(sketches: np.ndarray) -> dict[str, Any]:
-    """Each as its rows of bytes, deflated, in base64."""
+    """The runs' coarse pictures of speed, as deflated bytes in base64, thinned if they are too large."""
     for step in (1, 2, MOST_THINNING):
         thinned = sketches[:, ::step, step // 2 :: step]
         packed = [base64.b64encode(zlib.compress(each.tobytes(), 1)).decode() for each in thinned]

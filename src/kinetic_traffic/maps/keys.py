@@ -31,7 +31,7 @@ class Trace(Strict):
     """Give up at this many cells. Default: 16 times `cells`, or 32 times the first cells of auto."""
 
     def ladder(self, cells: int) -> list[int]:
-        """The cells to try. Half the experiment's cost little, and show how the boundary converges."""
+        """The numbers of cells to trace on, from half the experiment's, which cheaply shows convergence."""
         most = self.max_cells or MOST_REFINEMENT * cells
         return [cells // 2, *(cells * 2**i for i in range((most // cells).bit_length()))]
 
@@ -64,7 +64,7 @@ def lines_of(experiment: Experiment, along: Axis) -> list[Line]:
 
 
 def _with_plain_tolerance(keys: Any, axes: Sequence[Axis]) -> Any:
-    """Along an axis with units, the tolerance needs one too."""
+    """The keys of `trace` with the tolerance as a number. Along an axis with units it must have one."""
     if isinstance(keys, dict) and (kind := next((a.kind for a in axes if a.name == keys.get("along")), "")):
         with at_key("tolerance"):
             return keys | {"tolerance": to_quantity(keys.get("tolerance"), kind)}

@@ -22,7 +22,7 @@ MOST_PANELS = 12
 
 
 def draw_map(summary: xr.Dataset, traces: Traces = NO_TRACES, waves: xr.Dataset | None = None) -> Figure:
-    """Outcomes under the boundaries of theory and tracing. An open road of format 1 or 2 has the final I."""
+    """Draw outcomes and boundaries over two axes. An open road of format 1 or 2 shows the final I."""
     if is_of_corridors(summary):
         return draw_answer_maps(summary)
     theory, summary = Theory(summary), in_order(summary)

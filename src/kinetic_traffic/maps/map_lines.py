@@ -30,7 +30,7 @@ _ALONG_MEAN, _ALONG_OTHER = 161, 33
 
 
 def draw_theory(ax: Axes, plane: xr.Dataset, x: str, y: str, theory: Theory) -> Legend:
-    """D = 0, and the ring's own limit of stability where that is visibly elsewhere."""
+    """Draw the line D = 0, and the ring's own limit of stability where that is visibly elsewhere."""
     legend: Legend = {}
     for column, row, (D, growth) in _theory_on_strips(plane, x, y, theory):
         fields = [(D_LABEL, D + 1e3 * ZERO, D_LINE)]
@@ -74,7 +74,7 @@ def _on_fine_grid(
 
 
 def draw_traces(ax: Axes, plane: xr.Dataset, x: str, y: str, traces: Traces) -> Legend:
-    """Bands join the boundaries of neighbouring lines only along a numeric axis."""
+    """Draw the traced boundaries with their errors. Bands join them only along a numeric axis."""
     if traces.along not in (x, y):
         return {}
     along, across = (x, y) if traces.along == x else (y, x)
@@ -111,7 +111,7 @@ def draw_traces(ax: Axes, plane: xr.Dataset, x: str, y: str, traces: Traces) -> 
 
 
 def draw_folds(ax: Axes, plane: xr.Dataset, x: str, y: str, waves: xr.Dataset) -> Legend:
-    """The folds that bound the mean densities x at which waves exist, row by row."""
+    """Mark in each row of a map the folds, which bound the mean densities x at which waves exist."""
     legend: Legend = {}
     if plane[x].units != waves.mean_density.units:  # bare fractions on a road with units
         return legend

@@ -22,7 +22,7 @@ _SHAPES = {
 
 
 def mark_runs(ax: Axes, x: ArrayLike, y: ArrayLike, looks: np.ndarray, size: float) -> Legend:
-    """`looks` has a key of LOOKS for each run, and so has the legend. Later looks lie on top."""
+    """Draw runs as points, each with its key of LOOKS, and return their legend. Later looks lie on top."""
     order = [key for key in LOOKS if key in looks]
     runs = pd.DataFrame({"x": x, "y": y, "look": looks})[np.isin(looks, order)].dropna()
     if runs.empty:
@@ -44,7 +44,7 @@ def legend_of(looks: set[str]) -> Legend:
 
 
 def fill_runs(ax: Axes, looks: np.ndarray) -> set[str]:
-    """One cell for each of looks[row, column]. Returns the looks that occur."""
+    """Draw a coloured cell for each of looks[row, column]. Returns the looks that occur."""
     codes = np.select([looks == key for key in LOOKS], range(len(LOOKS)), default=np.nan)
     colours = ListedColormap([look.colour for look in LOOKS.values()])
     rows, columns = (np.arange(size + 1) - 0.5 for size in looks.shape)

@@ -5,11 +5,10 @@ from typing import Any
 
 from ..cases.case import Case, to_json
 from ..fingerprints import digest
-from ..pipeline.feature import Feature
 from ..pipeline.job import Job, in_own_folder, own_figures, part_file, shipped_figures, shipped_tables
 from ..pipeline.plan import Plan, Step
 from ..pipeline.steps import add_figure_set, add_plot
-from ..pipeline.study import Study
+from ..pipeline.study import Feature, Study
 from ..reading.validation import blaming
 from ..runs.identity import solver_hash
 from ..studies import costs
@@ -38,7 +37,7 @@ PREDICTION = Job(
 
 
 def add_traces(plan: Plan, study: Study, name: str, batches: list[Step]) -> list[Step]:
-    """Each step traces some lines of the grid."""
+    """Add the steps that trace an experiment's boundaries, each on some lines of the grid."""
     experiment = study.experiments[name]
     if not (trace := trace_of(experiment)):
         return []

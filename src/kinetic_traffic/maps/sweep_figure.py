@@ -20,7 +20,7 @@ _OUTCOMES = ("decays", "undecided", "persists", "")
 
 
 def draw_sweep(summary: xr.Dataset, traces: Traces = NO_TRACES) -> Figure:
-    """An open road of format 1 or 2 has the final I alone."""
+    """Draw the runs along an experiment's one axis. An open road of format 1 or 2 shows the final I."""
     if is_of_corridors(summary):
         return draw_answers(summary)
     theory, summary = Theory(summary), in_order(summary)
@@ -44,7 +44,7 @@ def draw_sweep(summary: xr.Dataset, traces: Traces = NO_TRACES) -> Figure:
 
 
 def _runs(axes: np.ndarray, summary: xr.Dataset) -> style.Legend:
-    """Each run in three panels: at its outcome, at its waves' amplitude and at its D."""
+    """Mark each run in three panels: at its outcome, at its waves' amplitude and at its D."""
     looks, outcomes = looks_of(summary), summary.outcome.values
     at = np.arange(len(looks))
     marks = mark_runs(axes[0], at, [_OUTCOMES.index(each) for each in outcomes], looks, size=25)

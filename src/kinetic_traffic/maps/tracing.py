@@ -36,7 +36,7 @@ def trace_line(
     trace: Trace,
     solve: Callable[[Case, dict[str, Any]], str],
 ) -> Iterator[dict[str, Any]]:
-    """One row per change among the grid's `outcomes`. `solve` gives the outcome of a case."""
+    """Locate each change among `outcomes` on one line of a grid. `solve` gives the outcome of a case."""
     values, fixed = axis.labels, {key: value for key, value in keys.items() if key != "max_cells"}
 
     def keys_at(value: float, cells: int) -> dict[str, Any]:

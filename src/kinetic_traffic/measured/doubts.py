@@ -34,7 +34,7 @@ SPELLED_OUT = 5  # findings of one kind
 
 
 def doubts_about(field: xr.Dataset, x_in_file: Array | None = None) -> list[str]:
-    """`x_in_file` names the detectors, if the field's own x is mirrored."""
+    """Warnings about a measured field. `x_in_file` names the detectors, if the field's x is mirrored."""
     t, x = field.time.values, field.x.values
     names = [f"x = {each:.8g} m" for each in (x if x_in_file is None else x_in_file)]
     if len(t) < 3 or len(x) < 2:
@@ -119,7 +119,7 @@ def _onsets(speed: Array, flow: Array, lag: int) -> Array:
 
 
 def _stuck_detectors(t: Array, names: list[str], quantities: dict[str, Array]) -> Iterator[tuple[int, str]]:
-    """The index of each detector that repeats a value while most of its neighbours change, and the words."""
+    """The index of each detector that repeats a value while most neighbours change, and a warning."""
     long_enough = min(STUCK_SECONDS, STUCK_SHARE * (t[-1] - t[0]))
     repeats = [_repeats(values) for values in quantities.values()]
     for i in np.flatnonzero(np.max(repeats, axis=0) >= STUCK_VALUES - 1).tolist():
@@ -146,7 +146,7 @@ def _repeats(values: Array) -> Array:
 
 
 def _constant_spells(values: Array) -> Iterator[tuple[int, int]]:
-    """The first and the last index of each. A gap does not end one."""
+    """The first and the last index of each long spell of equal values. A gap does not end one."""
     measured = np.flatnonzero(np.isfinite(values))
     edges = np.concatenate([[0], 1 + np.flatnonzero(_is_change(values[measured])), [len(measured)]])
     for i in np.flatnonzero(np.diff(edges) >= STUCK_VALUES):
@@ -154,7 +154,7 @@ def _constant_spells(values: Array) -> Iterator[tuple[int, int]]:
 
 
 def _is_change(values: Array) -> np.ndarray:
-    """From each value to the next, beyond the rounding in a product of density and speed."""
+    """Whether each value differs from the next, beyond the rounding in a product of density and speed."""
     return abs(np.diff(values, axis=0)) > 1e-9 * values[1:]
 
 
@@ -170,7 +170,7 @@ def _most_change(neighbours: Array, noticeable: float) -> bool:
 def _imbalances(
     t: Array, x: Array, names: list[str], density: Array, flow: Array, detectors: list[int]
 ) -> Iterator[str]:
-    """Neighbours whose counts differ by more than ramps, chance and the cars between them explain."""
+    """Warnings about neighbouring detectors whose counts differ by more than ramps and chance explain."""
     hours = np.median(np.diff(t)) / 3600
     ratios, findings = [], []
     for first, second in pairwise(detectors):

@@ -16,7 +16,7 @@ class Extent(NamedTuple):
 
 
 def extent_of(data: Data) -> Extent | None:
-    """None if a file is yet to be retrieved, or cannot be read. The job that reads it will say why."""
+    """A field's size, or None if a file is not retrieved or is unreadable. Its own job will say why."""
     if not all(map(is_at_hand, data.sources)):
         return None
     from .matrices import read_matrices  # loads pandas

@@ -24,7 +24,7 @@ FIELD_VARIABLES = {
 
 
 def read_field(data: Data) -> xr.Dataset:
-    """Raises ValueError. The attributes `reading` and `doubts` are text, and `repairs` counts the gaps."""
+    """Read a field, or raise ValueError. Its attributes are `reading`, `doubts` and counts of `repairs`."""
     tables = [
         read_file(local_file(each), each.url or str(each.path), each, "xt", None) for each in data.tables
     ]

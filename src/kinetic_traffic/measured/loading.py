@@ -15,7 +15,7 @@ from .keys import Data
 
 
 def load_field(given: Path | Mapping[str, Any]) -> xr.Dataset:
-    """Raises InputError."""
+    """Read a field from a table, a YAML file or the keys of `data`. Raises InputError."""
     origin = Origin()
     key: KeyPath = ()
     keys: Any = given
@@ -30,7 +30,7 @@ def load_field(given: Path | Mapping[str, Any]) -> xr.Dataset:
 
 
 def warnings_about(field: xr.Dataset) -> list[str]:
-    """The doubts, and what was taken for a gap. An older field.nc has no doubts."""
+    """A field's doubts, and what was taken for a gap. An older field.nc has no doubts."""
     repairs = [
         f"{what}: {count:,}" for what, count in json.loads(field.attrs.get("repairs", "{}")).items() if count
     ]

@@ -37,7 +37,7 @@ def read_matrices(data: Data) -> list[FileTraffic]:
 
 
 def _as_rows(data: Data, keys: TableFile, quantity: str, values: Any, places: Any, times: Any) -> Written:
-    """`values` is [position, time]. The lines of a matrix are the numbers of its cells."""
+    """A matrix values[position, time] as a long table. Its line numbers count the matrix's cells."""
     kind, unit = KINDS[quantity], _unit(data, quantity)
     if not unit:
         raise ValueError(f"a matrix needs its unit; {asking_for({kind: kind})}")

@@ -23,7 +23,7 @@ def is_at_hand(source: Source) -> bool:
 
 
 def local_file(source: Source) -> Path:
-    """Raises ValueError."""
+    """The path of a data file, which is downloaded first if need be. Raises ValueError."""
     if source.path:
         return source.path
     assert source.url

@@ -112,7 +112,7 @@ def draw_waves(summary: xr.Dataset, case: Case) -> Figure:
 
 
 def count_runs(summary: xr.Dataset, closures: list[Closure]) -> str:
-    """As CSV: how many runs have each pattern, by what theory expects."""
+    """A CSV table of how many runs have each pattern, by what theory expects."""
     rows = []
     for (name, closure), size in product(
         zip(summary.closure.values, closures, strict=True), summary["size"].values

@@ -1,10 +1,9 @@
 """The set of figures `open_road`, and what it needs of a config."""
 
-from ..pipeline.feature import Feature
 from ..pipeline.job import Job, shipped_figures, shipped_tables
 from ..pipeline.plan import Plan
 from ..pipeline.steps import add_figure_set
-from ..pipeline.study import Study
+from ..pipeline.study import Feature, Study
 from ..reading.validation import blaming
 from ..studies.experiment import Experiment
 

@@ -25,6 +25,6 @@ def queue_instability(closure: Closure, ramp_flow: Array) -> np.ndarray:
 
 
 def expected(closure: Closure, inflow: Array, ramp_flow: Array) -> np.ndarray:
-    """[inflow, ramp's flow]: NO_QUEUE, or the queue's instability."""
+    """What theory expects at each [inflow, ramp's flow]: NO_QUEUE, or the queue's instability."""
     has_queue = inflow[:, None] + ramp_flow > greatest_flow(closure)[1]
     return np.where(has_queue, queue_instability(closure, ramp_flow), NO_QUEUE)

@@ -17,7 +17,7 @@ COLUMNS = ("count", *_MEASURES, "growth_rate_from_uniform", "run_ends_here")
 
 
 def beside_exact(case: Case, rho: Array) -> tuple[list[list[Any]], Array | None]:
-    """Rows for the initial and the final number of waves, and the exact density that best lies over `rho`."""
+    """Table rows on the exact waves of a run's first and last wavelength, and the profile nearest `rho`."""
     closure, mean, final = case.built_closure(), float(rho.mean()), count_waves(rho)
     rows, profiles = [], []
     for count in sorted({own_count(case), final} - {0}):

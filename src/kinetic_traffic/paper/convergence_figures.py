@@ -117,7 +117,7 @@ def _tick_each(ax: Axes, x: np.ndarray) -> None:
 
 
 def _slopes(ax: Axes, x: np.ndarray, heights: Mapping[int, float]) -> None:
-    """Guides of each order, from a height at the first x."""
+    """Draw a guide line for each order of convergence, from its height at the first x."""
     for order, height in heights.items():
         y = height * (x / x[0]) ** -float(order)
         ax.plot(x, y, color="0.55", linewidth=0.7)

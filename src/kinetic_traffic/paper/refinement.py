@@ -15,7 +15,7 @@ from .convergence import distance, each_run, errors_against, final_density, obse
 
 
 def order_in_cells(runs: xr.Dataset) -> xr.Dataset:
-    """The reference is muscl on the finest cells."""
+    """Each run's error against muscl on the finest cells, and the observed order of convergence."""
     finest = runs.cells.max().item()
     error = errors_against(runs, cells=finest, scheme="muscl").drop_sel(cells=finest)
     return xr.Dataset({"error": error, "order": observed_order(error, "cells")})
@@ -30,7 +30,7 @@ def decay_rate(runs: xr.Dataset, timing: xr.Dataset) -> xr.Dataset:
 
 
 def final_waves(runs: xr.Dataset) -> xr.Dataset:
-    """With the number of waves whatever the outcome, as the paper's figures show it."""
+    """Each run's final measures, with the number of waves whatever the outcome, as the paper shows it."""
     profiles = (final_density(run).values for run in each_run(runs))
     counts = [count_waves(rho) if len(rho) else np.nan for rho in profiles]
     return runs[["outcome", "I_end", "wave_speed", "capacity_loss"]].assign(waves=on_grid(runs, counts))
@@ -43,7 +43,7 @@ def limit_in_N(runs: xr.Dataset) -> xr.Dataset:
 
 
 def limit_in_epsilon(runs: xr.Dataset, cases: Sequence[Case]) -> xr.Dataset:
-    """The distance from LWR's exact solution, which depends on `initial` alone."""
+    """Each run's distance from LWR's exact solution, which depends on `initial` alone."""
     one_of_each = {case.initial: case for case in cases}
     exact = {initial: _exact_lwr(case, runs.x.values) for initial, case in one_of_each.items()}
     distances = [

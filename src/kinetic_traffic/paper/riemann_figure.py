@@ -16,7 +16,7 @@ from ..models.macroscopic.riemann import riemann_arz, riemann_lwr
 
 
 def draw_riemann(summary: xr.Dataset, cases: Sequence[Case]) -> Figure:
-    """The first two initial states beside LWR, and the others beside ARZ."""
+    """Draw four Riemann problems: the first two beside LWR's solution, and the others beside ARZ's."""
     figure, axes = style.panels(2, 2, sharex=True, sharey="col")
     x = summary.x.values
     for i, case in enumerate(cases):
@@ -34,7 +34,7 @@ def draw_riemann(summary: xr.Dataset, cases: Sequence[Case]) -> Figure:
 
 
 def _run_and_exact(row: np.ndarray, run: xr.Dataset, case: Case, i: int) -> None:
-    """The density and flow of run i. A row holds two runs, and names the exact solution after the second."""
+    """Draw the density and flow of run i over the exact ones. A row's second run labels the latter."""
     x = run.x.values
     left, right, at = riemann_states(case.start)
     exact = riemann_solution(np.array(case.v), left[:, None], right[:, None], (x - at) / case.t_end)

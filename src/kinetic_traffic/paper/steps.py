@@ -4,11 +4,10 @@ One job draws a whole set, as a figure takes less time than loading Matplotlib.
 """
 
 from ..folders import TABLES
-from ..pipeline.feature import Feature
 from ..pipeline.job import Job, shipped_figures, shipped_tables
 from ..pipeline.plan import Plan
 from ..pipeline.steps import SUMMARISE, add_figure_set, add_target, summary_file
-from ..pipeline.study import Study
+from ..pipeline.study import Feature, Study
 from ..reading.validation import blaming
 from ..simulation.problem import SCHEMES
 from ..studies import costs

@@ -17,7 +17,7 @@ TIMED_EPSILON = 0.01
 
 
 def time_runs(summaries: dict[str, str], files: dict[str, str]) -> None:
-    """Where epsilon is an axis, only the value nearest to the paper's is timed."""
+    """Time the runs of these summaries. On an axis of epsilon, only the value nearest the paper's."""
     times = []
     for kind, path in summaries.items():
         summary, cases = load_with_cases(path)
@@ -34,7 +34,7 @@ def time_runs(summaries: dict[str, str], files: dict[str, str]) -> None:
 
 
 def _seconds(case: Case) -> float:
-    """Processor time, so that other jobs count for little. The best of up to five tries within 0.2 s."""
+    """The processor time that solving a case takes: the best of up to five tries within 0.2 s."""
     tries: list[float] = []
     while len(tries) < 5 and sum(tries) < 0.2:
         simulation = Simulation(as_problem(case))

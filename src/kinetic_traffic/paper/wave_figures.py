@@ -77,7 +77,7 @@ def draw_flow_density(rows: Sequence[Sequence[Wave]]) -> Figure:
 
 
 def draw_wave_measures(maps: dict[str, xr.Dataset]) -> Figure:
-    """From maps over closure, mean and amplitude, at their largest amplitude."""
+    """Draw the waves' measures against the mean density, at the largest amplitude of each map."""
     figure, axes = style.panels(2, 2, height=2.2, sharex=True)
     curves = [
         (wave_title(name, closure), summary.sel(closure=closure, amplitude=summary.amplitude.max()))

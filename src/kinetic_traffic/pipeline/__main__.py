@@ -22,7 +22,7 @@ from .receipts import PLAN_VARIABLE, read_order, write_receipt
 
 
 def main(key: str, log: str) -> None:
-    """Prints go to the log, which ends with the processor time after the imports, and the memory used."""
+    """Carry out one step. Prints go to the log, which ends with the processor time and memory used."""
     # Searching the libraries for garbage takes a third of a job's start and exit.
     gc.disable()
     order = read_order(key)

@@ -13,7 +13,7 @@ class RecordedRun(NamedTuple):
 
 
 def recorded_runs(batches: Sequence[str]) -> list[RecordedRun]:
-    """In the order of the grid."""
+    """The runs that these batches recorded, in the order of the grid."""
     records = (json.loads(Path(path).read_bytes()) for path in batches)
     return [
         RecordedRun(run_id, keys, record["failures"].get(run_id, ""))

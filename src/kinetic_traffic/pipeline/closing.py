@@ -11,15 +11,18 @@ from .receipts import read_receipt
 
 
 def check_runs(
-    steps: list[str], speaking: list[str], made: list[str], removes: list[str], files: Paths
+    steps: list[str], steps_with_lines: list[str], made: list[str], removes: list[str], files: Paths
 ) -> None:
-    """`steps` and `speaking` are keys, and the others paths."""
+    """Raise SolverError if a run broke down, or else write the closing lines.
+
+    `steps` and `steps_with_lines` hold the keys of steps; `made` and `removes` hold paths.
+    """
     for path in removes:
         Path(path).unlink(missing_ok=True)
     if failures := _from_receipts(steps, "failures"):
         heading = f"{len(failures)} run(s) broke down. All others are solved, summarised and drawn."
         raise SolverError("\n  ".join([heading, *failures]))
-    lines = [*_from_receipts(speaking, "lines"), *_where_to_look(made)]
+    lines = [*_from_receipts(steps_with_lines, "lines"), *_where_to_look(made)]
     write_text("".join(f"{line}\n" for line in lines), Path(files["stamp"]))
 
 

@@ -19,7 +19,7 @@ class Part(NamedTuple):
 
 
 class Sources(NamedTuple):
-    """Later parts are merged over earlier ones."""
+    """The parts of a config, with later ones merged over earlier ones."""
 
     parts: Sequence[Part]
 
@@ -40,7 +40,7 @@ class Sources(NamedTuple):
         return Origin(self.blame, self._folder(key))
 
     def _folder(self, key: KeyPath) -> Path:
-        """That of the last file that names a data file below this key, or else that has the key."""
+        """The folder of the last config file that names a data file below this key, or else has the key."""
         files = [(part.folder, _at(part.content, key)) for part in self.parts if part.folder]
         folders = [folder for folder, value in files if _names_file(value)]
         return (folders or [folder for folder, value in files if value is not _ABSENT] or [Path()])[-1]

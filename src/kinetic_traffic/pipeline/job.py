@@ -11,7 +11,7 @@ Paths = Mapping[str, str]  # by a word for each file
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """`{name}` in a path stands for the name of an experiment, a fit or a part of the work.
+    """One kind of work. `{name}` in its paths stands for an experiment, a fit or a part of the work.
 
     The function gets the arguments of its step, and those of `figures`, `tables` and `files` that are given.
     """
@@ -41,7 +41,7 @@ class Job:
 
     @property
     def is_part(self) -> bool:
-        """Whether it does a part of the work, under a hash for a name, for a later job to collect."""
+        """Whether this job does a part of the work, named by a hash, for a later job to collect."""
         return self.outputs[0].startswith(str(BATCHES))
 
     @property

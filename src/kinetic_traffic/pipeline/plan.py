@@ -85,7 +85,7 @@ class Plan:
         return self.steps.get(f"{job.name}/{name}")
 
     def copy_of(self, path: Path, checksum: str) -> str:
-        """Where jobs will find this data file."""
+        """Have a data file copied with the plan, and return the path at which jobs will find it."""
         copy = str(PLANS / f"{checksum}.data")
         self.data[copy] = path
         return copy

@@ -15,14 +15,13 @@ from snakemake.settings.types import DeploymentMethod
 
 from ..errors import InputError
 from ..folders import RUNS
-from .feature import Feature
 from .job import Job
 from .plan import Plan, Step, frozen
 from .receipts import PLAN_VARIABLE, is_current
 from .refusals import refuse_stale_results
 from .snakemake_config import config_parts
 from .steps import CHECK, all_jobs, make_plan
-from .study import load_study
+from .study import Feature, load_study
 
 # Megabytes for the two Snakemake processes that stand above a job on a node.
 _SNAKEMAKE_MEMORY = 300
@@ -47,7 +46,7 @@ class Planner:
 
     @cached_property
     def plan(self) -> Plan:
-        """Made on first use, so that a `configfile:` counts wherever it stands in the Snakefile."""
+        """The study's plan, made on first use so that a `configfile:` counts anywhere in the Snakefile."""
         workflow = self._workflow
         if not workflow.is_main_process:
             return Plan.thaw(Path(os.environ[PLAN_VARIABLE]))
@@ -81,12 +80,15 @@ class Planner:
         settings.configfiles = [frozen(path.read_bytes(), "yaml").absolute() for path in settings.configfiles]
 
     def _step(self, job: Job, wildcards: Any) -> Step:
-        """A step that is not in the plan needs a file that no rule makes, so a user's rule can take over."""
+        """The step for a job's wildcards.
+
+        If unplanned, it needs a file that no rule makes. A user's own rule can then take over.
+        """
         name = f"{job.name}/{''.join(wildcards)}"
         return self.plan.steps.get(name) or Step(inputs=[f"({name} is not a step of this config)"])
 
     def inputs(self, job: Job) -> Callable[[Any], list[str]]:
-        """Also has Snakemake run the step if it is not current, whatever Snakemake's own signs say."""
+        """A rule's input function. It also forces a step that is not current, whatever Snakemake thinks."""
 
         def inputs(wildcards: Any) -> list[str]:
             step = self._step(job, wildcards)
@@ -120,7 +122,7 @@ class Planner:
         return products
 
     def command(self, job: Job) -> Callable[[Any], str]:
-        """Jobs run in the Python that runs Snakemake, whether or not it is on PATH."""
+        """A rule's shell command. It uses the Python that runs Snakemake, whether or not that is on PATH."""
         python = shlex.quote(sys.executable)
         return lambda wildcards: f"{python} -P -m kinetic_traffic.pipeline {self._step(job, wildcards).key}"
 
@@ -131,13 +133,16 @@ class Planner:
         return lambda wildcards, attempt: attempt * (self._step(job, wildcards).memory_mb + _SNAKEMAKE_MEMORY)
 
     def minutes(self, job: Job) -> Callable[[Any, int], int]:
-        """Five times the estimate, as nodes differ and fast waves shorten the step. A retry doubles it."""
+        """A rule's time limit: five times the estimate, doubled at each retry.
+
+        Nodes differ, and fast waves shorten the time step.
+        """
         return lambda wildcards, attempt: (
             (5 + int(self._step(job, wildcards).seconds * job.slack / 12)) * 2 ** (attempt - 1)
         )
 
     def reported(self, job: Job, caption: str, label: str) -> dict[str, Any]:
-        """The arguments of `report`. Captions come from the config, so an outdated file stops the report."""
+        """The arguments of Snakemake's `report`. Captions come from the config, so old files stop it."""
 
         def labels(wildcards: Any) -> dict[str, str]:
             step = self._step(job, wildcards)
@@ -149,7 +154,7 @@ class Planner:
 
 
 def _lists_all_files(record: LogRecord, check: Step) -> bool:
-    """Whether this announces the final check, or a target that only gathers its files."""
+    """Whether a log record announces the final check, or a target that only gathers its files."""
     inputs, outputs = (list(getattr(record, name, ())) for name in ("input", "output"))
     is_target = not outputs and check.outputs[0] in inputs
     return record.levelno == INFO and (is_target or outputs == list(check.outputs))
@@ -161,6 +166,6 @@ def _say_closing_lines(check: Step) -> None:
 
 
 def _stop(message: str) -> NoReturn:
-    """An exception would reach the user inside Snakemake's traceback."""
+    """Print an error and exit, as an exception would reach the user inside Snakemake's traceback."""
     print(f"error: {message}", file=sys.stderr)
     sys.exit(2)

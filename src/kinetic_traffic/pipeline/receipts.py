@@ -32,7 +32,7 @@ def receipt_file(key: str) -> Path:
 
 
 def read_order(key: str) -> dict[str, Any]:
-    """Raises InputError if carrying out the order now would not give what its key stands for."""
+    """What the step with this key is to do. Raises InputError if its code or inputs have changed since."""
     text = order_file(key).read_bytes()
     order = json.loads(text) if digest(text) == key else None
     if order is None or order["code"] != job_hash(order["function"]):

@@ -14,12 +14,11 @@ from ..errors import InputError
 from ..folders import DEFAULT_CONFIG
 from ..reading.yaml_file import parse_yaml
 from .config_parts import Part, merged
-from .feature import Feature, config_keys
-from .study import config_model
+from .study import Feature, config_keys, config_model
 
 
 def config_parts(workflow: Any, config: Mapping[str, Any], features: tuple[Feature, ...]) -> list[Part]:
-    """`config` is the variable of that name as our rules see it, once the whole Snakefile is read."""
+    """The parts of the config of this call. `config` is Snakemake's, once the whole Snakefile is read."""
     settings, known = workflow.config_settings, list(config_model(features).model_fields)
     given = list(settings.configfiles)
     named = [Path(path) for path in workflow.configfiles[len(given) :]]  # by `configfile:`
@@ -51,7 +50,7 @@ def config_parts(workflow: Any, config: Mapping[str, Any], features: tuple[Featu
 
 
 def _ours(config: Mapping[str, Any], known: list[str]) -> dict[str, Any]:
-    """Without the keys of the user's own rules. A misspelling of one of ours stays, to be refused."""
+    """A config without the keys of the user's own rules. A misspelling of ours stays, to be refused."""
     if {"closure", "initial"} <= config.keys():
         return merged(config)
     return merged({k: v for k, v in config.items() if difflib.get_close_matches(str(k), known, cutoff=0.85)})

@@ -6,10 +6,9 @@ from typing import Any
 from ..cases.slips import warnings_about_cases
 from ..folders import LOGS
 from ..studies import costs
-from .feature import Feature
 from .job import Job, in_own_folder, own_figures, part_file
 from .plan import Plan, Step, caption
-from .study import Study
+from .study import Feature, Study
 
 SOLVE_BATCH = Job("solve_batch", "pipeline.batch_job:solve_batch", files=part_file("json"), solves=True)
 SUMMARISE = Job(
@@ -42,7 +41,7 @@ def all_jobs(features: Sequence[Feature]) -> list[Job]:
 
 
 def make_plan(study: Study) -> Plan:
-    """Raises InputError."""
+    """All steps that a study needs. Raises InputError."""
     plan = Plan()
     for name in study.experiments:
         _add_summary(plan, study, name)
@@ -61,7 +60,7 @@ def summary_file(plan: Plan, name: str) -> str:
 
 
 def add_plot(plan: Plan, study: Study, job: Job, name: str, after: Sequence[Step] = (), **more: Any) -> Step:
-    """One of an experiment's own plots. Its job gets the `summary`, and any more arguments."""
+    """Add the step for one of an experiment's plots. Its job gets the `summary`, and any more arguments."""
     summary, experiment = plan.step(SUMMARISE, name), study.experiments[name]
     return plan.add(
         job,
@@ -77,7 +76,7 @@ def add_plot(plan: Plan, study: Study, job: Job, name: str, after: Sequence[Step
 def add_figure_set(
     plan: Plan, study: Study, job: Job, names: Sequence[str], after: Sequence[Step] = (), **more: Any
 ) -> Step:
-    """Figures from several experiments. Their job gets the `summaries`, and any more arguments."""
+    """Add the step for figures from several experiments. Its job gets `summaries` and any more arguments."""
     return plan.add(
         job,
         "",
@@ -90,14 +89,14 @@ def add_figure_set(
 def add_target(
     plan: Plan, study: Study, target: str, products: list[Step], removes: Sequence[str] = ()
 ) -> None:
-    """The last step of a target. An experiment that only serves a set of figures has no closing lines."""
+    """Add a target's last step. An experiment that only serves a set of figures has no closing lines."""
     silent = {name for name, each in study.experiments.items() if study.config.figures and not each.plots}
-    speaking = [name for name in study.names if name not in silent]
+    reported = [name for name in study.names if name not in silent]
     summaries = [plan.step(SUMMARISE, name) for name in study.experiments]
     products = sorted(products, key=lambda step: step not in summaries)  # a summary's lines are the heading
     arguments = {
         "steps": [step.key for step in products],
-        "speaking": [step.key for name in speaking for step in products if step.subject == name],
+        "steps_with_lines": [step.key for name in reported for step in products if step.subject == name],
         "made": sorted(path for step in products for path in step.outputs),
         "removes": removes,
     }
@@ -140,7 +139,7 @@ def _add_batch(plan: Plan, name: str, batch: costs.Batch) -> Step:
 
 
 def _leftovers(study: Study, products: Sequence[Step]) -> list[str]:
-    """The files that other keys under the study's names would give. They would pass for current."""
+    """The files that an earlier config may have left under the study's names, which would look current."""
     made = {path for step in products for path in step.outputs}
     jobs = [job for job in all_jobs(study.features) if job.is_named and not job.is_part and job is not CHECK]
     possible = (path.format(name=name) for name in study.names for job in jobs for path in job.outputs)

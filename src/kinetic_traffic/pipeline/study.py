@@ -1,8 +1,8 @@
-"""A config, with its experiments checked in full."""
+"""A study: a config that is checked in full, and the features that give its keys their meaning."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Annotated, Any, Literal
 
@@ -15,7 +15,8 @@ from ..reading.validation import KeyedError, Number, Origin, Strict, blaming, va
 from ..studies.axes import size
 from ..studies.experiment import Experiment, expand, find_grid
 from .config_parts import Part, Sources
-from .feature import Feature, config_keys, experiment_keys
+from .job import Job
+from .plan import Plan, Step
 
 _NAME = re.compile(r"\w([\w .+-]{0,78}\w)?")
 _RESERVED_NAMES = (RUNS.name, FIGURES.name, LOGS.name, TABLES.name, "readme.md")
@@ -44,9 +45,33 @@ class Config(Strict):
         return data
 
 
+@dataclass(frozen=True, eq=False)
+class Feature:
+    """What a feature adds to a config and to the workflow. `features.py` lists them."""
+
+    jobs: Sequence[Job]
+    # Checks the feature's keys too, and raises InputError. The summaries are in the plan by then.
+    add_steps: Callable[[Plan, "Study"], None]
+    experiment_keys: Mapping[str, type[Strict]] = field(default_factory=dict)
+    # Keys of a config that hold items by name, as `experiments` does, with the model of an item.
+    config_keys: Mapping[str, type[Strict]] = field(default_factory=dict)
+    figure_sets: Sequence[str] = ()  # the words that it adds to `figures`
+    # Steps that check an experiment's batches on finer cells, before its summary. The record of each lists
+    # under "overruled" the numbers of the runs that are not resolved.
+    add_refinements: Callable[[Plan, "Study", str, list[Step]], list[Step]] | None = None
+
+
+def experiment_keys(features: Sequence[Feature]) -> dict[str, type[Strict]]:
+    return {key: model for feature in features for key, model in feature.experiment_keys.items()}
+
+
+def config_keys(features: Sequence[Feature]) -> dict[str, type[Strict]]:
+    return {key: model for feature in features for key, model in feature.config_keys.items()}
+
+
 @cache
 def config_model(features: tuple[Feature, ...]) -> type[Config]:
-    """With the keys and the sets of figures that these features add."""
+    """The model of a config, with the keys and the sets of figures that these features add."""
     set_name: Any = Literal[tuple(name for feature in features for name in feature.figure_sets)]
     fields: dict[str, Any] = {
         key: (dict[str, dict[str, Any]], Field(default_factory=dict, description=model.__doc__))
@@ -66,12 +91,12 @@ class Study:
 
     @property
     def names(self) -> list[str]:
-        """Each has a folder in the results."""
+        """The names of the experiments and fits, each of which has a folder in the results."""
         return [*self.experiments, *(name for items in self.items.values() for name in items)]
 
 
 def load_study(parts: Sequence[Part], features: tuple[Feature, ...]) -> Study:
-    """Later parts are merged over earlier ones. Raises InputError."""
+    """Merge a config's parts, later over earlier, and check the whole. Raises InputError."""
     whole = Sources(parts)
     source = Origin(whole.blame)
     config = validated(config_model(features), whole.content, source)

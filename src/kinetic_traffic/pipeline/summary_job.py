@@ -40,7 +40,10 @@ _WARNINGS = {
 def write_summary(
     name: str, batches: list[str], refinements: list[str], header: Header, warnings: list[str], files: Paths
 ) -> JobResult:
-    """`warnings` are about the experiment's tables. The plan has them, as it knows the files' own names."""
+    """Write an experiment's summary and closing lines.
+
+    `warnings` are about its tables, and come from the plan, which knows the files' own names.
+    """
     runs = recorded_runs(batches)
     cases = [stored_case(run.keys) for run in runs]
     rows = [

@@ -17,7 +17,7 @@ from pydantic import BaseModel
 
 @dataclass(frozen=True)
 class Unit:
-    """The key may be written with a unit of this kind, such as "length"."""
+    """Marks a key that may be written with a unit of this kind, such as "length"."""
 
     kind: str
     needs_road: bool = True  # false if the field reads its own unit, and holds a physical value
@@ -28,21 +28,21 @@ class Unit:
 
 @dataclass(frozen=True)
 class AxisOrder:
-    """Axes of this key's name come before those with a higher number or with none."""
+    """Marks a key's rank among a grid's axes: lower numbers come first, and keys with none last."""
 
     number: int
 
 
 @dataclass(frozen=True)
 class AxisIf:
-    """For a key whose type does not settle whether a list is its value or an axis."""
+    """Marks a key with a test of whether a list is an axis, where its type does not settle that."""
 
     test: Callable[[list[Any]], bool]
 
 
 @dataclass(eq=False)
 class Declaration:
-    """Of one key, over all the forms that it can take."""
+    """What is declared about one key, over all the forms that it can take."""
 
     parts: list[Any]  # its types and their annotations
     _below: dict[tuple[str, str | None], "Declaration"] = field(default_factory=dict)
@@ -60,7 +60,7 @@ class Declaration:
         return True
 
     def below(self, key: str, siblings: Mapping[str, Any]) -> "Declaration":
-        """Of a key inside this one. A `type` among its siblings picks one of the forms."""
+        """The declaration of a key inside this one. A `type` among its siblings picks one of the forms."""
         chosen = siblings["type"] if isinstance(siblings.get("type"), str) else None
         if (key, chosen) not in self._below:
             found = [part for annotation in self._inner(key, chosen) for part in _parts(annotation)]
@@ -86,7 +86,7 @@ def declaration_of(model: type[BaseModel]) -> Declaration:
 
 @cache
 def declarations_by_name(model: type[BaseModel]) -> dict[str, Declaration]:
-    """Of the keys at any depth below a model. Keys that share a name share a declaration."""
+    """The declarations of the keys at any depth below a model. Keys that share a name share one."""
     parts: dict[str, list[Any]] = {}
     models = [model]
     for each in models:
@@ -103,13 +103,13 @@ def _is_model(part: Any) -> bool:
 
 @cache
 def keys_of(model: type[BaseModel]) -> dict[str, Any]:
-    """With their annotations. A key that Python reserves, as `from`, is the alias of its field."""
+    """A model's keys and their annotations. A word that Python reserves, as `from`, is a field's alias."""
     hints = get_type_hints(model, include_extras=True)
     return {each.alias or name: hints[name] for name, each in model.model_fields.items()}
 
 
 def _parts(annotation: Any) -> Iterator[Any]:
-    """Unions, tuples and annotations taken apart. Models and mappings stay whole."""
+    """The types and marks inside an annotation's unions and tuples. Models and mappings stay whole."""
     origin = get_origin(annotation)
     if origin in (None, dict):
         yield annotation

@@ -22,7 +22,7 @@ def check_format(attributes: Mapping[str, Any]) -> None:
 
 
 def open_netcdf(path: Path) -> Any:
-    """The file through netCDF4 alone, which opens it several times as fast as xarray does."""
+    """Open a file with netCDF4 alone, which is several times as fast as xarray."""
     import netCDF4
 
     file = netCDF4.Dataset(path)

@@ -11,7 +11,7 @@ _QUANTITY = re.compile(r"\s*([-+−]?[\d.]+(?:[eE][-+]?\d+)?)\s*((?:1?/)?[^\W\d_
 
 
 def split_quantity(value: Any) -> tuple[float, str] | None:
-    """None for anything but text that has a number and then a unit."""
+    """The number and the unit of a text such as "90 km/h", or None for any other value."""
     if not isinstance(value, str) or re.fullmatch(r"[-+−\d.eE\s]*", value):
         return None
     found = _QUANTITY.fullmatch(value.strip())
@@ -19,7 +19,7 @@ def split_quantity(value: Any) -> tuple[float, str] | None:
 
 
 def to_quantity(value: Any, kind: str) -> float:
-    """In the unit of UNITS. A value per lane describes one lane."""
+    """A text such as "25 m/s" as a number in its kind's unit in UNITS. A value per lane is for one lane."""
     if not (parts := split_quantity(value)):
         hint = "; use a decimal point" if isinstance(value, str) and "," in value else ""
         raise ValueError(f"needs a {kind} with its unit, such as {UNITS[kind]}, not {quoted(value)}{hint}")

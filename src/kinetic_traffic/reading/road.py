@@ -37,7 +37,7 @@ class Road(Strict):
     """The density of a standing queue, in one lane. Without `lanes`, the whole road counts as one."""
 
     def scale(self, kind: str) -> float:
-        """A scaled quantity of 1, in the unit of the results."""
+        """The factor from the model's scaled units to those of the results, for one kind of quantity."""
         metres = self.top_speed / 3.6
         return {
             "time": 1,
@@ -94,7 +94,7 @@ def without_units(
 
 
 def parameter_kind(value: Any) -> str:
-    """Of a closure's parameter, by the unit that it is written with, if any. It describes one lane."""
+    """Whether a closure's parameter is a speed, a density or a flow (of one lane), or "" if it is bare."""
     parts = split_quantity(value)
     kind = kind_of(parts[1]) if parts else ""
     if kind not in ("", "speed", "density", "flow"):
@@ -103,7 +103,7 @@ def parameter_kind(value: Any) -> str:
 
 
 def _must_have_unit(value: Any, kind: str) -> bool:
-    """On a road, a bare density or speed is a fraction of its largest value. Other numbers are not."""
+    """Whether a value on a road is read with a unit. A bare density or speed is a fraction instead."""
     is_same_in_any_unit = value in (0, "inf", float("inf"), None)
     return bool(split_quantity(value)) or (kind not in ("density", "speed") and not is_same_in_any_unit)
 

@@ -44,7 +44,7 @@ def encoding_of(start: bytes) -> str:
 
 
 def tidied(text: str) -> str:
-    """With one kind of space and one kind of line end."""
+    """The text with one kind of space and one kind of line end."""
     for odd, plain in _SPACES.items():
         text = text.replace(odd, plain)
     if "\r" in text:

@@ -86,7 +86,7 @@ def parse_unit(unit: str, kind: str) -> ParsedUnit:
 
 
 def asking_for(kinds: Mapping[str, str]) -> str:
-    """Advice for names that lack a unit of these kinds. It suggests none, as a wrong one would be copied."""
+    """Advice on how to give missing units. It fills none in, as a wrong one would be copied."""
     blanks = ", ".join(f"{name}: ..." for name in kinds)
     choices = "; ".join(f"for {name}, {' or '.join(_USUAL[kind])}" for name, kind in kinds.items())
     return f"fill in `units: {{{blanks}}}` with what the file uses (usual choices: {choices})"
@@ -99,7 +99,7 @@ def kind_of(unit: str) -> str | None:
 
 @lru_cache(maxsize=256)
 def _parsed(unit: str) -> tuple[str, ParsedUnit] | None:
-    """The kind, and the meaning. Everything after the first slash divides, as in veh/lane-km."""
+    """A unit's kind and size, or None if unknown. All after the first slash divides, as in veh/lane-km."""
     above, *below = _plain(unit).split("/")
     parts = [(part, -1) for part in below]
     if above not in ("", "1", "n"):
@@ -136,7 +136,7 @@ def _rounded(factor: float) -> float:
 
 
 def _plain(unit: str) -> str:
-    """In lower case, since nobody measures a road in megametres, and with a slash for each 'per'."""
+    """A unit with a slash for each 'per', and in lower case, as nobody measures roads in megametres."""
     text = unit[:100].casefold().replace("⁻¹", "^-1").replace("−", "-").replace("pkw-e", "pkwe")
     text = re.sub(r"[\s_,·⋅()\[\]{}]+", " ", text.replace("passenger car", "pc"))
     text = re.sub(r"\b(per|pro|je|par)\b", "/", text)

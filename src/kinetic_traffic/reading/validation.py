@@ -88,7 +88,7 @@ class Origin(NamedTuple):
 
 
 def validated(model: type[Checked], data: Any, source: Origin | None = None, key: KeyPath = ()) -> Checked:
-    """The model for data found at `key` in `source`, or an InputError that says where and why."""
+    """Check the data at `key` in `source` against a model, or raise an InputError that says where and why."""
     source = source or Origin()
     try:
         return model.model_validate(data, context={"folder": source.folder})
@@ -99,7 +99,7 @@ def validated(model: type[Checked], data: Any, source: Origin | None = None, key
 
 
 def checked(model: type[Checked], data: Any) -> Checked:
-    """For use inside another model's validator. Raises KeyedError."""
+    """Check data against a model from inside another model's validator. Raises KeyedError."""
     try:
         return model.model_validate(data)
     except ValidationError as error:

@@ -25,7 +25,7 @@ def _refuse(mark: Any, cause: str) -> ValueError:
 
 
 class _Reader(yaml.BaseLoader):
-    """PyYAML parses; this builds plain values from its events, and stops as soon as a limit is passed."""
+    """Builds plain values from PyYAML's events, and stops as soon as a limit is passed."""
 
     def __init__(self, text: str) -> None:
         super().__init__(text)

@@ -41,7 +41,7 @@ class Range(Strict):
         return self
 
     def values(self) -> list[float]:
-        """Rounded to 12 digits, so that .sel(mean=0.35) works and a finer axis meets the old points."""
+        """The range's values, rounded to 12 digits so that .sel(mean=0.35) works and finer axes meet them."""
         if self.linspace:
             spaced = np.linspace(*self.linspace)
             spaced[np.abs(spaced) < 1e-14 * np.abs(spaced).max()] = 0
@@ -61,7 +61,7 @@ class Axis:
     per_lane: bool = False
 
     def value(self, label: float) -> float | str:
-        """What a case is given for a number between the labels."""
+        """A number on this axis as a case takes it, with its unit if the axis has one."""
         return spelled(float(label), self.kind, self.per_lane) if self.kind else label
 
 
@@ -70,7 +70,7 @@ def is_range(value: Any) -> bool:
 
 
 def find_axes(keys: dict[str, Any], may_repeat: bool = False) -> list[Axis]:
-    """Of the keys of a case. Raises KeyedError."""
+    """The axes that the lists and ranges among a case's keys make. Raises KeyedError."""
     found = list(_lists_in(keys, declaration_of(Case)))
     names = _names([place for place, _, _ in found])
     axes, has_lanes = [], bool(keys.get("lanes") or keys.get("sections") or keys.get("restrictions"))
@@ -90,7 +90,7 @@ def find_axes(keys: dict[str, Any], may_repeat: bool = False) -> list[Axis]:
 
 
 def stored_axes(canonical: dict[str, Any]) -> list[Axis]:
-    """Of an experiment that a summary records. Values that differed only in their names are now equal."""
+    """The axes of an experiment that a summary records. Values that differed only in name may repeat."""
     return find_axes(canonical, may_repeat=True)
 
 
@@ -124,13 +124,13 @@ def _lists_in(
 
 
 def _rank(key: str) -> tuple[float, str]:
-    """The order of dimensions and of the parts of a label. It must not depend on the order in the file."""
+    """A key's rank among dimensions and in labels, which must not depend on the order in the file."""
     declared = declarations_by_name(Case).get(key)
     return declared.order.number if declared and declared.order else math.inf, str(key)
 
 
 def _names(places: list[Keys]) -> list[str]:
-    """Each axis is named after its key, with as many of the keys above it as tell it from the others."""
+    """The axes' names: each one's key, with as many of the keys above it as tell it from the others."""
 
     def name(place: Keys) -> str:
         depth = 2 if place[-1] in _TAKEN or not str(place[-1])[:1].isalpha() else 1

@@ -16,7 +16,7 @@ MOST_CURVES, MOST_ROWS = 6, 4
 
 
 def draw_queues(summary: xr.Dataset) -> Figure:
-    """Few runs share a row. Otherwise the main axis makes the curves, and the others the rows."""
+    """Draw queues and travel times. Few runs share a row; otherwise the main axis makes the curves."""
     summary = in_order(summary)
     axes = ranked_axes(summary)
     split = len(axes) if summary.run_id.size <= 4 else 1
@@ -46,7 +46,7 @@ def draw_queues(summary: xr.Dataset) -> Figure:
 
 
 def draw_speeds(summary: xr.Dataset) -> Figure:
-    """One row for each run: its road beside its speed."""
+    """Draw one row for each run: its road beside its speed in space and time."""
     grid, summary = Grid(summary), in_order(summary)
     places = figure_layout.places(summary, ranked_axes(summary)[::-1])
     solved = [place for place in places if summary.pattern[place].item()]

@@ -54,13 +54,13 @@ def seconds(case: Case) -> float:
 
 
 def disk_bytes(case: Case) -> int:
-    """The run file and its part of the summary, before compression."""
+    """The size of a run's file and of its part of the summary, before compression."""
     values = 2 * stored_values(case) + (len(case.v) + 4) * case.mesh.cells + 10 * most_samples(case)
     return 20_000 + 8 * values + (0 if case.is_plain_ring else 15_000 + 2 * _corridor_bytes(case.samples))
 
 
 def _corridor_bytes(times: int) -> int:
-    """Of a corridor's seven series and the sketch of its speed."""
+    """The size of a corridor's seven time series and of the sketch of its speed."""
     return 7 * 8 * times + math.prod(SKETCH_SHAPE)
 
 
@@ -71,7 +71,10 @@ def memory_mb(case: Case) -> int:
 
 
 def summary_values(cases: Sequence[Case]) -> int:
-    """Runs times the union of their cells and times. Runs that stop early thin their samples a few times."""
+    """How many values a summary holds: its runs times the union of their cells and times.
+
+    Runs that stop early thin their samples a few times.
+    """
     positions = sum(mesh.cells for mesh in {case.mesh._replace(periodic=True, unit=1) for case in cases})
     times = {(most_samples(case) * (4 if case.stops_early else 1), case.t_end) for case in cases}
     readings = sum(
@@ -87,7 +90,7 @@ def summary_memory_mb(cases: Sequence[Case]) -> int:
 
 
 def summary_seconds(cases: Sequence[Case]) -> float:
-    """Reading each run, and the eigenvalues of about 50 matrices for its linear theory."""
+    """The estimated time to summarise runs: reading each, and about 50 eigenvalue problems."""
     return sum(0.01 + 1e-7 * len(case.v) ** 3 for case in cases)
 
 

@@ -20,7 +20,7 @@ STRIP = 0.62  # its share of the height that a run has
 
 
 def draw_history(summary: xr.Dataset) -> Figure:
-    """Few runs share a panel. Otherwise the main axis makes the curves, and the others the panels."""
+    """Draw the disturbance I(t). Few runs share a panel; otherwise the main axis makes the curves."""
     summary = in_order(summary)
     axes = ranked_axes(summary)
     split = len(axes) if summary.run_id.size <= 4 else 1
@@ -66,7 +66,7 @@ def draw_profiles(summary: xr.Dataset) -> Figure:
 
 
 def _profile_strips(summary: xr.Dataset) -> Figure:
-    """One strip for each run along the main axis. Gaps part them, as nothing is known between two runs."""
+    """Draw each run's final density as a strip. Gaps part them, as nothing is known between two runs."""
     main, *others = ranked_axes(summary)
     panels = layout.thinned(figure_layout.places(summary, others[::-1]), MOST_PANELS)
     strips = layout.thinned(range(summary.sizes[main]), MOST_STRIPS)
@@ -97,7 +97,7 @@ def _profile_strips(summary: xr.Dataset) -> Figure:
 
 
 def _density_label(summary: xr.Dataset) -> str:
-    """A run that stops early has not yet flattened when its decay is certain."""
+    """The label of the last density. It says if runs stop early, as they have not yet flattened then."""
     stops_early = Grid(summary).keys.get("stop", "t_end") != "t_end"
     return style.with_unit(
         r"density $\rho$ when decided" if stops_early else r"final density $\rho$", summary.rho_final

@@ -87,7 +87,7 @@ class Experiment:
 
 
 def _shared(a: dict[str, Any], b: dict[str, Any]) -> dict[str, Any]:
-    """Without the defaults that follow an axis, as cfl follows the scheme."""
+    """The keys on which two cases agree. That drops defaults that follow an axis, as cfl does the scheme."""
     nested = {key for key in a if isinstance(a[key], dict) and isinstance(b.get(key), dict)}
     return {
         key: _shared(a[key], b[key]) if key in nested else a[key]
@@ -99,7 +99,7 @@ def _shared(a: dict[str, Any], b: dict[str, Any]) -> dict[str, Any]:
 def find_grid(
     place: KeyPath, keys: dict[str, Any], source: Origin, of_features: Collection[str]
 ) -> list[Axis]:
-    """The axes alone, so that a grid's size can be refused before its cases are built."""
+    """An experiment's axes, found before its cases are built so that too large a grid can be refused."""
     with blaming(source, place):
         return find_axes(_case_keys(keys, of_features))
 

@@ -29,7 +29,7 @@ def axis_label(summary: xr.Dataset, name: str) -> str:
 
 
 def axis_values(summary: xr.Dataset, name: str) -> xr.DataArray:
-    """In the unit of the axis's label."""
+    """The values of a summary's axis, in the unit that its label shows."""
     size = units.of(summary[name]).size
     return summary[name] if size == 1 else summary[name] / size
 
@@ -42,7 +42,7 @@ def _axis_name(summary: xr.Dataset, name: str, is_brief: bool = False) -> str:
 
 
 def value_labels(summary: xr.Dataset, name: str, width: int = _LABEL_WIDTH) -> list[str]:
-    """Of the values that the summary has on one axis."""
+    """The labels of the values that a summary has on one axis."""
     grid, labels = Grid(summary), []
     keys, unit = grid.axes[name].keys, units.of(summary[name])
     for label in summary[name].values.ravel().tolist():
@@ -69,7 +69,7 @@ def value_labels(summary: xr.Dataset, name: str, width: int = _LABEL_WIDTH) -> l
 
 
 def _continued(label: str) -> str:
-    """A summary stores it with the names of keys, as in `run with t_end = 2`."""
+    """The label of a continued run, such as `run with t_end = 2`, with its keys put into words."""
     return re.sub(r"\w+(?= = )", lambda key: words.key([key[0]], is_brief=True), style.plain(label, 200))
 
 
@@ -86,7 +86,7 @@ def place_label(summary: xr.Dataset, place: Mapping[str, int]) -> str:
 
 
 def title(summary: xr.Dataset, drawn: int) -> str:
-    """What all the runs share, and whether some are left out."""
+    """A figure's title: what all the runs share, and whether some are left out."""
     grid, runs = Grid(summary), summary.run_id.size
     lines = typeset.case_lines(grid.keys_of(summary), grid.labels.get("closure"), grid.labels.get("initial"))
     return "\n".join(lines) + (f" ({drawn:,} of {runs:,} runs shown)" if drawn < runs else "")
@@ -97,7 +97,7 @@ def label_indices(axis: Axis, summary: xr.Dataset, name: str) -> None:
 
 
 def index_ticks(summary: xr.Dataset, name: str) -> tuple[np.ndarray, list[str]]:
-    """For an axis on which value i stands at i: round numbers if the values are evenly spaced."""
+    """Ticks and labels for an axis on which value i stands at i: round numbers if evenly spaced."""
     values = axis_values(summary, name).values
     scales = _scales(values) if is_numeric(values) and len(values) > 8 else ()
     for scaled, ticks, scaled_ticks in scales:

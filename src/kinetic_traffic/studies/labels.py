@@ -11,7 +11,7 @@ from .axes import Axis, size
 
 
 def labels_of(axes: Sequence[Axis], cases: Sequence[Case]) -> dict[str, Any]:
-    """`axes` has each axis's labels, and `continued` better ones for run files. Then the shared names."""
+    """The labels that a summary stores: of `axes`, of `continued` runs, and the names that all share."""
     found: dict[str, Any] = {"axes": {axis.name: axis.labels for axis in axes}, "continued": {}}
     for part in ("closure", "initial"):
         if len(names := {getattr(case, part).name for case in cases}) == 1:

@@ -33,7 +33,7 @@ class Grid:
         return self._coordinates[axis].index(label)
 
     def keys_of(self, part: xr.Dataset, between: Mapping[str, float] | None = None) -> dict[str, Any]:
-        """With the one value that `part` has on an axis, or the number that `between` gives it."""
+        """The experiment's keys, with each axis set to its one value in `part` or its number in `between`."""
         keys = self.keys
         for name, axis in self.axes.items():
             if between and name in between:
@@ -48,7 +48,7 @@ def is_numeric(values: np.ndarray) -> bool:
 
 
 def ranked_axes(summary: xr.Dataset, first: str | None = None) -> list[str]:
-    """The mean density and `first`, then axes of numbers before axes of names, and long before short."""
+    """A summary's axes by importance: the mean density, `first`, numbers before names, long before short."""
 
     def rank(name: str) -> tuple[bool, bool, bool, bool, int]:
         values = summary[name].values

@@ -41,7 +41,7 @@ def reduce_run(case: Case, run: Run, rule: Mapping[str, float]) -> Row:
 
 
 def summarise(cases: Sequence[Case], rows: Sequence[Row], header: Header) -> xr.Dataset:
-    """Where runs differ in x or time, the summary has the union, and NaN between."""
+    """Gather runs into one Dataset. Where they differ in x or time it has the union, and NaN between."""
     has = {
         "all": True,
         "rings": any(case.is_plain_ring for case in cases),
@@ -87,7 +87,7 @@ def summarise(cases: Sequence[Case], rows: Sequence[Row], header: Header) -> xr.
 
 
 def _coordinates(case: Case, row: Row) -> dict[str, Array]:
-    """Of one run, even if it broke down."""
+    """One run's coordinates, even if it broke down."""
     return {
         "time": row.get("time", case.times[:1] if case.stops_early else case.times),
         "x": case.mesh.x,

@@ -22,7 +22,7 @@ MEAN = ("initial", "mean")
 
 class Theory:
     def __init__(self, summary: xr.Dataset, with_growth: bool = True) -> None:
-        """The growth of a ring's modes costs far more than D, and is NaN if it is not wanted."""
+        """Without `with_growth`, the growth of a ring's modes is NaN. It costs far more than D."""
         self._grid, self._with_growth = Grid(summary), with_growth
 
     def is_mean(self, axis: str) -> bool:
@@ -33,7 +33,10 @@ class Theory:
         return stored_case(self._grid.keys_of(run, between))
 
     def along(self, run: xr.Dataset, axis: str, values: Array, fixed: Mapping[str, float]) -> Array:
-        """Two rows: D, and a number that is positive where a mode of the ring grows. NaN where none holds."""
+        """Theory along an axis, as two rows: D, and a number that is positive where a ring's mode grows.
+
+        Both are NaN where no theory holds.
+        """
         if self.is_mean(axis):
             return self._at(run, fixed, values)
         return np.hstack([self._at(run, {**fixed, axis: value}) for value in values])

@@ -29,7 +29,7 @@ class Block(NamedTuple):
 
 
 class Body:
-    """One pass over the rows. In the columns `numeric`, a workbook's own numbers end in an exponent."""
+    """One pass over a table's data. In the columns `numeric`, a workbook's numbers end in an exponent."""
 
     def __init__(self, header: Header, width: int, places: Sequence[int], numeric: Sequence[int]) -> None:
         self.header, self.width, self.places, self.numeric = header, width, places, numeric
@@ -56,7 +56,7 @@ class Body:
                 yield self._block(some)
 
     def _regular(self, text: str, line: int, source: Delimited) -> Block | None:
-        """The quick way, for a passage in which every line is a full row of data."""
+        """Parse a passage quickly with Arrow, or give None unless each line is a full row of data."""
         names = list(map(str, range(self.width)))
         if self.remark or any(
             map(self._is_total, (row.cells for row in source.rows_in(_last_lines(text), 0)))
@@ -123,7 +123,7 @@ class Body:
         return True
 
     def _is_total(self, cells: list[str]) -> bool:
-        """A word such as Total stands in place of a value, or alone begins a row with blanks."""
+        """Whether a row holds totals: a word such as Total replaces a value, or begins a row with blanks."""
         pairs = list(zip(self._padded(cells), self.first, strict=False))
         has_blanks = any(usual and not cell for cell, usual in pairs)
         for place, (cell, usual) in enumerate(pairs):
@@ -191,7 +191,7 @@ def _last_lines(text: str) -> str:
 
 
 def _with_dates_joined(cells: list[str]) -> list[str]:
-    """Spaces part a date from its time, though both stand under one title."""
+    """A row's cells, with each date joined again to the time from which a space parted it."""
     joined = cells[:1]
     for cell in cells[1:]:
         if (_DATE.fullmatch(joined[-1]) and _TIME.fullmatch(cell)) or cell.upper() in ("AM", "PM"):

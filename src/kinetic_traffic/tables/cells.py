@@ -32,12 +32,12 @@ def is_gap(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    """It begins as a number, a date or a clock time does."""
+    """Whether a cell begins as a number, a date or a clock time does."""
     return bool(_VALUE.match(cell))
 
 
 def is_unit(cell: str) -> bool:
-    """By its look alone, which is enough to find a row of units."""
+    """Whether a cell looks like a unit, known or not. That is enough to find a row of units."""
     return len(cell) < 60 and bool(_UNIT.fullmatch(cell))
 
 

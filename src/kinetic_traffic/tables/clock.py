@@ -66,7 +66,7 @@ class Clock:
         self._days_seen: list[np.ndarray] = []
 
     def may_keep(self, times: Column | None, dates: Column | None) -> np.ndarray:
-        """For one block of rows. It never drops a row that may lie in the period."""
+        """Which rows of a block may lie in the period. In doubt a row is kept."""
         column: Column = dates if times is None else times
         everything = np.ones(len(column), bool)
         if not self.ends or not everything.size:
@@ -94,7 +94,7 @@ class Clock:
         return replace(found, notes=written.notes + found.notes, doubts=written.doubts + found.doubts)
 
     def _period(self, is_month_first: bool | None, size: float | None = None) -> Period | None:
-        """Given the size of the file's unit, plain numbers become seconds."""
+        """The user's period. Its plain numbers become seconds if the `size` of the file's unit is known."""
         if not self.ends:
             return None
         period = read_period(self.ends, self.format.counts_minutes, is_month_first)
@@ -197,7 +197,7 @@ class Clock:
         return Times(seconds, "epoch", inside, zone=self.zone, offset=offset, doubts=doubts, notes=notes)
 
     def _orders(self, written: Written) -> tuple[list[int], list[str], list[str]]:
-        """The readings that fit best, 0 for day first and 1 for month first, with doubts and notes."""
+        """The orders that fit the dates best (0 is day first, 1 month first), with doubts and notes."""
         assert written.days is not None
         days = np.hstack([_distinct_days(written.days), *self._days_seen])
         if self.format.is_month_first is not None or np.array_equal(days[0], days[1], equal_nan=True):
@@ -217,7 +217,7 @@ class Clock:
 
 
 def _distinct_days(days: np.ndarray) -> np.ndarray:
-    """Of both readings, side by side."""
+    """The distinct dates, each read with the day first and with the month first."""
     known = np.nan_to_num(days)
     return days[:, np.unique(known[0] * 1e6 + known[1], return_index=True)[1]]
 

@@ -18,7 +18,7 @@ from .rows import Decimal, Kind, Rows
 
 @dataclass
 class ColumnReader:
-    """What a late row shows can change how early ones are read. Then the file is read again."""
+    """Reads a table's columns, and starts again if a late row changes how early ones are read."""
 
     header: Header
     width: int
@@ -84,7 +84,7 @@ class ColumnReader:
         return Rows(lines, columns, _units(numerals), notes)
 
     def _converted(self, block: Block, numerals: Mapping[int, Numerals]) -> Rows | None:
-        """None if a column turns out to be text."""
+        """A block's cells as numbers and categories, or None if a column turns out to be text."""
         columns = {}
         for place, cells in block.columns.items():
             if place not in numerals:

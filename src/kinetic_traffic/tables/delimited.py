@@ -27,7 +27,7 @@ class Delimited:
 
     @property
     def is_lined_up(self) -> bool:
-        """Then an empty cell leaves no trace."""
+        """Whether runs of spaces or tabs part the columns, so that an empty cell leaves no trace."""
         return self.delimiter in (SPACES, TABS)
 
     def rows(self) -> Iterator[Row]:
@@ -35,7 +35,7 @@ class Delimited:
             yield from self.rows_in(text, line)
 
     def rows_in(self, text: str, first_line: int) -> Iterator[Row]:
-        """Those that are not empty."""
+        """The rows of a passage of text, without the empty ones."""
         if text.isspace():
             return
         for line, cells in self._split(text, first_line):
@@ -72,7 +72,7 @@ class Delimited:
             raise ValueError(f"line {line}: {error}; is a quote left open?") from None
 
     def _require_closed_quotes(self, cells: list[str], line: int) -> None:
-        """An open quote would take the rows below it into one cell."""
+        """Refuse a quote that is left open, which would take the rows below it into one cell."""
         inner_lines = (inner for cell in cells for inner in cell.split("\n")[1:])
         if any(
             inner[:1].isdigit() and inner.count(self.delimiter) >= max(1, len(cells) - 2)
@@ -101,7 +101,7 @@ def passages(path: Path) -> Iterator[tuple[int, str]]:
 
 
 def _end_of_rows(text: str) -> int:
-    """After the last line end that is not within a quoted cell."""
+    """The place in a text after its last line end that is not within a quoted cell."""
     end = text.rfind("\n") + 1
     if '"' in text and text.count('"', 0, end) % 2:
         quote = text.rfind('"', 0, end)

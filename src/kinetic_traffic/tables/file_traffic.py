@@ -45,7 +45,7 @@ class Factored(NamedTuple):
 
 @dataclass
 class FileTraffic:
-    """In the units of the results for a field, and as fractions for a case."""
+    """One file's traffic: in the units of the results for a field, and as fractions for a case."""
 
     name: str  # the user's path or address
     keys: TableFile
@@ -68,7 +68,7 @@ class FileTraffic:
 
     @property
     def fingerprint(self) -> str:
-        """Of the numbers and the keys, so that saving the same data another way reruns nothing."""
+        """A hash of the file's numbers and keys, so that the same data saved another way rerun nothing."""
         numbers = {"x": self.x.values, "t": self.t.values, **self.values}
         labels = {"lane": self.lane.values, "station": self.station.values}
         parts = [name.encode() + each.tobytes() for name, each in sorted((numbers | labels).items())]
@@ -77,7 +77,7 @@ class FileTraffic:
 
 
 def traffic_of(written: Written, name: str, keys: TableFile, axes: str, road: Road | None) -> FileTraffic:
-    """An axis that is not among `axes` is 0 in every row."""
+    """Turn a file's written columns into numbers. An axis that is not among `axes` is 0 in every row."""
     columns, lines, has_units = written.columns, written.lines, road is not None or axes == "xt"
     if not len(lines):
         raise ValueError("has no rows of data")
@@ -128,7 +128,7 @@ def _require_single_lanes(lane: Factored, title: str) -> None:
 
 
 def series_of(file: FileTraffic) -> Factored:
-    """Numbers the combinations of position, station and lane."""
+    """The number of each row's series, which is one combination of position, station and lane."""
     if len(file.station.distinct) == len(file.lane.distinct) == 1:
         return Factored(file.x.codes, np.arange(len(file.x.distinct)))
     place = file.x.codes.astype(np.int64) * len(file.station.distinct) + file.station.codes
@@ -185,7 +185,7 @@ def _converted(file: FileTraffic, name: str, column: Column, road: Road | None, 
 
 
 def _leave_out_other_axis(file: FileTraffic, axis: str, is_kept: np.ndarray) -> None:
-    """An end has one position, and initial data have one time, or else their rows would pass for steps."""
+    """Require one position for a road's end, or one time for initial data, and set that axis to 0."""
     other, columns = "t" if axis == "x" else "x", file.written.columns
     along, across = (getattr(file, name).codes[is_kept] for name in (axis, other))
     if other in columns:

@@ -45,7 +45,7 @@ def find_header(found: list[Candidate], is_known: IsKnown) -> Header:
 
 
 def word_and_unit(title: str, is_known: IsKnown) -> tuple[str, str]:
-    """Of `Speed [km/h]`, `speed in km/h`, `speed_km_h`, `speed, km/h` or `x/km`."""
+    """Split a title such as `Speed [km/h]`, `speed in km/h` or `speed_km_h` into its word and unit."""
     title = " ".join(title[:200].split())
     if parts := _WITH_BRACKETS.fullmatch(title):
         word, inner = parts[1], [each.strip() for each in re.split(r"[\])]\s*[\[(]", parts[2])]
@@ -63,7 +63,7 @@ def word_and_unit(title: str, is_known: IsKnown) -> tuple[str, str]:
 
 
 def _qualified(unit: str, remarks: list[str]) -> str:
-    """With a remark such as `per lane`, which belongs to the unit."""
+    """A unit together with any remark that belongs to it, such as `per lane`."""
     more = [remark for remark in remarks if remark != unit and remark.lower().startswith(("per ", "/"))]
     return " ".join([unit.strip("[]()"), *more]).strip() if more else unit
 
@@ -118,7 +118,7 @@ def _as_header(
 
 
 def _can_be_unfamiliar_header(header: Header, above: list[Row], commented: bool, is_known: IsKnown) -> bool:
-    """No data stand above it. A comment must have a title for each column, and not read as prose."""
+    """Whether a row of unknown titles can be the header: no data stand above it, and it is not prose."""
     width = _usual_width(header.body)
     if width < 2 or any(is_value(cells[0]) and _extent(cells) >= width for _, cells in above):
         return False
@@ -145,7 +145,7 @@ def _is_data(cells: list[str]) -> bool:
 
 
 def _is_row_of_units(cells: list[str]) -> bool:
-    """Half of its cells are units, or one is a unit such as km/h."""
+    """Whether a row holds units: half of its cells look like units, or one is such as km/h."""
     cells = [cell for cell in (cells[0].lstrip("#% "), *cells[1:]) if cell not in ("", "1")]
     if not cells or any(map(is_value, cells)):
         return False

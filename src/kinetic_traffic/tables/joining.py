@@ -32,7 +32,7 @@ class Grid:
 
 
 def join(files: Sequence[FileTraffic]) -> Grid:
-    """The files' times must be `on_one_clock`."""
+    """Put the rows of all files on one grid of times and series. Call `on_one_clock` first."""
     _require_names_in_use(files)
     t = np.unique(np.concatenate([file.t.distinct for file in files]))
     members, labels = zip(*(_series(file) for file in files), strict=True)
@@ -141,7 +141,7 @@ def _unplaced(files: Sequence[FileTraffic]) -> list[str]:
 
 
 def _doubts_about_lanes(files: Sequence[FileTraffic]) -> list[str]:
-    """Raises ValueError if values of one lane stand beside totals."""
+    """Warnings about how the files count lanes. Values per lane beside totals raise ValueError."""
     stated = [(KINDS.get(name, name), file, each) for file in files for name, each in file.per_lane.items()]
     of_one_lane = [kind for kind, file, is_per_lane in stated if is_per_lane and not file.keys.lanes]
     if of_one_lane and len(of_one_lane) < len(stated):
@@ -155,7 +155,7 @@ def _doubts_about_lanes(files: Sequence[FileTraffic]) -> list[str]:
 
 
 def by_position(grid: Grid, ceilings: Mapping[str, float]) -> None:
-    """Mark the gaps, and leave one series per position."""
+    """Mark a grid's gaps, and combine its lanes and stations into one series per position."""
     values = grid.values
     traffic_rules.mark_gaps(values, ceilings, grid.repairs)
     traffic_rules.require_agreement(values)
@@ -229,7 +229,7 @@ def in_words(files: Sequence[FileTraffic], grid: Grid) -> tuple[list[str], list[
 
 
 def with_steps(file: FileTraffic, axis: str, distinct: Array) -> Factored:
-    """The axis as 2 i for the first row at `distinct[i]`, and 2 i + 1 for a second, which makes a step."""
+    """Each row's slot on an axis: 2 i for the first at `distinct[i]`, and 2 i + 1 for a second (a step)."""
     at = getattr(file, axis).values
     rank = np.searchsorted(distinct, at)
     member = file.station.codes.astype(np.int64) * len(file.lane.distinct) + file.lane.codes

@@ -22,7 +22,7 @@ class Matrix(NamedTuple):
 def read_matrix(
     path: Path, sheet: str | int | None = None, decimal: Decimal | None = None, ceiling: float = np.inf
 ) -> Matrix:
-    """`ceiling` is the largest true value. It can show that 72.908 is not 72908."""
+    """Read a matrix and its labels. `ceiling`, the largest true value, can show that 72.908 is not 72908."""
     source, _ = plainest(candidates(path, sheet))
     rows, notes = _rectangle(source)
     delimiter = getattr(source, "delimiter", "")
@@ -121,7 +121,7 @@ def _holds_values(cells: list[str]) -> bool:
 def _numbers(
     rows: list[Row], marks: set[str], delimiter: str, decimal: Decimal | None, ceiling: float = np.inf
 ) -> tuple[np.ndarray, set[str]]:
-    """Takes the decimal marks that other cells have proved, and gives those that these prove."""
+    """The cells' values, and the decimal marks that they prove. `marks` are those proved by other cells."""
     import pyarrow as pa
 
     from .body import with_exponent
@@ -147,7 +147,7 @@ def _is_name(cell: str) -> bool:
 
 
 def _are_names(cells: list[str]) -> bool:
-    """Names, clock times, dates, or numbers with units."""
+    """Whether all cells are labels: names, clock times, dates, or numbers with units."""
     return all(
         _is_name(cell) or re.search(r"\d[-:/]\d|\.\d+\.\d{1,2}\b|\.\d+\.\d{4}|\d ?[a-df-z]", cell)
         for cell in cells
@@ -165,13 +165,13 @@ def _is_axis(cells: list[str]) -> bool:
 
 
 def _is_count(cells: list[str]) -> bool:
-    """0, 1, 2 as pandas writes, or V1, V2, V3 as R does."""
+    """Whether the cells only count columns: 0, 1, 2 as pandas writes, or V1, V2, V3 as R does."""
     numbers = [re.sub(r"^(V|X|Var|Column)", "", cell) for cell in cells]
     return any(numbers == [str(start + i) for i in range(len(cells))] for start in (0, 1))
 
 
 def _are_labels(values: np.ndarray) -> bool:
-    """The first row rises in equal steps and the next does not, and it is unlike the other values."""
+    """Whether a first row of numbers is an axis: it alone rises evenly, and is unlike the other values."""
     if values.shape[0] < 3 or values.shape[1] < 3 or np.isnan(values[1:]).all():
         return False
     first, rest = values[0], values[1:]

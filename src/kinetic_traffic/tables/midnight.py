@@ -9,7 +9,7 @@ _NEEDS_DATES = "add a column of dates"
 
 
 def in_recorded_order(seconds: np.ndarray, series: np.ndarray, cycle: float) -> np.ndarray:
-    """The rows series by series, each from its start, even if the file runs backwards."""
+    """The order of rows that puts each series forwards in time, even if the file runs backwards."""
     small = series.astype(np.int16) if abs(series).max() < 2**15 else series  # NumPy sorts these faster
     order = np.argsort(small, kind="stable")
     steps = np.diff(seconds[order])[np.diff(small[order]) == 0]
@@ -20,7 +20,7 @@ def in_recorded_order(seconds: np.ndarray, series: np.ndarray, cycle: float) -> 
 def over_midnight(
     seconds: np.ndarray, series: np.ndarray, lines: np.ndarray, cycle: float = DAY
 ) -> tuple[np.ndarray, list[str]]:
-    """Seconds from the first midnight, and doubts. A clock that falls by half a cycle has passed it."""
+    """Clock times as seconds from the first midnight, and doubts. A fall by half a cycle is a new day."""
     order = in_recorded_order(seconds, series, cycle)
     times = seconds[order]
     is_first = np.r_[True, np.diff(series[order]) != 0]
@@ -57,7 +57,7 @@ def over_midnight(
 
 
 def _days_apart(starts: np.ndarray, ends: np.ndarray, cycle: float) -> np.ndarray:
-    """For each series, the shift that lays it best beside the longest, as it may start after midnight."""
+    """The days by which to shift each series so that it lies best beside the longest."""
     longest = (ends - starts).argmax()
     shifts = np.array([0, 1, -1])
     moved = cycle * shifts[:, None]
@@ -75,7 +75,7 @@ def _about_a_fall(before: float, after: float, line: int, cycle: float) -> str:
 
 
 def _after_longest_pause(seconds: np.ndarray, cycle: float) -> np.ndarray:
-    """Rows in no order start after their longest pause, unless it is short enough to be an outage."""
+    """Unordered clock times, made to start after their longest pause unless that may be an outage."""
     distinct = np.unique(seconds)
     pauses = np.diff(distinct, prepend=distinct[-1] - cycle)
     if pauses.max() <= cycle / 8 or distinct[-1] > cycle:

@@ -94,7 +94,7 @@ class Numerals:
         return None if may_be_thousands else "."
 
     def _plain(self, cells: Any) -> np.ndarray | None:
-        """The quick way, for bare numbers whose decimal mark is beyond doubt."""
+        """Convert cells quickly, or give None unless they are bare numbers with a certain decimal mark."""
         text = cells.buffers()[2].to_pybytes() if len(cells) else b""
         used = {mark for mark in _OTHER if mark.encode() in text}
         if used and not self.marks:
@@ -165,7 +165,7 @@ def marks_proved_by(cells: Iterable[str]) -> set[str]:
 
 
 def _readings(number: str) -> dict[str, float]:
-    """Its value under each decimal mark that it can have."""
+    """A written number's value under each decimal mark that it can have."""
     return {
         mark: float(re.sub(f"[{_OTHER[mark]} ']", "", number).replace(",", ".")) + 0.0
         for mark, form in _FORMS.items()

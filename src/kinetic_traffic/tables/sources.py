@@ -26,7 +26,7 @@ _OTHER_FORMATS = {
 
 
 def candidates(path: Path, sheet: str | int | None) -> list[Candidate]:
-    """Text gives one for each delimiter that it may have, the likeliest first."""
+    """The ways to part a file into cells. Text has one for each possible delimiter, the likeliest first."""
     start = next(pieces(path), b"")
     if start.startswith(ZIP):
         return [_with_top(read_sheet(path, sheet))]
@@ -57,7 +57,7 @@ def candidates(path: Path, sheet: str | int | None) -> list[Candidate]:
 
 
 def plainest(found: list[Candidate]) -> Candidate:
-    """The one whose rows most look like values."""
+    """The way of parting a file into cells that makes its rows look most like values."""
 
     def share_of_values(candidate: Candidate) -> float:
         rows = [row.cells for row in candidate[1] if not is_comment(row.cells)][-20:]
@@ -83,13 +83,13 @@ def _with_top(source: Source) -> Candidate:
 
 
 def _spaces_follow_a_delimiter(top: list[Row]) -> bool:
-    """As in `2024-05-13 07:00, 900, 88`, in most rows."""
+    """Whether in most rows a space follows a delimiter, as in `2024-05-13 07:00, 900, 88`."""
     rows = [row.cells for row in top if not is_comment(row.cells)]
     return 2 * sum(any(cell.endswith((",", ";", "|")) for cell in row[:-1]) for row in rows) > len(rows)
 
 
 def _has_runs_of_tabs(top: list[Row]) -> bool:
-    """The titles and all rows below have as many cells, but in different places."""
+    """Whether tabs line the columns up: all rows have as many cells, but in different places."""
     rows = [row.cells for row in top if len(filled(row.cells)) > 1 and not is_comment(row.cells)]
     places = {tuple(place for place, cell in enumerate(row) if cell) for row in rows}
     return len(places) > 1 and len(set(map(len, places))) == 1 and not any(map(is_value, rows[0]))

@@ -46,7 +46,7 @@ _TIME = re.compile(
 
 
 class Stamps(NamedTuple):
-    """One value per text, and NaN where a text has no such part."""
+    """The parts of written dates and times: one value per text, and NaN where it has no such part."""
 
     is_readable: np.ndarray
     dates: np.ndarray
@@ -64,7 +64,7 @@ class Stamps(NamedTuple):
 
 
 def read_stamps(texts: Sequence[str], counts_minutes: bool = False) -> Stamps:
-    """With `counts_minutes`, 01:30 is a minute and a half."""
+    """Take written dates and times apart. With `counts_minutes`, 01:30 is a minute and a half."""
     part = _parts(texts)
     hour, minute, fraction = part["hour"], np.nan_to_num(part["minute"]), np.nan_to_num(part["fraction"])
     has_two_parts = np.isnan(part["seconds"]) & ~np.isnan(part["minute"]) & np.isnan(part["half"])
@@ -105,7 +105,7 @@ def day_numbers(dates: np.ndarray) -> np.ndarray:
 
 
 def _are_ends(tails: np.ndarray, starts: np.ndarray) -> bool:
-    """07:00-07:15 is an interval, but 2024-05-13 07:00-05:00 has an offset, which changes only by an hour."""
+    """Whether the times after a dash end intervals, as in 07:00-07:15, and are not offsets from UTC."""
     distinct, lengths = np.unique(tails), (tails - starts) % DAY
     are_short = ((lengths > 0) & (lengths <= HOUR)).all()
     return bool(are_short or len(distinct) > 2 or (np.diff(distinct) != HOUR).any())
@@ -135,7 +135,7 @@ def _parts(texts: Sequence[str]) -> dict[str, np.ndarray]:
 
 
 def _layout(shape: str) -> dict[str, slice | float]:
-    """For each part, where its digits stand, or its value. Empty if the shape is no time."""
+    """Where each part of a date or time stands in texts of one shape, or its value. Empty for no time."""
     layout: dict[str, slice | float] = {"matches": 1}
     dates = (found for pattern in _DATES if (found := pattern.search(shape)))
     if date := min(dates, key=lambda found: found.start(), default=None):

@@ -44,7 +44,10 @@ def on_the_wall(utc: np.ndarray, zone: ZoneInfo) -> np.ndarray:
 def in_utc(
     wall: np.ndarray, index: np.ndarray, series: np.ndarray, lines: np.ndarray, zone: ZoneInfo
 ) -> tuple[np.ndarray, list[str]]:
-    """For each row, and doubts. The order of the rows tells the two passes of a repeated hour apart."""
+    """Each row's local time in UTC, and doubts.
+
+    The order of the rows tells a repeated hour's passes apart.
+    """
     early, late = _both_readings(wall, zone)
     if np.isnan(early).any():
         raise ValueError(
@@ -81,7 +84,7 @@ def in_utc(
 def doubts_without_zone(
     wall: np.ndarray, index: np.ndarray, series: np.ndarray, lines: np.ndarray
 ) -> list[str]:
-    """An hour that is missing just when clocks go forward is a doubt. One that repeats is an error."""
+    """Look for summer time in a table with no zone: a missing hour is a doubt, a repeated one an error."""
     is_sunday_night = ((wall // DAY + 4) % 7 == 0) & (wall % DAY < 5 * HOUR)
     if not is_sunday_night.any():
         return []
@@ -121,7 +124,7 @@ def _repeat_only_within(
 
 
 def _both_readings(wall: np.ndarray, zone: ZoneInfo) -> tuple[np.ndarray, np.ndarray]:
-    """The earlier and the later moment at which the clock showed this. NaN if it never did."""
+    """The earlier and the later UTC at which a zone's clocks showed each time. NaN if they never did."""
     quarters, which = np.unique(wall // 900 * 900, return_inverse=True)  # clocks change on quarter hours
     candidates = [
         quarters - (on_the_wall(quarters + shift, zone) - quarters - shift) for shift in (-DAY, DAY)

@@ -29,7 +29,7 @@ class Table:
         decimal: Decimal | None = None,
         ceilings: Mapping[int, float] | None = None,
     ) -> Rows:
-        """The columns at these places. `keep` gives a mask for each block of rows, and may see one twice.
+        """Read the columns in `kinds`. `keep` gives a mask for each block of rows, and may see one twice.
 
         `ceilings` are the largest true values of some columns. They can show that 72.908 is not 72908.
         """
@@ -39,7 +39,7 @@ class Table:
 
 
 def open_table(path: Path, is_known: IsKnown, sheet: str | int | None = None) -> Table:
-    """`is_known` says whether a casefolded title is one of the caller's. That helps to find the header."""
+    """Find a table's titles and units. `is_known` says whether the caller knows a casefolded title."""
     header = find_header(candidates(path, sheet), is_known)
     width = len(header.titles) or _width_without_header(header)
     parts = [word_and_unit(title, is_known) for title in header.titles]
@@ -63,7 +63,7 @@ def open_table(path: Path, is_known: IsKnown, sheet: str | int | None = None) ->
 
 
 def _width_without_header(header: Header) -> int:
-    """That of the first row, less the columns at its end that are empty throughout."""
+    """The number of columns in the first row, less those at its end that are empty throughout."""
     rows = [row.cells for row in header.body]
     width = len(rows[0])
     while not any(row[width - 1] for row in rows if len(row) >= width):

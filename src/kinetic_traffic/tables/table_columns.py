@@ -40,7 +40,7 @@ class Header:
 
     @classmethod
     def of(cls, table: Table, keys: TableKeys, plain: Sequence[str]) -> Self:
-        """`plain` names the columns of a file with neither a header nor `columns`."""
+        """A table's header. `plain` names the columns of a file with neither titles nor `columns`."""
         is_named = sum(word in MEANINGS for word in table.words) >= 2
         if table.titles and (is_named or not isinstance(keys.columns, tuple)):
             return cls(table.titles, table.words, table.units, True)
@@ -66,7 +66,7 @@ class Header:
         return {"begin", "id", _SUMO_MARK} <= {word.removeprefix("interval_") for word in self.words}
 
     def place_of(self, column: str | int, key: str) -> int:
-        """Of a column that the user names under this key, by its title or its number from 1."""
+        """The index of a column that the user names under `key`, by its title or its number from 1."""
         text = str(column).strip()
         if isinstance(column, str):
             folded = [title.strip().casefold() for title in self.titles]
@@ -84,7 +84,7 @@ class Header:
         raise ValueError(f"`{key}` names the column {column!r}, which it does not have; {self.found}")
 
     def places(self, keys: TableKeys, axes: str) -> dict[str, int]:
-        """Of each meaning that a column has: by `columns`, and else by the header."""
+        """The index of the column for each meaning, from the key `columns` and else from the header."""
         named = keys.columns if isinstance(keys.columns, dict) else {}
         given = {MEANINGS[name.casefold()]: column for name, column in named.items()}
         places = {name: self.place_of(each, "columns") for name, each in given.items() if each is not None}
@@ -107,7 +107,7 @@ class Header:
         return places
 
     def names_of(self, meaning: str, place: int) -> list[str]:
-        """Those by which `units` can name this column."""
+        """The names by which the key `units` can refer to a column."""
         return [self.titles[place].casefold(), self.words[place], *NAMES[meaning], str(place + 1)]
 
     def unit_of(self, meaning: str, place: int, keys: TableKeys, in_cells: str) -> str:

@@ -125,7 +125,7 @@ class TableFile(TableKeys):
         return {"path": data} if isinstance(data, str | Path) else data
 
     def within(self, around: TableKeys) -> Self:
-        """With the keys around it. `columns`, `units` and `where` are merged item by item."""
+        """This file's keys, filled in from those around it. `columns`, `units` and `where` are merged."""
         inherited = {}
         for key in TableKeys.model_fields:
             own, outer = getattr(self, key), getattr(around, key)

@@ -49,7 +49,7 @@ def _without_units(kinds: dict[str, str]) -> ValueError:
 
 
 def _require_units(columns: dict[str, Column]) -> None:
-    """Names all that a field lacks. Times alone may do without one, which only their clock can tell."""
+    """Refuse a field's columns that lack a unit. Times alone may do without, as their clock decides."""
     bare = [name for name in KINDS if name in columns and not (columns[name].unit or columns[name].is_text)]
     if set(bare) - {"t"}:
         raise _without_units({columns[name].title: KINDS[name] for name in bare})
@@ -68,7 +68,10 @@ class Written:
 
 
 def read_rows(path: Path, keys: TableFile, axes: str, has_units: bool) -> Written:
-    """`axes` is "x", "t" or "xt". A file with no header has these, and then the density."""
+    """Read the rows that a file's keys select.
+
+    `axes` is "x", "t" or "xt". A file with no header has these columns, and then the density.
+    """
     table = open_table(path, lambda word: is_known_word(word, keys), keys.sheet)
     header = Header.of(table, keys, (*axes, "rho"))
     places = _placed(header.places(keys, axes), keys, axes, header.found)
@@ -132,7 +135,7 @@ def read_rows(path: Path, keys: TableFile, axes: str, has_units: bool) -> Writte
 
 
 def ceiling_of(meaning: str, unit: str) -> float:
-    """The largest true value, in this unit."""
+    """The largest value that a quantity can have on a real road, in this unit."""
     try:
         return _CEILINGS[meaning] / parse_unit(unit, KINDS[meaning]).factor
     except ValueError:  # a fraction, or the unit stands in the cells
@@ -140,7 +143,7 @@ def ceiling_of(meaning: str, unit: str) -> float:
 
 
 def _without_totals(rows: Rows, axes: list[int]) -> Rows:
-    """Drops a last row or few that have nothing in any of these columns."""
+    """The rows, less a last few that are blank in all the columns `axes`, as totals are."""
     is_blank = np.ones(len(rows.lines[-_ROWS_OF_TOTALS - 1 :]), bool)
     for place in axes:
         cells = rows.columns[place][-_ROWS_OF_TOTALS - 1 :]
@@ -156,7 +159,7 @@ def _without_totals(rows: Rows, axes: list[int]) -> Rows:
 
 
 def _placed(places: dict[str, int], keys: TableFile, axes: str, found: str) -> dict[str, int]:
-    """The columns in use, which must give each axis."""
+    """The index of each column in use. Raises ValueError if an axis or all quantities are missing."""
     places = dict(places)
     if keys.positions and "station" not in places:
         if "x" not in places:
@@ -187,7 +190,7 @@ def _place_in_where(name: str, header: Header, places: dict[str, int]) -> int:
 
 
 def _is_among(values: Any, cells: Collection[str]) -> np.ndarray:
-    """Text is compared in any case, and numbers by their value."""
+    """Which values equal one of the cells. Text is compared in any case, and numbers by their value."""
     wanted = {label_of(cell) for cell in cells}
     if isinstance(values, np.ndarray):
         return np.isin(values, [each for each in wanted if isinstance(each, float)])
@@ -195,7 +198,7 @@ def _is_among(values: Any, cells: Collection[str]) -> np.ndarray:
 
 
 def label_of(cell: str) -> str | float:
-    """What stays the same over the spellings of a cell, such as 7, 07 and 7.0."""
+    """A cell as a label that is the same for all its spellings, such as 7, 07 and 7.0."""
     text = cell.strip().casefold()
     digits = text.removeprefix("-").replace(",", ".").replace(".", "", 1)
     return float(text.replace(",", ".")) if digits.isdecimal() and len(digits) < 16 else text
@@ -218,7 +221,7 @@ def _require_one_direction(column: Column, lines: np.ndarray) -> None:
 def clock_of(
     columns: dict[str, Column], keys: TableFile, has_units: bool, clocks: dict[str, Clock]
 ) -> tuple[Clock, Any, Any]:
-    """The clock, the times and the dates. Without units, numbers are taken as they stand.
+    """A table's clock, and its columns of times and dates. Without units, numbers stay as they are.
 
     A clock learns from the rows that it leaves out, so `clocks` keeps it, by its unit.
     """
@@ -232,7 +235,7 @@ def clock_of(
 
 
 def positions_of(columns: dict[str, Column], keys: TableFile, has_units: bool, rows: int) -> Array:
-    """In metres if `has_units`. NaN for a station that `positions` does not place."""
+    """Each row's position, in metres if `has_units`. NaN for a station that `positions` does not place."""
     if keys.x is not None:
         return np.full(rows, _position(keys.x, "x", has_units))
     if keys.positions:
@@ -248,7 +251,7 @@ def positions_of(columns: dict[str, Column], keys: TableFile, has_units: bool, r
 
 
 def is_in_stretch(columns: dict[str, Column], keys: TableFile, has_units: bool, rows: int) -> np.ndarray:
-    """A bare end of `stretch` is in the table's own unit."""
+    """Which rows lie in the key `stretch`, whose bare numbers are in the table's own unit."""
     x = positions_of(columns, keys, has_units, rows)
     own = columns["x"].parsed_unit("length").factor if has_units and "x" in columns else None
     ends = [_position(end, "stretch", has_units, own) for end in keys.stretch or ()] or [-np.inf, np.inf]

@@ -70,7 +70,7 @@ def time_format(unit: str) -> TimeFormat:
 
 
 def with_evident_origin(stated: TimeFormat, numbers: np.ndarray) -> TimeFormat:
-    """Unix times, Excel's dates and 202405130700 show by their size."""
+    """The format of times, completed where their size shows Unix times, Excel's dates or 202405130700."""
     low, high = numbers.min(), numbers.max()
     if stated.counts_from or stated.pattern:
         return stated
@@ -89,7 +89,7 @@ def with_evident_origin(stated: TimeFormat, numbers: np.ndarray) -> TimeFormat:
 
 
 def from_excel(days: np.ndarray) -> np.ndarray:
-    """Seconds. They are whole minutes or seconds if the digits that were written allow it."""
+    """Excel's days as seconds, rounded to whole minutes or seconds if the written digits allow it."""
     seconds = days * DAY
     decimals = next((n for n in range(4, 9) if (abs(days - days.round(n)) < 1e-10).all()), 9)
     for step in (60, 1):

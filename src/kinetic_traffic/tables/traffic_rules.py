@@ -44,7 +44,7 @@ def mark_gaps(values: Values, ceilings: Mapping[str, float], repairs: Counter[st
 
 
 def density_and_speed(values: Mapping[str, Array]) -> tuple[Array, Array]:
-    """From two or three of rho, u and q. NaN where they do not say, as for the speed on an empty road."""
+    """The density and speed from two or three of rho, u and q. NaN where unknown, as on an empty road."""
     rho, u, q = (values.get(name, np.nan) for name in ("rho", "u", "q"))
     with np.errstate(all="ignore"):
         density = np.where(np.isnan(rho), np.where(q == 0, 0, np.divide(q, u)), rho)
@@ -66,7 +66,7 @@ def require_agreement(values: Mapping[str, Array]) -> None:
 
 
 def require_typical(name: str, values: Array) -> None:
-    """Of a field, in the units of the results."""
+    """Refuse a field's quantity if no road has its median. Values are in the units of the results."""
     kind, (least, most), positive = KINDS[name], TYPICAL[name], _positive_sample(values)
     if not positive.size:
         raise ValueError(f"the {kind} has no positive value")

@@ -40,7 +40,7 @@ class Traffic:
     over_all_lanes: frozenset[str] = frozenset()  # those of them that do not describe one lane
 
     def per_lane(self, lanes: float | Array) -> "Traffic":
-        """On this many lanes, at each place."""
+        """This traffic with its totals divided by the number of lanes at each place."""
         shared = {name: self.values[name] / lanes for name in self.over_all_lanes}
         return replace(self, values={**self.values, **shared}, over_all_lanes=frozenset())
 
@@ -75,7 +75,7 @@ def name_of(files: Sequence[FileTraffic]) -> str:
 
 
 def read_traffic(tables: Sequence[TableFile], axis: str, road: Road | None, lanes: float = 1) -> Traffic:
-    """Values that the road's most `lanes` could not hold are impossible."""
+    """Read tables along one axis. Values above what this many `lanes` can hold count as impossible."""
     versions = []
     for table in tables:
         assert table.path
@@ -88,7 +88,7 @@ def read_traffic(tables: Sequence[TableFile], axis: str, road: Road | None, lane
 def _read(
     tables: tuple[str, ...], versions: tuple[object, ...], axis: str, road: Road | None, lanes: float
 ) -> Traffic:
-    """The keys come as JSON, and with the versions of their files, for the cache."""
+    """The cached part of `read_traffic`. Keys come as JSON, with the versions of their files."""
     road = road and road.model_copy(update={"jam_density": road.jam_density * lanes})
     files, fingerprints = [], dict[Path, str]()
     for keys in map(TableFile.model_validate_json, tables):
@@ -134,7 +134,7 @@ def _read(
 
 
 def _require_state(grid: Grid) -> None:
-    """Initial data are not bridged, so a density that is no state is refused with its own value."""
+    """Refuse an initial density outside [0, 1] by its value, as gaps in initial data are not filled."""
     rho = grid.values.get("rho", np.zeros(0)).ravel()
     if len(grid.values) == 1 and (is_outside := (rho < 0) | (rho > 1 + 1e-12)).any():
         i = is_outside.argmax()
@@ -142,7 +142,7 @@ def _require_state(grid: Grid) -> None:
 
 
 def _require_fractions(grid: Grid, road: Road | None) -> None:
-    """A few impossible values are gaps. If most are impossible, the unit is wrong."""
+    """Refuse a quantity whose values are mostly impossible, as its unit is wrong. A few are only gaps."""
     limits = {"rho": "jam density", "u": "top speed", "q": "greatest flow"}
     for name, ceiling in scaled_ceilings(road).items():
         if name in grid.values and 2 * (grid.values[name] > ceiling).sum() > (grid.values[name] > 0).sum():

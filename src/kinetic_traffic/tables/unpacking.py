@@ -38,7 +38,7 @@ def pieces(path: Path) -> Iterator[bytes]:
 
 
 def _unpacked(file: Any, stack: ExitStack) -> Any:
-    """A workbook is an archive too, but stays as it is."""
+    """A stream of a file's unpacked bytes. A workbook is an archive too, but stays as it is."""
     start = file.read(8)
     file.seek(0)
     for signature, opener in _OPENERS.items():

@@ -39,7 +39,7 @@ class Sheet:
 
 
 def read_sheet(path: Path, wanted: str | int | None) -> Sheet:
-    """`wanted` is a name, or a number from 1 among the visible sheets.
+    """Read one sheet of a workbook. `wanted` is its name, or its number from 1 among the visible ones.
 
     Without it, the first visible sheet that holds rows of numbers is read, so a cover sheet is passed over.
     """
@@ -78,7 +78,7 @@ def read_sheet(path: Path, wanted: str | int | None) -> Sheet:
 
 
 def _inspect(archive: zipfile.ZipFile) -> bool:
-    """Refuses what is too large or defines entities. True if the writer left the formulas to Excel."""
+    """Refuse a workbook that is too large or defines entities. True if its formulas were not calculated."""
     if sum(part.file_size for part in archive.infolist()) > file_limits.WORKBOOK_BYTES:
         raise file_limits.too_large("unpacked, the workbook", file_limits.WORKBOOK_BYTES)
     for name in archive.namelist():
@@ -101,12 +101,12 @@ def _choices(sheets: list[Any], wanted: str | int | None) -> list[Any]:
 
 
 def _holds_numbers(cells: Cells) -> bool:
-    """Some row has two values."""
+    """Whether some row of a sheet has two values."""
     return any(sum(is_value(cell) or cell == UNSTORED for cell in row.values()) > 1 for row in cells.values())
 
 
 def _cells(sheet: Any, is_uncalculated: bool) -> tuple[Cells, list[Any]]:
-    """And the merged ranges."""
+    """The text of a sheet's filled cells, and its merged ranges."""
     from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
     class Parser(WorkSheetParser):
@@ -143,7 +143,7 @@ def _elapsed(days: float) -> str:
 
 
 def _fill(cells: Cells, merged: list[Any], width: int) -> None:
-    """A merged cell stands for each of its rows, and a merged title for each of its columns too."""
+    """Copy a merged cell's text to each of its rows, and a merged title's to each of its columns too."""
     last_line = max(cells, default=0)
     for area in merged:
         if text := cells.get(area.min_row, {}).get(area.min_col):

@@ -19,7 +19,7 @@ _BEFORE_ANY_RECORD = -23000  # days since 1970; spreadsheets put times with no d
 
 @dataclass
 class Written:
-    """The distinct cells, or pairs of cells. `index` gives each row's place among them."""
+    """A table's distinct times, or pairs of date and time. `index` gives each row's place among them."""
 
     index: np.ndarray
     lines: np.ndarray
@@ -41,7 +41,7 @@ class Written:
 
     @property
     def counted(self) -> np.ndarray:
-        """Unix times or serial numbers, in seconds."""
+        """The seconds since the origin of a column of Unix times or serial numbers."""
         assert self.days is not None
         return DAY * self.days[0] + self.seconds - self.counts_from
 
@@ -158,7 +158,10 @@ def _of_texts(column: Written, texts: Any, stated: TimeFormat) -> Written:
 
 
 def _elapsed_days(days: np.ndarray) -> np.ndarray:
-    """A time filled down past midnight gets a date. Programs disagree on which, so the first is day 1."""
+    """The days elapsed in a column of times that a spreadsheet filled down past midnight.
+
+    Programs disagree on the date that such times get, so the first counts as day 1.
+    """
     is_first_day = np.isnan(days) | (days == _EXCEL_DAY_ZERO)
     if is_first_day.all():
         return np.zeros(len(days))
@@ -166,7 +169,7 @@ def _elapsed_days(days: np.ndarray) -> np.ndarray:
 
 
 def _of_dates(column: Written, stated: TimeFormat) -> Written | None:
-    """None for labels, such as the names of weekdays. Plain numbers of days go into `seconds`."""
+    """Read a column of dates, or give None for labels such as weekdays. Counts of days go into `seconds`."""
     cells = column.cells
     if cells.dtype == object:
         if not any(re.search(r"\d", cell) for cell in cells):

@@ -19,7 +19,7 @@ class XmlTable:
     path: Path
 
     def rows(self) -> Iterator[Row]:
-        """The titles come first, as line 0. The rows are the root's children of the commonest tag."""
+        """The titles as line 0, and then a row for each child of the root that has the commonest tag."""
         elements = _children_of_root(self.path)
         top = list(islice(elements, file_limits.HEADER_WITHIN))
         if not top:

@@ -42,7 +42,7 @@ SCALARS = {
 def waves_dataset(
     closure: Closure, epsilon: float, wavelength: float, copies: int, samples: int, mean: float | None = None
 ) -> xr.Dataset:
-    """Whole branches, or their waves of one mean density, with profiles at so many evenly spaced x."""
+    """The exact waves of one wavelength, or those of one mean density, with profiles at `samples` points."""
     equations = Equations(closure, epsilon / wavelength)
     branches, note = find_branches(equations)
     points = [

@@ -42,7 +42,7 @@ class Panel(NamedTuple):
 
 
 def draw_bifurcation(summary: xr.Dataset, waves: xr.Dataset) -> Figure:
-    """The initial data's wavelength, and those that runs end with."""
+    """Draw amplitude against mean density, for the initial wavelength and those that runs end with."""
     labels = style.with_unit("mean density", waves.rho), style.with_unit("wave amplitude", waves.rho)
     figure, panels = _panels(summary, waves, *labels)
     colours = dict(zip(np.unique(waves["count"]), cycle(style.COLOURS), strict=False))
@@ -145,7 +145,7 @@ def _equilibrium_flow(ax: Axes, case: Case, rho: np.ndarray) -> None:
 
 
 def _states(ax: Axes, waves: xr.Dataset) -> None:
-    """In a wave q - c rho is constant, so its states lie on a straight segment."""
+    """Draw each wave's states in the flow-density plane: a segment, as q - c rho is constant."""
     rho = xr.concat([waves.rho.min("phase"), waves.rho.max("phase")], "end").transpose("point", "end")
     q = waves.flow + waves.speed * (rho - waves.mean_density)
     segments, stable = np.stack([rho, q], axis=-1), waves.stable.values
@@ -157,7 +157,7 @@ def _states(ax: Axes, waves: xr.Dataset) -> None:
 
 
 def _panels(summary: xr.Dataset, waves: xr.Dataset, xlabel: str, ylabel: str) -> tuple[Figure, list[Panel]]:
-    """One for each model. Those without waves say so."""
+    """A figure with one panel for each model. Those without waves say so."""
     places = layout.thinned(figure_layout.places(summary, list(wave_axes(waves))), MOST_PANELS)
     figure, boxes = layout.facets(len(places), 3.4 if len(places) <= 2 else 2.3, xlabel, ylabel)
     panels = []
@@ -177,7 +177,7 @@ def _panels(summary: xr.Dataset, waves: xr.Dataset, xlabel: str, ylabel: str) ->
 
 
 def _shade_unstable(ax: Axes, case: Case) -> None:
-    """Without widening the axes."""
+    """Shade the densities at which D < 0, without widening the axes."""
     is_unstable = diffusion(case.built_closure(), _RHO) < -1e3 * ZERO
     edges = np.flatnonzero(np.diff(is_unstable, prepend=False, append=False)).clip(0, len(_RHO) - 1)
     for low, high in scale_of(case.road, "density") * _RHO[edges].reshape(-1, 2):
@@ -187,7 +187,7 @@ def _shade_unstable(ax: Axes, case: Case) -> None:
 
 
 def _finished(figure: Figure, panels: list[Panel], legend: style.Legend) -> Figure:
-    """With these entries in the legend, and then whatever has a label."""
+    """The figure with a legend below it: these entries, and then whatever has a label."""
     for panel in panels:
         handles, labels = panel.ax.get_legend_handles_labels()
         legend = legend | dict(zip(labels, handles, strict=True))

@@ -45,7 +45,7 @@ class Branch:
 
 @lru_cache(maxsize=32)
 def find_branches(equations: Equations) -> tuple[list[Branch], str]:
-    """The branches, and in words how each ends or why there is none."""
+    """All branches of waves of one wavelength, and in words how each ends or why there is none."""
     if np.isinf(equations.epsilon):
         return [], "no wave: without relaxation nothing selects one"
     if not is_ever_unstable(equations):
@@ -70,7 +70,7 @@ def at_mean(equations: Equations, branch: Branch, mean: float) -> Iterator[Point
 
 
 def _follow(equations: Equations, onset: Onset, others: list[Onset]) -> Branch:
-    """Takes out of `others` the onset at which the branch ends, if it does."""
+    """Follow a branch from its onset. If it ends at another onset, that is taken out of `others`."""
     wave, tangent = onset
     points, step = [Point(wave, kind="onset")], FIRST_STEP
     if tangent is None:
@@ -103,7 +103,11 @@ def _follow(equations: Equations, onset: Onset, others: list[Onset]) -> Branch:
 
 
 def _step(equations: Equations, wave: Wave, tangent: Wave, step: float) -> tuple[Point, Wave, Wave, float]:
-    """The next point; the same on the elements for the step after, with its tangent; that step's growth."""
+    """Take one step along a branch.
+
+    Returns the next point, its wave and tangent on the elements for the step after, and the factor by which
+    that step may grow.
+    """
     rough, ahead, iterations = corrected(equations, wave.plus(step, tangent), tangent)
     turn = float(np.arccos(np.minimum(ahead.metric @ (ahead.vector * tangent.vector), 1)))
     # Near an onset the mean density goes like the square of the amplitude, with a factor of any size.
@@ -118,7 +122,7 @@ def _step(equations: Equations, wave: Wave, tangent: Wave, step: float) -> tuple
 
 
 def _polished(equations: Equations, wave: Wave, direction: Wave) -> tuple[Point, Wave, Wave]:
-    """Refine until halving the elements changes little. Also gives the wave and tangent before halving."""
+    """Refine a wave until halving its elements changes little. Also gives the coarser wave and tangent."""
     finer = wave
     for last_term in TOLERANCE * 4.0 ** -np.arange(6):
         elements = finer.elements.adapted(finer.N, last_term, _least_elements(equations, finer))
@@ -134,7 +138,7 @@ def _polished(equations: Equations, wave: Wave, direction: Wave) -> tuple[Point,
 
 
 def _least_elements(equations: Equations, wave: Wave) -> Array:
-    """Per unit length, in each element. An upwind element too long for a mode that grows would damp it."""
+    """The fewest elements per unit length that each part of a wave needs, lest a growing mode be damped."""
     N = wave.elements.at(wave.N, wave.elements.edges[:-1] + wave.elements.widths / 2)
     transport, source = equations.flux_slope(N, wave.speed), equations.relaxation(N)[1]
     rates = np.sort(

@@ -42,7 +42,7 @@ class Elements:
         return Elements(np.interp(np.linspace(0, count, parts * count + 1), np.arange(count + 1), self.edges))
 
     def at(self, values: Array, x: Array) -> Array:
-        """values[row, node] at any x in [0, 1)."""
+        """Evaluate the polynomials given by values[row, node] at any x in [0, 1)."""
         element = np.searchsorted(self.edges[1:-1], x, side="right")
         basis = legendre.legvander(2 * (x - self.edges[element]) / self.widths[element] - 1, DEGREE)
         return (self._legendre(values)[:, element] * basis).sum(axis=-1)

@@ -19,7 +19,7 @@ from ..closures.transforms import next_above, tail_sum
 
 @dataclass(frozen=True)
 class Equations:
-    """On the velocities that hold any cars. States are N[velocity, node]."""
+    """The travelling-wave equations on the velocities that hold cars. States are N[velocity, node]."""
 
     closure: Closure
     epsilon: float  # per wavelength
@@ -41,16 +41,16 @@ class Equations:
         return self.closure.equilibrium_N(rho)[self.used]
 
     def speeds(self, N: Array) -> Array:
-        """lambda_k = v_N - sum_{j > k} (v_j - v_{j-1}) / N_j."""
+        """The characteristic speeds lambda_k = v_N - sum_{j > k} (v_j - v_{j-1}) / N_j."""
         return self.v[-1] - next_above(tail_sum(self._dv / N), 0)
 
     def flux_slope(self, N: Array, c: float) -> Array:
-        """d((lambda_k - c) N_k)/dN_j as [k, j, node]."""
+        """The flux's Jacobian in the moving frame, d((lambda_k - c) N_k)/dN_j, as [k, j, node]."""
         above = np.triu(np.ones((len(N), len(N))), 1)[:, :, None]
         return above * N[:, None] * self._dv / N**2 + _diagonal(self.speeds(N) - c)
 
     def relaxation(self, N: Array) -> tuple[Array, Array]:
-        """The right-hand side, and its derivatives as [k, j, node]."""
+        """The relaxation term of the paper's (3.1) in the variables N, and its Jacobian as [k, j, node]."""
         gap = N[0]
         f, f_slope = (values[self.used] for values in self.closure.equilibrium_and_slope(1 - gap))
         M, M_slope = 1 + tail_sum(f) / gap, -(tail_sum(f_slope) + tail_sum(f) / gap) / gap

@@ -30,7 +30,7 @@ _VARIABLES = SCALARS | {
 
 
 def family_dataset(family: Family) -> xr.Dataset:
-    """A family with no wave has one point without numbers, which carries the note."""
+    """One family's waves as a Dataset. With no wave it has one empty point, which carries the note."""
     asked = WaveRequest(**family.request)
     waves = waves_dataset(asked.built_closure(), asked.epsilon, asked.wavelength, asked.copies, SAMPLES)
     note = waves.note

@@ -85,6 +85,6 @@ def _families(asked: TravellingWaves, axes: Sequence[Axis], cases: Sequence[Case
 
 
 def _model(case: Case) -> dict[str, Any]:
-    """Scaled."""
+    """The keys that define a case's equations, in scaled units."""
     keys = case.model_dump(mode="json", exclude_none=True, include=set(ModelKeys.model_fields))
     return keys | {"epsilon": case.epsilon if np.isfinite(case.epsilon) else "inf"}

@@ -16,7 +16,7 @@ def wave_axes(waves: xr.Dataset) -> dict[str, str]:
 
 
 def waves_of(waves: xr.Dataset, run: xr.Dataset) -> xr.Dataset:
-    """`run` is a part of a summary with one value on each of those axes."""
+    """The waves that belong to `run`, a part of a summary with one value on each axis that changes them."""
     chosen = waves.branch.values >= 0
     for axis, column in wave_axes(waves).items():
         chosen &= waves[column].values == run[axis].item()

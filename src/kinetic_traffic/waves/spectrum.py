@@ -56,7 +56,7 @@ def growth_rates(equations: Equations, wave: Wave, copies: int) -> tuple[float, 
 
 
 def _rightmost(operator: Any, modes: Array, measures: Array) -> float:
-    """Without the neutral modes, which Wielandt's deflation by `modes @ measures` moves out of the way."""
+    """An operator's largest growth rate, less the neutral modes that `modes @ measures` deflates."""
     size = operator.shape[0]
     if size <= DENSE:
         return float(np.linalg.eigvals(operator.toarray() - modes @ measures).real.max())
@@ -73,7 +73,7 @@ def _rightmost(operator: Any, modes: Array, measures: Array) -> float:
 
 
 def _short_waves(equations: Equations, wave: Wave) -> float:
-    """The limit that no elements can reach: each field's own growth, averaged along its characteristics."""
+    """The growth rate of infinitely short disturbances: each field's own, averaged on its characteristics."""
     N = wave.N
     # Field k changes N_j in proportion to N_j for j <= k, and is measured by N_k / N_{k+1}.
     response = np.cumsum(equations.relaxation(N)[1] * N, axis=1) / N[:, None]

@@ -2,11 +2,10 @@
 
 from ..cases.case import to_json
 from ..fingerprints import digest
-from ..pipeline.feature import Feature
 from ..pipeline.job import Job, in_own_folder, own_figures, part_file
 from ..pipeline.plan import Plan, Step
 from ..pipeline.steps import add_plot
-from ..pipeline.study import Study
+from ..pipeline.study import Feature, Study
 from ..studies import costs
 from .keys import Family, TravellingWaves, families_of
 
@@ -49,7 +48,7 @@ def _add_part(plan: Plan, name: str, families: list[Family]) -> Step:
 
 
 def _seconds(family: Family) -> float:
-    """Following the branches, and their eigenvalues."""
+    """The estimated time to follow a family's branches and find their eigenvalues."""
     request = family.request
     velocities = request["N"] + 1 if "N" in request else len(request["velocities"])
     size = 1 + request["wavelength"] / float(request["epsilon"]) / 100 + request["copies"] / 10

@@ -21,12 +21,12 @@ SAME_JACOBIAN = 1e-5
 
 
 class NoWave(SolverError):
-    """The message says why."""
+    """No wave could be computed. The message says why."""
 
 
 @dataclass(frozen=True, eq=False)
 class Wave:
-    """Also serves as a direction along a branch."""
+    """A travelling wave on its elements, or a direction along a branch of them."""
 
     elements: Elements
     N: Array
@@ -54,7 +54,7 @@ class Wave:
         }
 
     def state(self, equations: Equations, x: Array) -> Array:
-        """N[velocity, x] on all velocities, with errors that would leave the simplex rounded into it."""
+        """The wave's N[velocity, x] on all velocities, rounded into the set of possible states."""
         N = equations.on_all_velocities(self.elements.at(self.N, x))
         return np.maximum.accumulate(np.minimum(N, 1))
 
@@ -73,7 +73,7 @@ class Wave:
 
     @property
     def metric(self) -> Array:
-        """Distance along a branch is the root mean square of the change in N."""
+        """The weights that make distance along a branch the root mean square of the change in N."""
         return np.append(np.tile(self.elements.weights / len(self.N), len(self.N)), [0, 0])
 
     @property
@@ -82,7 +82,7 @@ class Wave:
 
 
 def corrected(equations: Equations, guess: Wave, direction: Wave) -> tuple[Wave, Wave, int]:
-    """The wave in the plane through `guess` normal to `direction`, its tangent, and the iterations."""
+    """Newton's method in the plane through `guess` normal to `direction`: wave, tangent and iterations."""
     elements, wave = guess.elements, guess
     sides = np.sign(equations.speeds(guess.N)[1:] @ elements.weights - guess.speed)
     upwind = {side: elements.upwind(int(side)) for side in set(sides)}

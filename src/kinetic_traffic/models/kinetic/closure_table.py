@@ -21,7 +21,9 @@ _PROBES = np.linspace(0, 1, 4097)[1:]
 
 
 class Table(NamedTuple):
-    """shape_r(rho) = sum_d coefficients[p, r, d] (gap - centre_p)^(degree - d), where gap = 1 - rho.
+    """A closure's shapes as piecewise polynomials in gap = 1 - rho.
+
+    shape_r(rho) = sum_d coefficients[p, r, d] (gap - centre_p)^(degree - d).
 
     Piece p covers edges[p] <= gap < edges[p + 1]. Piece 0 holds shape_r / gap, which keeps a jam regular.
     """
@@ -33,7 +35,7 @@ class Table(NamedTuple):
 
 @lru_cache(maxsize=64)
 def tabulate(closure: Closure) -> Table:
-    """Bisect until every piece meets the tolerance. A polynomial closure is one piece of its own degree."""
+    """Tabulate a closure, halving pieces until each meets the tolerance. A polynomial is one piece."""
     for tolerance in TOLERANCES:
         pending = list(pairwise(sorted({0.0, 1.0, *(1 - knot for knot in closure.knots)})))
         pieces: list[tuple[float, float, Array]] = []
@@ -53,7 +55,10 @@ def tabulate(closure: Closure) -> Table:
 
 @lru_cache(maxsize=64)
 def rough_table(closure: Closure) -> Table:
-    """Cubics through four points of each piece, among them its ends. Pieces narrow towards an empty road."""
+    """A quick table of a closure: cubics through four points of each piece, among them its ends.
+
+    Pieces narrow towards an empty road.
+    """
     edges = 1 - np.linspace(1, 0, ROUGH_PIECES + 1) ** 1.5
     centres, radii = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
     nodes = np.array([-1, -0.5, 0.5, 1])

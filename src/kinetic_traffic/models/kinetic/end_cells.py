@@ -37,7 +37,7 @@ def pack_end(end: End | None, used: Indices) -> PackedEnd:
 
 @inlined
 def set_end(end: PackedEnd, dv: Array, state: Array, place: int, slot: int, time: float) -> float:
-    """Returns the speed of the end state's fastest backward wave."""
+    """Set the state beyond one end at this time, and return the speed of its fastest backward wave."""
     last = len(end.times) - 1
     if last < 0:
         return 0.0
@@ -61,7 +61,7 @@ def set_end(end: PackedEnd, dv: Array, state: Array, place: int, slot: int, time
 
 @inlined
 def count(counts: Counts, flows: tuple[float, float], old: Array, new: Array, dt: float) -> None:
-    """After a step with these flows through the two ends."""
+    """Add a step with these flows through the two ends to the counts of cars."""
     for end in range(2):  # Kahan's sum
         cars = dt * flows[end] - counts.crossed[end, 1]
         total = counts.crossed[end, 0] + cars

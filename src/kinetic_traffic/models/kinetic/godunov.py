@@ -1,4 +1,4 @@
-"""The paper's scheme: Godunov transport, then an implicit Euler step of the relaxation."""
+"""The paper's scheme (section 7.2): Godunov transport, then an implicit Euler step of the relaxation."""
 
 from typing import NamedTuple
 
@@ -42,7 +42,7 @@ def _transport(
     stop: int,
     nu: float,
 ) -> Vector:
-    """N_k <- N_k - nu (flux_k at the right face - flux_k at the left), with nu = dt/dx.
+    """One Godunov step, N_k <- N_k - nu (flux_k at the right face - at the left), with nu = dt/dx.
 
     The Godunov state takes u_k from the left where lambda_k > 0, that is a_k > 0, and else from the right.
     `inflow` carries the flux from one face to the next. The result is negative in a slot where the step

@@ -28,7 +28,7 @@ def free_states(closure: Closure) -> End:
 
 @inlined
 def offer_entry(road: Bottlenecks, entry: PackedEnd, dv: Array, state: Array) -> None:
-    """Cars arrive in free flow. The road takes at most Godunov's flow from traffic at capacity."""
+    """Set the state of cars that arrive in free flow, up to Godunov's flow from traffic at capacity."""
     last = len(entry.times) - 1
     if last < 0:
         return

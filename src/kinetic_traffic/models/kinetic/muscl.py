@@ -37,7 +37,7 @@ _GOOD, _MARKED, _TOO_LONG = 0, 1, 2
 
 
 class Scratch(NamedTuple):
-    """The first three are rings that hold one tile and its neighbours: cell j is at j & (length - 1)."""
+    """Work arrays for one tile. The first three are ring buffers: cell j is at j & (length - 1)."""
 
     start: Array  # the state that is transported
     middle: Array  # the state predicted for half time
@@ -110,7 +110,7 @@ def _transport(
     nu: float,
     wary: bool,
 ) -> None:
-    """N_k <- N_k - nu (flux_k at the right face - flux_k at the left), with Godunov's flux.
+    """One transport step, N_k <- N_k - nu (Godunov's flux_k at the right face - at the left).
 
     `wary` says that some cells are troubled.
     """

@@ -27,7 +27,7 @@ _DENSITIES_AT_ONCE = 32  # so that the arrays fit the processor's cache
 
 
 def packet_edges(closure: Closure, rho: Array) -> tuple[Array, Array]:
-    """The speeds `back` and `front` at each density, or NaN where nothing grows."""
+    """The speeds of a growing disturbance's back and front at each density, or NaN where none grows."""
     edges = np.full((2, len(rho)), np.nan)
     inside = np.flatnonzero((rho > NEAR_JAM) & (rho < 1 - NEAR_JAM))
     for start in range(0, len(inside), _DENSITIES_AT_ONCE):
@@ -49,7 +49,7 @@ def instability(back: Array, front: Array) -> np.ndarray:
 
 
 def _waves(closure: Closure, rho: Array) -> tuple[Array, Array]:
-    """lambda[density, j] and c[density, j], without the waves that have no share at any density."""
+    """The speeds lambda[density, j] and shares c[density, j] of the waves that have a share anywhere."""
     f, slope = closure.equilibrium_and_slope(rho)
     vectors = np.array([eigenvectors(each) for each in f.T])
     shares = vectors.sum(axis=1) * np.linalg.solve(vectors, slope.T[:, :, None])[:, :, 0]
@@ -60,7 +60,10 @@ def _waves(closure: Closure, rho: Array) -> tuple[Array, Array]:
 
 
 def _edges(speeds: Array, shares: Array) -> Array:
-    """Mirroring the road turns the back into the front. S is convex, so S(m)/|m| has one minimum."""
+    """The speeds of a packet's two edges, from the one minimum of S(m)/|m|, where S is convex.
+
+    Mirroring the road turns the back into the front.
+    """
     count = len(speeds)
     speeds, shares = np.concatenate([-speeds, speeds]), np.concatenate([shares, shares])
 
@@ -86,7 +89,7 @@ def _golden_minimum(function: Callable[[Array], Array], low: Array, high: Array,
 
 
 def _largest_growth(speeds: Array, shares: Array, m: Array) -> Array:
-    """S(m), with one m for each row."""
+    """The largest growth rate S(m), with one m for each row."""
     rows, m = np.arange(len(m)), m[:, None]
     short_waves = shares - 1 - m * speeds  # the real parts as k goes to infinity
     k = np.broadcast_to(_WAVENUMBERS, (len(m), len(_WAVENUMBERS)))

@@ -1,4 +1,4 @@
-"""The relaxation step, which both schemes share.
+"""The relaxation step, which both schemes share: the right-hand side of the paper's (3.1).
 
 A state has the rows u_k = 1 - w_k = N_k / N_{k+1} for k = 0..N, and N_0 itself in row N + 1, so that mass is
 updated by flux differences alone. In these variables N_k is a running product, and so is nearly
@@ -49,7 +49,7 @@ class Equilibrium(NamedTuple):
 
 
 def prepare_equilibrium(closure: Closure, used: Indices, rough: bool) -> Equilibrium:
-    """For the velocities with these indices."""
+    """A closure's table as the kernels take it, for the velocities with the indices `used`."""
     table = rough_table(closure) if rough else tabulate(closure)
     _, shapes, terms = table.coefficients.shape
     return Equilibrium(
@@ -140,7 +140,7 @@ def _hold_to_limit(eq: Equilibrium, gap: Vector, limit: Vector, scale: float) ->
 def relax(
     eq: Equilibrium, road: Bottlenecks | None, field: Array, mask: int, start: int, stop: int, keep: float
 ) -> Vector:
-    """M_k <- keep M_k + (1 - keep) M_k^e(rho) for M_k = 1/N_k, k >= 1, in the cells start..stop.
+    """Relax the cells start..stop: M_k <- keep M_k + (1 - keep) M_k^e(rho) for M_k = 1/N_k, k >= 1.
 
     The field holds N on entry and a state on return, with each cell at its index & mask. The result is the
     largest -lambda_0 in each slot.

@@ -19,7 +19,7 @@ _DENSITIES = np.linspace(0, 1, 2001)
 
 
 def diffusion(closure: Closure, rho: Array | float) -> Array:
-    """The Chapman-Enskog coefficient. Long waves decay where it is positive.
+    """The Chapman-Enskog coefficient, the paper's (6.1) for discrete v. Long waves decay where D > 0.
 
     D = -F'^2 + E' + sum_{j < i} (v_i - v_j)^2 f_i^e (f_j^e)' / (1 - rho)
     """
@@ -41,7 +41,7 @@ def _is_unstable(closure: Closure) -> np.ndarray:
 
 
 def diffusion_three_moment(rho: Array, F: Array, dF: Array, E: Array, dE: Array) -> Array:
-    """D = -F'^2 + E' + (E - (F' - E') F - F' E) / (1 - rho), for any N, any weights and continuous v."""
+    """The Chapman-Enskog coefficient, the paper's (6.2), of three-moment closures with any N and weights."""
     return -(dF**2) + dE + (E - (dF - dE) * F - dF * E) / (1 - rho)
 
 
@@ -54,7 +54,10 @@ def is_subcharacteristic(closure: Closure, rho: Array) -> np.ndarray:
 
 
 def growth_rates(closure: Closure, rho: float, epsilon: float, k: Array) -> Array:
-    """For each k, the largest real part in the spectrum of -i k A(f^e) + (df^e/drho 1^T - Id) / epsilon."""
+    """The growth rate of small waves of each wavenumber k, from the paper's (3.1) linearised at f^e.
+
+    It is the largest real part in the spectrum of -i k A(f^e) + (df^e/drho 1^T - Id) / epsilon.
+    """
     if np.isinf(epsilon):
         return np.zeros_like(k)
     rho = min(rho, 1 - NEAR_JAM)

@@ -48,7 +48,10 @@ def _offer_entry(
 
 
 def _corrected(road: CorridorTwin, N: Array, flows: Array, supply: float, t: float, dt: float) -> Array:
-    """Cars that stop change N_0 alone. Others keep the cell's shares, or in an empty cell the top speed."""
+    """N after a corridor's lanes, ramps and signals have acted.
+
+    Cars that stop change N_0 alone. Others keep the cell's shares, or in an empty cell the top speed.
+    """
     stopped, moving = road.corrections(1 - N[0], flows, supply, t, dt)
     N = np.concatenate([N[:1] - stopped, N[1:]])
     rho, gap = 1 - N[0], N[0] - moving
@@ -61,7 +64,7 @@ def _corrected(road: CorridorTwin, N: Array, flows: Array, supply: float, t: flo
 
 
 def _equilibrium(problem: Problem, road: CorridorTwin, rho: Array) -> Array:
-    """With the moving part scaled by min(1, limit / V)."""
+    """The equilibrium under a speed limit: its moving part is scaled by min(1, limit / V)."""
     f = problem.closure.equilibrium(rho)
     if (road.limits < 1).any():
         limits = _with_ghosts(problem, road.limits[None], (len(rho) - len(road.limits)) // 2)[0]
@@ -79,7 +82,7 @@ def _time_step(problem: Problem, N: Array) -> float:
 
 
 def godunov(problem: Problem, t_end: float) -> Array:
-    """f at t_end by the paper's four steps. Like them, it is 0/0 in a full jam."""
+    """The distribution f at t_end by the four steps of the paper's section 7.2. It is 0/0 in a full jam."""
     f, t, road = f_from_N(problem.initial), 0.0, _road(problem)
     while t < t_end:
         # Step 1: the conserved variables
@@ -101,7 +104,7 @@ def godunov(problem: Problem, t_end: float) -> Array:
 
 
 def _transported(problem: Problem, road: CorridorTwin, padded: Array, t: float, dt: float) -> Array | None:
-    """None if the step would draw more out of a cell than it holds."""
+    """N after one transport step, or None if that would draw more out of a cell than it holds."""
     supply, N, nu = _offer_entry(problem, road, padded, 1, t, dt), padded[:, 1:-1], dt / problem.dx
     face_flux = _godunov_flux(problem, padded[:, :-1], padded[:, 1:])
     if (N[0] + nu * face_flux[0, :-1] < 0).any():
@@ -113,7 +116,7 @@ def _transported(problem: Problem, road: CorridorTwin, padded: Array, t: float, 
 
 
 def muscl(problem: Problem, t_end: float) -> Array:
-    """f at t_end by the second-order scheme."""
+    """The distribution f at t_end by the second-order scheme."""
     N, t, road = problem.initial, 0.0, _road(problem)
     while t < t_end:
         padded = _with_ends(problem, N, 2, t)

@@ -19,8 +19,8 @@ _WORD = re.compile(r"(?:\\\$|\$[^$]*\$|[^ ])+")  # a formula may hold spaces
 LEAST_PANEL = 3.0
 
 
-def fit(figure: Figure) -> bool:
-    """Lays the figure out. Returns whether that leaves its panels enough room."""
+def make_text_fit(figure: Figure) -> bool:
+    """Lay a figure out so that its text fits. Returns whether that leaves its panels enough room."""
     assert isinstance(figure, PaperFigure)
     width = 0.98 * figure.bbox.width
     for text in figure.texts:
@@ -41,7 +41,7 @@ def _panels(figure: Figure) -> list[Axes]:
 
 
 def _narrow_panel_legends(figure: Figure) -> None:
-    """To the width that their panels have without them, as a legend that juts out makes its panel shrink."""
+    """Narrow each legend to its panel's width without it, as one that juts out shrinks the panel."""
     legends = {ax: legend for ax in figure.axes if (legend := panel_legend.find(ax))}
     if not legends:
         return
@@ -66,7 +66,7 @@ def _lay_out(figure: Figure) -> bool:
 
 
 def _fit_panel(ax: Axes) -> bool:
-    """Returns whether anything has changed."""
+    """Wrap a panel's texts and thin its ticks. Returns whether anything has changed."""
     box, em = ax.bbox, _em(ax.xaxis.label)
     changes = [
         _wrap(ax.xaxis.label, box.width + 2 * em),
@@ -84,7 +84,7 @@ def _titles(ax: Axes) -> list[Text]:
 
 
 def _is_readable(ax: Axes) -> bool:
-    """A colour bar or a sketch of the road may be narrow, and has ticks on at most one side."""
+    """Whether a panel is large enough. One that lacks ticks on a side, as a colour bar, may be narrow."""
     least = LEAST_PANEL * _em(ax.xaxis.label)
     is_plot = len(ax.get_xticks()) and len(ax.get_yticks())
     legend = ax.get_legend()
@@ -94,13 +94,13 @@ def _is_readable(ax: Axes) -> bool:
 
 
 def _em(text: Text) -> float:
-    """The size of its letters, in pixels."""
+    """The size of a text's letters, in pixels."""
     assert text.figure
     return float(text.get_fontsize()) * text.figure.dpi / 72
 
 
 def _wrap(text: Text, room: float) -> bool:
-    """Matplotlib's own wrapping would break a formula between its dollar signs."""
+    """Break a text into lines of `room` pixels, if needed. Matplotlib's own wrapping breaks formulas."""
     whole = text.get_text()
 
     def fits(line: str) -> bool:
@@ -136,7 +136,7 @@ def _terms(word: str) -> Iterator[str]:
 
 
 def _thin_ticks(axis: Axis) -> bool:
-    """Until their labels stand apart. Names are slanted instead, as none can be guessed from the others."""
+    """Drop ticks until their labels stand apart. Names cannot be guessed, so they are slanted instead."""
     has_changed = False
     while _is_crowded(axis):
         locator, labels = axis.get_major_locator(), _shown_labels(axis)
