@@ -148,27 +148,29 @@ def plot(
 def travelling_waves(
     closure: str | Mapping[str, Any],
     *,
-    epsilon: float,
-    wavelength: float,
+    epsilon: float | str,
+    wavelength: float | str,
     N: int | None = None,
-    velocities: Sequence[float] | None = None,
-    mean: float | None = None,
+    velocities: Sequence[float | str] | None = None,
+    mean: float | str | None = None,
     copies: int = 3,
+    road: Mapping[str, str] | None = None,
 ) -> xr.Dataset:
     """Every branch of smooth travelling waves of one wavelength or, with `mean`, those of that mean density.
 
     `stable` is for a ring of one wavelength, and `stable_on_ring` for a ring of `copies`. The attribute
-    `note` says how each branch ends, or why there is none.
+    `note` says how each branch ends, or why there is none. With a `road`, the arguments take units as in a
+    case, such as wavelength="500 m", and the results have units.
     """
     from .waves.branch_dataset import waves_dataset
 
-    keys = {"closure": closure, "N": N, "velocities": velocities, "epsilon": epsilon}
+    keys = {"closure": closure, "N": N, "velocities": velocities, "epsilon": epsilon, "road": road}
     asked = validated(
         WaveRequest, as_plain(keys | {"wavelength": wavelength, "mean": mean, "copies": copies})
     )
-    samples = 2 ** math.ceil(math.log2(max(512, 16 * asked.wavelength / asked.epsilon)))
+    samples = 2 ** math.ceil(math.log2(max(512, 16 * asked.scaled_wavelength / asked.epsilon)))
     return waves_dataset(
-        asked.built_closure(), asked.epsilon, asked.wavelength, asked.copies, samples, asked.mean
+        asked.built_closure(), asked.epsilon, asked.wavelength, asked.copies, samples, asked.mean, asked.road
     )
 
 

@@ -13,6 +13,7 @@ from kinetic_traffic.models.kinetic.solver import Simulation
 from kinetic_traffic.waves import spectrum
 
 E2 = {"closure": "blend_E2", "N": 2, "epsilon": 0.01}
+ROAD = {"top_speed": "108 km/h", "jam_density": "150 veh/km"}
 
 
 @cache
@@ -37,6 +38,38 @@ def test_onsets_folds_and_waves_are_the_independent_ones(known):
     assert wave.mean_density.item() == pytest.approx(0.7, abs=1e-9)
     for name, value in known["at_mean_0.7"].items():
         assert wave[name].item() == pytest.approx(value, abs=1e-5)
+
+
+def test_on_a_road_waves_take_and_have_units():
+    known = next(each for each in WAVES["travelling_waves"] if each["closure"] == "blend_E2")
+    count, scaled = known["waves_per_unit_length"], known["at_mean_0.7"]
+    # At 30 m/s, the unit of length is 3 km if the unit of time is 100 s.
+    keys = {"velocities": [0, "54 km/h", "30 m/s"], "epsilon": "1 s", "wavelength": f"{3 / count} km"}
+    wave = travelling_waves("blend_E2", **keys, mean="105 veh/km", road=ROAD).squeeze("point")
+    assert wave.speed.item() == pytest.approx(108 * scaled["speed"], abs=108e-5)
+    assert wave.amplitude.item() == pytest.approx(150 * scaled["amplitude"], abs=150e-5)
+    assert [wave.mean_density.item(), wave.rho.mean().item()] == pytest.approx([105, 105], rel=1e-5)
+    assert wave.flow.item() == pytest.approx(wave.q.mean().item(), rel=1e-5)
+    np.testing.assert_allclose(wave.q, wave.f.dot(wave.v))
+    np.testing.assert_allclose(wave.v, [0, 54, 108])
+    assert wave.x[0] + wave.x[-1] == pytest.approx(3000 / count)
+    bare = travelling_waves(**E2, wavelength=1 / count, mean=0.7)
+    assert wave.growth_rate.item() == pytest.approx(bare.growth_rate.item() / 100, rel=1e-4)
+    units = [wave[name].units for name in ("x", "speed", "f", "flow", "growth_rate")]
+    assert units == ["m", "km/h", "veh/km", "veh/h", "1/s"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"wavelength": 500}, "wavelength: needs a length with its unit"),
+        ({"mean": "200 veh/km"}, "mean: .* above the road's jam_density"),
+        ({"road": None}, "needs `road"),
+    ],
+)
+def test_waves_refuse_units_that_do_not_fit_the_road(keys, cause):
+    with pytest.raises(InputError, match=cause):
+        travelling_waves(**E2 | {"epsilon": "1 s", "wavelength": "1 km", "road": ROAD} | keys)
 
 
 def test_every_point_is_a_wave_in_the_simplex():

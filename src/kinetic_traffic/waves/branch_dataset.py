@@ -10,6 +10,7 @@ from ..arrays import Array
 from ..closures.equilibria import Closure
 from ..closures.transforms import f_from_N
 from ..models.kinetic.stability import ring_growth_rate
+from ..reading.road import Road, scale_of
 from ..runs.datasets import described
 from ..runs.variables import VARIABLES, Variable
 from .branches import Point, at_mean, find_branches
@@ -40,10 +41,20 @@ SCALARS = {
 
 
 def waves_dataset(
-    closure: Closure, epsilon: float, wavelength: float, copies: int, samples: int, mean: float | None = None
+    closure: Closure,
+    epsilon: float,
+    wavelength: float,
+    copies: int,
+    samples: int,
+    mean: float | None = None,
+    road: Road | None = None,
 ) -> xr.Dataset:
-    """The exact waves of one wavelength, or those of one mean density, with profiles at `samples` points."""
-    equations = Equations(closure, epsilon / wavelength)
+    """The exact waves of one wavelength, or those of one mean density, with profiles at `samples` points.
+
+    With a `road`, the wavelength is in metres and the results have units.
+    """
+    scaled_length = wavelength / scale_of(road, "length")
+    equations = Equations(closure, epsilon / scaled_length)
     branches, note = find_branches(equations)
     points = [
         (number, point)
@@ -52,7 +63,9 @@ def waves_dataset(
     ]
     if branches and not points:
         note = f"no wave has the mean density {mean:g}: {note}"
-    rows = [{"branch": number} | _row(equations, point, wavelength, copies) for number, point in points]
+    if road and branches:
+        note += " (densities as fractions of the jam density)"
+    rows = [{"branch": number} | _row(equations, point, scaled_length, copies) for number, point in points]
     variables: dict[str, Any] = {
         name: ("point", np.array([row[name] for row in rows], variable.dtype))
         for name, variable in SCALARS.items()
@@ -64,9 +77,15 @@ def waves_dataset(
         "q": (("point", "x"), closure.v @ f),
         "f": (("point", "v", "x"), f),
     }
+    declared = SCALARS | {"rho": VARIABLES["rho"], "q": VARIABLES["q"], "f": VARIABLES["distribution"]}
+    variables |= {
+        name: xr.Variable(*variables[name]) * scale_of(road, each.kind)
+        for name, each in declared.items()
+        if each.kind
+    }
+    coordinates = {"x": wavelength * phase, "v": closure.v * scale_of(road, "speed")}
     attributes = {"note": note, "epsilon": epsilon, "wavelength": wavelength, "copies": copies}
-    dataset = xr.Dataset(variables, {"x": wavelength * phase, "v": closure.v}, attributes)
-    return described(dataset, own=SCALARS | {"f": VARIABLES["distribution"]})
+    return described(xr.Dataset(variables, coordinates, attributes), bool(road), declared)
 
 
 def _row(equations: Equations, point: Point, wavelength: float, copies: int) -> dict[str, Any]:

@@ -9,6 +9,8 @@ from pydantic import Field, model_validator
 from .. import limits
 from ..cases.case import Case, to_json
 from ..cases.model_keys import ModelKeys
+from ..reading.declarations import Unit, declaration_of
+from ..reading.road import Road, scale_of, without_units
 from ..reading.validation import Count, Number, Strict, at_key, checked
 from ..studies.axes import Axis
 from ..studies.experiment import Experiment
@@ -28,14 +30,28 @@ class TravellingWaves(Strict):
 
 
 class WaveRequest(ModelKeys):
-    wavelength: Annotated[Number, Field(gt=0)]
-    mean: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    wavelength: Annotated[Number, Field(gt=0), Unit("length")]
+    mean: Annotated[Annotated[Number, Field(gt=0, lt=1)] | None, Unit("density")] = None
     copies: Copies
+    road: Road | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_units(cls, data: dict[str, Any]) -> dict[str, Any]:
+        with at_key("road"):
+            road = None if data.get("road") is None else checked(Road, data["road"])
+        return without_units(data, declaration_of(cls), road)[0]
+
+    @property
+    def scaled_wavelength(self) -> float:
+        return self.wavelength / scale_of(self.road, "length")
 
     @model_validator(mode="after")
     def _not_too_long(self) -> Self:
         with at_key("wavelength"):
-            limits.require_at_most(limits.WAVELENGTH, self.wavelength / self.epsilon, "wavelength / epsilon")
+            limits.require_at_most(
+                limits.WAVELENGTH, self.scaled_wavelength / self.epsilon, "wavelength / epsilon"
+            )
         return self
 
 
