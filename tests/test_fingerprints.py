@@ -16,7 +16,7 @@ LIST = "import sys; print(*(m[16:] for m in sys.modules if m.startswith('kinetic
 
 
 def loaded(code):
-    return set(run([sys.executable, "-c", f"{code}\n{LIST}"]).split())
+    return set(run([sys.executable, "-c", f"{code}\n{LIST}"]).split()) - {"version"}
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
@@ -36,7 +36,7 @@ for job in {JOBS}:
     importlib.import_module("kinetic_traffic." + job)
     print(*{{m[16:] for m in sys.modules if m.startswith("kinetic_traffic.")}} - modules_used(job), end="")
 """
-    assert run([sys.executable, "-c", code]) == ""
+    assert run([sys.executable, "-c", code]).replace("version", "") == ""
 
 
 def test_our_code_imports_ours_only_in_ways_that_the_hashes_follow():
@@ -46,3 +46,7 @@ def test_our_code_imports_ours_only_in_ways_that_the_hashes_follow():
     assert dynamic == {"__init__.py", "fingerprints.py", "models/kinetic/solver.py"}
     by_name = {name for name, text in sources.items() if "function_named(" in text}
     assert by_name == {"fingerprints.py", "pipeline/__main__.py", "cases/initial_state.py"}
+
+
+def test_a_new_version_alone_outdates_nothing():
+    assert "version" not in modules_used(*JOBS)

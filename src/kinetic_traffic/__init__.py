@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, SolverError
+from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .api import fit, plot, read_field, solve, stability, sweep, travelling_waves
 
-__version__ = "0.1.0"
 __all__ = [
     "InputError",
     "SolverError",

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from . import __version__
 from .commands.check import check
 from .commands.run import run
 from .commands.single import plot, solve
 from .commands.study_folder import clean, init
 from .errors import InputError, SolverError
+from .version import __version__
 
 
 def _path(text: str) -> Path:

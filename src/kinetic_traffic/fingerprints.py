@@ -11,6 +11,7 @@ from typing import Any
 from .wording import without_wording
 
 _PACKAGE = Path(__file__).parent
+_NOT_HASHED = ("", "version")  # the package itself holds only the API, and a new version alters no number
 
 
 def digest(data: str | bytes) -> str:
@@ -50,7 +51,7 @@ def modules_used(*modules: str) -> set[str]:
     pending = [module.partition(":")[0] for module in modules]
     while pending:
         module = pending.pop()
-        if module and module not in found:  # the package itself, "", holds only its version and the API
+        if module not in found and module not in _NOT_HASHED:
             found.add(module)
             pending += [module.rpartition(".")[0], *_read(module)[1]]
     return found

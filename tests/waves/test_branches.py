@@ -41,11 +41,11 @@ def test_onsets_folds_and_waves_are_the_independent_ones(known):
 
 
 def test_on_a_road_waves_take_and_have_units():
-    known = next(each for each in WAVES["travelling_waves"] if each["closure"] == "blend_E2")
+    known = WAVES["travelling_waves"][-1]
     count, scaled = known["waves_per_unit_length"], known["at_mean_0.7"]
     # At 30 m/s, the unit of length is 3 km if the unit of time is 100 s.
     keys = {"velocities": [0, "54 km/h", "30 m/s"], "epsilon": "1 s", "wavelength": f"{3 / count} km"}
-    wave = travelling_waves("blend_E2", **keys, mean="105 veh/km", road=ROAD).squeeze("point")
+    wave = travelling_waves(known["closure"], **keys, mean="105 veh/km", copies=1, road=ROAD).squeeze("point")
     assert wave.speed.item() == pytest.approx(108 * scaled["speed"], abs=108e-5)
     assert wave.amplitude.item() == pytest.approx(150 * scaled["amplitude"], abs=150e-5)
     assert [wave.mean_density.item(), wave.rho.mean().item()] == pytest.approx([105, 105], rel=1e-5)
@@ -53,7 +53,7 @@ def test_on_a_road_waves_take_and_have_units():
     np.testing.assert_allclose(wave.q, wave.f.dot(wave.v))
     np.testing.assert_allclose(wave.v, [0, 54, 108])
     assert wave.x[0] + wave.x[-1] == pytest.approx(3000 / count)
-    bare = travelling_waves(**E2, wavelength=1 / count, mean=0.7)
+    bare = travelling_waves(known["closure"], N=2, epsilon=0.01, wavelength=1 / count, mean=0.7, copies=1)
     assert wave.growth_rate.item() == pytest.approx(bare.growth_rate.item() / 100, rel=1e-4)
     units = [wave[name].units for name in ("x", "speed", "f", "flow", "growth_rate")]
     assert units == ["m", "km/h", "veh/km", "veh/h", "1/s"]

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import __version__
 from ..reading.netcdf import FORMAT_VERSION, check_format, open_netcdf
+from ..version import __version__
 from ..writing import atomic, seal
 from .variables import UNIT_OF_KIND, VARIABLES, Variable
 
