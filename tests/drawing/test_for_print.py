@@ -22,7 +22,7 @@ from kinetic_traffic.cases.case import Case
 from kinetic_traffic.closures.named import NAMED_CLOSURES
 from kinetic_traffic.drawing import style, typeset, words
 from kinetic_traffic.drawing.paper_figure import PaperFigure
-from kinetic_traffic.drawing.untypeset import as_text
+from kinetic_traffic.drawing.unicode_labels import as_text
 from kinetic_traffic.maps.looks import LOOKS
 from kinetic_traffic.pictures import write_picture
 from kinetic_traffic.reading.declarations import declarations_by_name

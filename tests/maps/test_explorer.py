@@ -12,7 +12,7 @@ import xarray as xr
 from support import case, lane_drop, sine, summary_of
 
 from kinetic_traffic import plot, solve, stability
-from kinetic_traffic.drawing.untypeset import as_text
+from kinetic_traffic.drawing.unicode_labels import as_text
 from kinetic_traffic.maps.explorer import explorer
 
 pytestmark = pytest.mark.browser

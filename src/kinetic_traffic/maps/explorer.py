@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from ..drawing import words
-from ..drawing.untypeset import as_text
+from ..drawing.unicode_labels import as_text
 from ..runs.answers import ANSWERS, PATTERNS, REGIMES
 from ..runs.datasets import load_dataset
 from ..runs.variables import VARIABLES
