@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all install docs pictures paper test test-slow test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-auto-cells benchmark-methods benchmark-reading benchmark-corridors benchmark-open-road benchmark-patterns benchmark-roads schema
+.PHONY: all install docs pictures paper test test-slow test-both test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-auto-cells benchmark-methods benchmark-reading benchmark-corridors benchmark-open-road benchmark-patterns benchmark-roads schema
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -18,6 +18,11 @@ test: $(READY)
 
 test-slow: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal -m slow
+
+# The quick and the slow tests in one session. `test-install` follows the tutorial.
+test-both: $(READY)
+	$(BIN)/pytest -n 2 --dist worksteal --durations 20 -m 'not (install or conda or slurm or browser)' \
+		--deselect 'tests/test_docs.py::test_a_page_from_top_to_bottom[docs/tutorial.md]'
 
 test-install: $(READY)
 	$(BIN)/pytest -m install

@@ -2,6 +2,8 @@
 
 import os
 import sys
+import tomllib
+import zipfile
 
 import pytest
 import xarray as xr
@@ -9,27 +11,48 @@ import yaml
 from support import ROOT, case, follow, run
 
 from kinetic_traffic import solve
+from kinetic_traffic.fingerprints import digest
 
 pytestmark = pytest.mark.install
+PIP = [sys.executable, "-m", "pip"]
 # Root writes anywhere unless it gives up this capability.
 AS_USER = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] if os.geteuid() == 0 else []
 
 
-@pytest.fixture(params=["wheel", "git"])
-def installed(request, tmp_path):
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    """Built from the source archive, which is built from the checkout."""
+    folder = tmp_path_factory.mktemp("dist")
+    run([sys.executable, "-m", "build", "--outdir", folder, ROOT])
+    return next(folder.glob("*.whl"))
+
+
+@pytest.fixture
+def installed(wheel, tmp_path):
     """The programs of a new, read-only environment."""
-    if request.param == "wheel":
-        run([sys.executable, "-m", "build", "--outdir", tmp_path / "dist", ROOT])
-        source = next(tmp_path.glob("dist/*.whl"))
-    else:
-        source = f"git+{ROOT.as_uri()}"
     environment = tmp_path / "new environment"
-    run([sys.executable, "-m", "venv", environment])
+    run([sys.executable, "-m", "venv", "--without-pip", environment])
     pins = ["--constraint", ROOT / "envs" / "requirements.txt"]
-    run([environment / "bin" / "python", "-m", "pip", "install", *pins, source])
+    run([*PIP, "--python", environment / "bin" / "python", "install", "--compile", *pins, wheel])
     run(["chmod", "-R", "a-w", environment])
     yield environment / "bin"
     run(["chmod", "-R", "u+w", environment])
+
+
+def test_a_git_url_installs_the_same_files_as_the_wheel(wheel, tmp_path):
+    def contents(path):
+        with zipfile.ZipFile(path) as archive:
+            return {name: digest(archive.read(name)) for name in archive.namelist()}
+
+    if run(["git", "status", "--porcelain", "--untracked-files=no"], cwd=ROOT):
+        pytest.skip("a git URL gives the last commit, and the checkout differs from it")
+    run([*PIP, "wheel", "--no-deps", "--wheel-dir", tmp_path, f"git+{ROOT.as_uri()}"])
+    assert contents(tmp_path / wheel.name) == contents(wheel)
+
+
+def test_the_lowest_versions_allowed_can_be_installed_together():
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    run([*PIP, "install", "--dry-run", *(each.replace(">=", "==") for each in needs)])
 
 
 def test_a_study_with_no_writable_installation_or_home_and_a_cold_cache(installed, tmp_path):
