@@ -106,7 +106,7 @@ dependencies:
       - snakemake-interface-scheduler-plugins==2.0.2
       - snakemake-interface-storage-plugins==4.4.1
       - snowballstemmer==3.2.1
-      - soupsieve==3.0.1
+      - soupsieve==2.10
       - Sphinx==9.0.4
       - sphinx-basic-ng==1.0.0b2
       - sphinxcontrib-applehelp==2.0.0
