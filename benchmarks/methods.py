@@ -13,9 +13,8 @@ from kinetic_traffic.cases.case import Case
 from kinetic_traffic.closures.transforms import N_from_f, f_from_N
 from kinetic_traffic.maps.keys import Trace
 from kinetic_traffic.maps.tracing import trace_line
-from kinetic_traffic.models.kinetic.solver import Simulation
+from kinetic_traffic.models.kinetic.solver import KineticSolver
 from kinetic_traffic.outcomes.stop_rule import OUTCOME_AT_STOP
-from kinetic_traffic.runs.recording import as_problem
 from kinetic_traffic.runs.run_files import solve_case
 from kinetic_traffic.studies.axes import Axis
 
@@ -66,10 +65,10 @@ def boundary() -> None:
 
 def fold_by_simulation() -> None:
     """Lower the mean of a wave in steps of 0.016 until it is lost, and then halve the step down to 0.001."""
-    problem = as_problem(Case(**ring(0.62, 0.1, cells=576)))
+    problem = Case(**ring(0.62, 0.1, cells=576)).problem
     state, mean, step = problem.initial, 0.62, 0.016
     while step >= 0.001:
-        simulation = Simulation(replace(problem, initial=N_from_f(f_from_N(state) * (mean - step) / mean)))
+        simulation = KineticSolver(replace(problem, initial=N_from_f(f_from_N(state) * (mean - step) / mean)))
         simulation.advance(60)
         if np.ptp(simulation.N[0]) > 0.1:
             state, mean = simulation.N, mean - step

@@ -12,8 +12,7 @@ import numpy as np
 from kinetic_traffic import solve, stability
 from kinetic_traffic.cases.case import Case
 from kinetic_traffic.models.kinetic import twin
-from kinetic_traffic.models.kinetic.solver import Simulation
-from kinetic_traffic.runs.recording import as_problem
+from kinetic_traffic.models.kinetic.solver import KineticSolver
 from kinetic_traffic.simulation.problem import SCHEMES
 
 from . import pyclaw_traffic
@@ -31,11 +30,11 @@ def case(**changes: Any) -> dict[str, Any]:
 
 def per_update(updates: float, use_twin: bool = False, after: float = 0, **changes: Any) -> Measurement:
     """Seconds per cell, velocity and step, over about so many updates."""
-    problem = as_problem(Case(**case(**changes)))
+    problem = Case(**case(**changes)).problem
     span = problem.cfl * problem.dx * round(updates / problem.initial.size)
 
     def measure() -> float:
-        simulation = Simulation(problem)
+        simulation = KineticSolver(problem)
         begin = after + 1e-6 * problem.dx
         simulation.advance(begin)
         steps, start = simulation.clock["steps"], time.perf_counter()

@@ -19,7 +19,6 @@ from kinetic_traffic.cases.model_keys import ModelKeys
 from kinetic_traffic.cli import main
 from kinetic_traffic.closures.transforms import N_from_w
 from kinetic_traffic.reading.validation import validated
-from kinetic_traffic.runs.recording import as_problem
 from kinetic_traffic.simulation.corridor import Corridor, Demand, OffRamp, OnRamp, Section, Signal
 
 ROOT = Path(__file__).parents[1]
@@ -64,7 +63,7 @@ def lane_drop(**changes):
 
 
 def problem(**changes):
-    return as_problem(validated(Case, case(**changes)))
+    return validated(Case, case(**changes)).problem
 
 
 def summary_of(keys):

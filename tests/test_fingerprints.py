@@ -23,7 +23,7 @@ def loaded(code):
 def test_a_run_loads_nothing_outside_its_hash(scheme):
     code = "from kinetic_traffic.runs.recording import Case, run_case\n"
     code += f"run_case(Case(**{case(scheme=scheme)}))"
-    assert loaded(code) <= modules_used("runs.recording", f"models.kinetic.{scheme}")
+    assert loaded(code) <= modules_used("runs.recording", "models.kinetic.model", f"models.kinetic.{scheme}")
 
 
 @pytest.mark.slow
@@ -45,7 +45,12 @@ def test_our_code_imports_ours_only_in_ways_that_the_hashes_follow():
     dynamic = {name for name, text in sources.items() if "import_module(" in text}
     assert dynamic == {"__init__.py", "fingerprints.py", "models/kinetic/solver.py"}
     by_name = {name for name, text in sources.items() if "function_named(" in text}
-    assert by_name == {"fingerprints.py", "pipeline/__main__.py", "cases/initial_state.py"}
+    assert by_name == {
+        "fingerprints.py",
+        "pipeline/__main__.py",
+        "cases/initial_state.py",
+        "models/registry.py",
+    }
 
 
 def test_a_new_version_alone_outdates_nothing():

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from kinetic_traffic.cases import bottleneck_keys, closure_spec, demand, initial_spec
+from kinetic_traffic.cases import bottleneck_keys, closure_spec, demand, initial_spec, model_spec
 from kinetic_traffic.cases.case import Case
 from kinetic_traffic.cases.detectors import Detectors
 from kinetic_traffic.cases.ends import Ends
@@ -37,6 +37,7 @@ NOTICE = "<!-- Written by `make schema`. Change the declarations in the code, an
 # The title of each model's section, in the order of the page. The keys of a case can be axes.
 OF_CASES: dict[Model, str] = {
     Case: "Case",
+    model_spec.ModelSpec: "Model",
     closure_spec.ClosureSpec: "Closure",
     closure_spec.Blend: "Blend",
     initial_spec.InitialKeys: "Initial data",

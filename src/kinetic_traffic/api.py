@@ -16,7 +16,7 @@ from .cases.loading import load_case
 from .cases.slips import slips
 from .errors import InputError
 from .features import FEATURES
-from .outcomes.locking import LOCKING
+from .models.kinetic.locking import LOCKING
 from .pipeline.study import experiment_keys
 from .reading.text import as_plain, quoted
 from .reading.validation import Origin, validated
@@ -178,17 +178,20 @@ def stability(
     closure: str | Mapping[str, Any],
     *,
     rho: ArrayLike,
-    epsilon: float | str,
+    epsilon: float | str | None = None,
     k: ArrayLike,
+    model: str | Mapping[str, Any] = "kinetic",
     N: int | None = None,
     velocities: Sequence[float | str] | None = None,
     road: Mapping[str, str] | None = None,
 ) -> xr.Dataset:
     """Linear theory at the densities `rho` and wavenumbers `k`. The other arguments are those of a case.
 
-    The result has F(rho), E(rho), D(rho), subcharacteristic(rho) and growth_rate(rho, k). A local disturbance
-    grows between edges with the speeds packet_back(rho) and packet_front(rho), so that instability(rho) is
-    none, convective or absolute. With a `road`, k is in 1/m and the results have units.
+    The result has F(rho), D(rho) and growth_rate(rho, k), with NaN for what the model does not know. With a
+    `road`, k is in 1/m and the results have units.
+
+    The kinetic model adds E(rho) and subcharacteristic(rho). A local disturbance grows between edges with the
+    speeds packet_back(rho) and packet_front(rho), so that instability(rho) is none, convective or absolute.
     """
     keys = {"closure": closure, "N": N, "velocities": velocities, "epsilon": epsilon, "road": road}
-    return linear_theory(as_plain(keys), rho, k)
+    return linear_theory(as_plain(keys | {"model": model}), rho, k)

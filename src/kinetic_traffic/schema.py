@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from .cases.case import Case
 from .closures.named import NAMED_CLOSURES
 from .features import FEATURES
+from .models.registry import DEFAULT_MODEL
 from .pipeline.study import config_keys, config_model, experiment_keys
 from .studies.axes import Range
 from .studies.experiment import Options
@@ -41,8 +42,8 @@ def config_schema() -> dict[str, Any]:
 def _experiment_schema(definitions: dict[str, Any]) -> dict[str, Any]:
     case = _schema_of(Case)
     parts = case.pop("$defs")
-    closure = case["properties"]["closure"]
-    closure["anyOf"] = [{"enum": list(NAMED_CLOSURES)}, {"$ref": closure.pop("$ref")}]
+    for key, names in (("closure", {"enum": list(NAMED_CLOSURES)}), ("model", {"type": "string"})):
+        case["properties"][key]["anyOf"] = [names, {"$ref": case["properties"][key].pop("$ref")}]
     types = [part["properties"]["type"]["const"] for part in parts.values() if "type" in part["properties"]]
     for model in (case, *parts.values()):
         model["properties"] = {key: _or_axis(value) for key, value in model["properties"].items()}
@@ -56,15 +57,17 @@ def _experiment_schema(definitions: dict[str, Any]) -> dict[str, Any]:
     ]
     case["required"].remove("epsilon")
     case["allOf"] = [
-        {"anyOf": [{"oneOf": given}, _only_models("LWR", "ARZ")]},
-        {"anyOf": [{"required": ["epsilon"]}, _only_models("LWR")]},
+        {"anyOf": [{"oneOf": given}, _names_a_model()]},
+        {"anyOf": [{"required": ["epsilon"]}, _names_a_model()]},
     ]
     definitions |= parts | {"Range": _schema_of(Range)}
     return case | {"title": "Experiment", "description": "A grid of cases. A list of values makes an axis."}
 
 
-def _only_models(*names: str) -> dict[str, Any]:
-    return {"required": ["model"], "properties": {"model": _or_axis({"enum": list(names)})}}
+def _names_a_model() -> dict[str, Any]:
+    """Other models than the default may need fewer keys. The schema lists none, so that it fits any."""
+    default = {"anyOf": [{"const": DEFAULT_MODEL}, {"type": "array", "contains": {"const": DEFAULT_MODEL}}]}
+    return {"required": ["model"], "properties": {"model": {"not": default}}}
 
 
 def _defined(model: type[BaseModel], definitions: dict[str, Any]) -> dict[str, Any]:

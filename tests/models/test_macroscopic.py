@@ -10,13 +10,14 @@ from support import closure, random_corridor
 
 from kinetic_traffic.closures.speed_states import admissible, state_with_speed
 from kinetic_traffic.models.macroscopic.riemann import riemann_lwr
-from kinetic_traffic.models.macroscopic.solver import ARZSimulation, LWRSimulation
+from kinetic_traffic.models.macroscopic.solver import ARZSolver, LWRSolver
 from kinetic_traffic.models.macroscopic.twin import MacroscopicTwin
 from kinetic_traffic.simulation.corridor import Corridor, Signal
+from kinetic_traffic.simulation.driver import Driver
 from kinetic_traffic.simulation.problem import SCHEMES, End, Problem
 
 pytestmark = pytest.mark.parametrize("scheme", SCHEMES)
-both_models = pytest.mark.parametrize("model", [LWRSimulation, ARZSimulation])
+both_models = pytest.mark.parametrize("model", [LWRSolver, ARZSolver])
 TWO_PEAKS = "rho*(1-rho)*(0.6+0.4*cos(13*rho))"
 DIAGRAMS = ("greenshields", "cubic", "triangular", "drake", "kerner_konhauser")
 # On 16 times the cells. At a contact the orders are 1/2 and 2/3, which give 4 and 6.3 in the limit.
@@ -43,7 +44,8 @@ def road(name, initial, scheme, epsilon=np.inf, **more):
 
 
 def at(simulation, time):
-    return np.concatenate(simulation.sample(np.array([time]))[1:3])
+    Driver(simulation, [], np.inf).advance(time)
+    return np.concatenate(simulation.observe()[1:3])
 
 
 def riemann_errors(model, name, scheme, sides, exact, time=0.08):
@@ -72,7 +74,7 @@ def test_lwr_converges_to_its_riemann_solution(scheme, name, left, right):
         rho = riemann_lwr(diagram(name).F, left, right, speed)
         return rho, diagram(name).F(rho)
 
-    coarse, fine = riemann_errors(LWRSimulation, name, scheme, state(name, [left, right]), exact, 0.4)
+    coarse, fine = riemann_errors(LWRSolver, name, scheme, state(name, [left, right]), exact, 0.4)
     assert fine < np.clip(coarse / LEAST_GAIN[scheme], ONE_SHOCK, 4e-3)
 
 
@@ -111,7 +113,7 @@ def exact_arz(name, left, right):
 )
 def test_arz_converges_to_its_riemann_solution(scheme, name, left, right):
     sides, exact = state(name, *np.transpose([left, right])), exact_arz(name, left, right)
-    coarse, fine = riemann_errors(ARZSimulation, name, scheme, sides, exact, 0.25)
+    coarse, fine = riemann_errors(ARZSolver, name, scheme, sides, exact, 0.25)
     assert fine < np.clip(coarse / LEAST_GAIN[scheme], ONE_SHOCK, 4e-3)
 
 
@@ -127,7 +129,7 @@ def test_the_order_of_convergence_on_a_smooth_wave(scheme, model):
 
 
 def test_arz_relaxes_exponentially(scheme):
-    rho, q = at(ARZSimulation(road("greenshields", state("greenshields", [0.4] * 9, 0.2), scheme, 0.1)), 0.2)
+    rho, q = at(ARZSolver(road("greenshields", state("greenshields", [0.4] * 9, 0.2), scheme, 0.1)), 0.2)
     assert_allclose(q / rho, 0.6 - 0.4 * np.exp(-2), atol=1e-7)
 
 
@@ -141,7 +143,7 @@ def test_arz_stops_behind_standing_cars(scheme, name, epsilon, barrier):
         more = {"ends": (left, None), "corridor": Corridor(signals=[Signal(40, 1, 0, 0)])}
     else:
         more = {"ends": (left, End(np.zeros(1), state(name, *np.c_[list(barrier)])))}
-    simulation = ARZSimulation(road(name, initial, scheme, epsilon, **more))
+    simulation = ARZSolver(road(name, initial, scheme, epsilon, **more))
     simulation.advance(2)
     assert simulation.crossed[1] == 0
     assert simulation.density.max() <= 1
@@ -169,7 +171,7 @@ def test_the_kernel_equals_the_twin(scheme, model, seed):
     rough = rough_road(seed, scheme, extreme=False)
     if seed % 5:
         rough = replace(rough, corridor=random_corridor(seed, rough, changing=False))
-    twin = MacroscopicTwin(rough, model is ARZSimulation)
+    twin = MacroscopicTwin(rough, model is ARZSolver)
     assert_allclose(at(model(rough), 3.3 * rough.dx), twin.solve(3.3 * rough.dx), rtol=0, atol=1e-10)
 
 

@@ -10,7 +10,7 @@ from support import DATA, closure, problem
 
 from kinetic_traffic import InputError, stability
 from kinetic_traffic.models.kinetic.packets import packet_edges
-from kinetic_traffic.models.kinetic.solver import Simulation
+from kinetic_traffic.models.kinetic.solver import KineticSolver
 from kinetic_traffic.models.kinetic.system import system_matrix
 
 ROAD = {"top_speed": "90 km/h", "jam_density": "150 veh/km"}
@@ -67,7 +67,7 @@ def test_a_simulated_packet_spreads_between_the_edges(name, rho, kind, duration)
     )
     x = np.linspace(-duration, duration, 3000)
     road.initial[:] = road.closure.equilibrium_N(rho + 1e-9 * np.exp(-(x**2)))
-    simulation, extents = Simulation(road), []
+    simulation, extents = KineticSolver(road), []
     for time in (duration / 2, duration):
         simulation.advance(time)
         extents.append(x[np.abs(simulation.density - rho) > 1e-11][[0, -1]])

@@ -10,7 +10,7 @@ from support import SEEDS, case, problem, random_f, random_velocities, riemann, 
 from kinetic_traffic import SolverError, solve, stability
 from kinetic_traffic.closures.transforms import N_from_f, N_from_w, f_from_N
 from kinetic_traffic.models.kinetic import twin
-from kinetic_traffic.models.kinetic.solver import Simulation
+from kinetic_traffic.models.kinetic.solver import KineticSolver
 from kinetic_traffic.models.kinetic.system import riemann_solution
 from kinetic_traffic.models.macroscopic.riemann import riemann_lwr
 from kinetic_traffic.simulation.problem import SCHEMES, End
@@ -19,7 +19,7 @@ pytestmark = pytest.mark.parametrize("scheme", SCHEMES)
 
 
 def assert_equal_to_twin(problem, t_end):
-    simulation = Simulation(problem)
+    simulation = KineticSolver(problem)
     simulation.advance(t_end)
     assert_allclose(f_from_N(simulation.N), getattr(twin, problem.scheme)(problem, t_end), rtol=0, atol=1e-12)
 
@@ -39,7 +39,7 @@ def test_kernels_equal_the_twin_with_prescribed_ends_and_count_every_car(scheme,
         rough, periodic=False, ends=(ends[0] if seed % 3 else None, ends[1] if seed % 4 else None)
     )
     assert_equal_to_twin(rough, 5.3 * rough.dx)
-    simulation = Simulation(rough)
+    simulation = KineticSolver(rough)
     simulation.advance(5000 * rough.dx)
     gained = (rough.initial[0] - simulation.N[0]).sum() * rough.dx
     assert gained == pytest.approx(-np.diff(simulation.crossed).item(), abs=1e-12)
@@ -68,7 +68,7 @@ def test_kernels_equal_the_twin_for_each_kind_of_closure(scheme, keys):
 @pytest.mark.parametrize("seed", range(100))
 def test_rough_states_keep_their_mass_and_stay_in_the_simplex(scheme, seed):
     rough = rough_problem(seed, scheme, extreme=True)
-    simulation = Simulation(rough)
+    simulation = KineticSolver(rough)
     for step in range(1, 30):
         simulation.advance(step * rough.dx)
         N = simulation.N
@@ -80,7 +80,7 @@ def test_a_step_that_would_leave_the_simplex_is_redone(scheme):
     # Every state has speeds within [-1, 1], yet at the face between them |flux_0| = 1.5 N_0.
     w = np.tile([[0.3, 0.99], [0, 2 / 3], [0.5, 0]], 4)
     rough = replace(problem(cells=8, epsilon="inf", scheme=scheme, cfl=1), initial=N_from_w(w))
-    simulation = Simulation(rough)
+    simulation = KineticSolver(rough)
     simulation.advance(rough.dx)
     assert simulation.clock["redone"] > 0
     assert simulation.N[0].mean() == pytest.approx(rough.initial[0].mean(), abs=1e-15)
@@ -149,4 +149,4 @@ def test_a_state_that_is_not_finite_is_an_error(scheme):
     broken = problem(scheme=scheme)
     broken.initial[1, 7] = np.nan
     with pytest.raises(FloatingPointError, match="not finite"):
-        Simulation(broken).sample(np.array([0.1]))
+        KineticSolver(broken).observe()

@@ -9,8 +9,9 @@ from support import problem, random_corridor, rough_problem, sine
 
 from kinetic_traffic.closures.transforms import f_from_N
 from kinetic_traffic.models.kinetic import twin
-from kinetic_traffic.models.kinetic.solver import Simulation
+from kinetic_traffic.models.kinetic.solver import KineticSolver
 from kinetic_traffic.simulation.corridor import Corridor
+from kinetic_traffic.simulation.driver import Driver
 from kinetic_traffic.simulation.problem import SCHEMES
 
 pytestmark = pytest.mark.parametrize("scheme", SCHEMES)
@@ -20,7 +21,7 @@ pytestmark = pytest.mark.parametrize("scheme", SCHEMES)
 def test_kernels_equal_the_twin(scheme, seed):
     rough = replace(rough_problem(seed, scheme, extreme=False), periodic=seed % 4 == 0)
     rough = replace(rough, corridor=random_corridor(seed, rough, changing=False))
-    simulation = Simulation(rough)
+    simulation = KineticSolver(rough)
     simulation.advance(5.3 * rough.dx)
     assert_allclose(f_from_N(simulation.N), getattr(twin, scheme)(rough, 5.3 * rough.dx), rtol=0, atol=1e-11)
 
@@ -29,10 +30,10 @@ def test_kernels_equal_the_twin(scheme, seed):
 def test_every_car_is_counted_and_states_stay_in_the_simplex(scheme, seed):
     rough = replace(rough_problem(seed, scheme, extreme=bool(seed % 2)), periodic=seed % 4 == 0)
     corridor = random_corridor(seed, rough, changing=True)
-    simulation = Simulation(replace(rough, corridor=corridor))
+    simulation = KineticSolver(replace(rough, corridor=corridor))
     cars, totals = simulation.density.sum() * rough.dx, simulation.corridor.totals
     for time in rough.dx * np.arange(10, 400, 30):
-        simulation.advance(time)
+        Driver(simulation, [], np.inf).advance(time)
         entered, gone = simulation.crossed
         gained = entered - gone + totals["joined"] - totals["left"]
         assert simulation.density.sum() * rough.dx == pytest.approx(cars + gained, abs=1e-11)
@@ -46,7 +47,7 @@ def test_a_corridor_with_nothing_on_it_is_the_uniform_road_to_the_last_bit(schem
     plain = problem(
         scheme=scheme, closure="triangular", boundary={"left": 0.1, "right": 0.9}, initial=sine(0.2)
     )
-    one, other = Simulation(plain), Simulation(replace(plain, corridor=Corridor()))
+    one, other = KineticSolver(plain), KineticSolver(replace(plain, corridor=Corridor()))
     one.advance(1)
     other.advance(1)
     assert np.array_equal(one.N, other.N)

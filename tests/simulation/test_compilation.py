@@ -5,7 +5,7 @@ import pytest
 from support import case, problem
 
 from kinetic_traffic import solve
-from kinetic_traffic.models.kinetic.solver import Simulation
+from kinetic_traffic.models.kinetic.solver import KineticSolver
 from kinetic_traffic.simulation import compilation
 from kinetic_traffic.simulation.problem import SCHEMES
 from kinetic_traffic.simulation.simd import VECTOR_WIDTH
@@ -14,7 +14,7 @@ from kinetic_traffic.simulation.simd import VECTOR_WIDTH
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_one_compilation_serves_every_closure_and_N(scheme):
     solve(case(scheme=scheme))
-    kernel = Simulation(problem(scheme=scheme))._scheme.advance
+    kernel = KineticSolver(problem(scheme=scheme))._scheme.advance
     compiled = kernel.signatures  # an earlier test may have added the corridors' kernel
     for keys in ({"N": 1}, {"closure": "cubic_spread", "N": 7}, {"closure": "blend_E1", "epsilon": "inf"}):
         solve(case(**keys, scheme=scheme))
@@ -38,7 +38,7 @@ def test_a_broken_cache_costs_only_time(tmp_path, monkeypatch, damage):
     def double(x):
         return 2 * x
 
-    monkeypatch.setattr(compilation, "_cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(compilation, "_cache_folder", lambda module: tmp_path)
     assert compilation.kernel(double)(1) == 2
     (path,) = tmp_path.rglob("*.nbi" if damage == "nbi" else "*.nbc")
     path.write_bytes(b"")

@@ -9,7 +9,7 @@ from support import WAVES, case, problem
 
 from kinetic_traffic import InputError, solve, stability, sweep, travelling_waves
 from kinetic_traffic.closures.transforms import N_from_f, f_from_N
-from kinetic_traffic.models.kinetic.solver import Simulation
+from kinetic_traffic.models.kinetic.solver import KineticSolver
 from kinetic_traffic.waves import spectrum
 
 E2 = {"closure": "blend_E2", "N": 2, "epsilon": 0.01}
@@ -170,7 +170,7 @@ def test_a_wave_that_is_stable_alone_breaks_up_on_a_longer_ring_at_the_predicted
 @pytest.mark.parametrize(("mean", "lives"), [(0.5262, True), (0.5252, False)])
 def test_a_wave_lives_just_above_its_fold_and_is_lost_just_below(mean, lives):
     start = problem(**on_wave(0.527, cells=200))
-    simulation = Simulation(replace(start, initial=N_from_f(f_from_N(start.initial) * mean / 0.527)))
+    simulation = KineticSolver(replace(start, initial=N_from_f(f_from_N(start.initial) * mean / 0.527)))
     simulation.advance(60)
     assert (np.ptp(simulation.N[0]) > 0.25) if lives else (np.ptp(simulation.N[0]) < 1e-3)
 

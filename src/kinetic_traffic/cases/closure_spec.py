@@ -9,14 +9,18 @@ import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from ..arrays import Array
-from ..closures.equilibria import Closure, per_velocity, standing_in_jam, three_moment
+from ..closures.equilibria import Closure, flow_alone, per_velocity, standing_in_jam, three_moment
 from ..closures.formulas import Formula, Join, canonical, check_names, evaluate, names_in
 from ..closures.named import NAMED_CLOSURES
 from ..closures.realizability import check_per_velocity, check_three_moment
+from ..closures.velocities import equidistant
 from ..reading.declarations import AxisOrder, Unit
 from ..reading.road import ANY_KIND
 from ..reading.text import quoted
 from ..reading.validation import KeyedError, Label, Number, Strict, at_key, unknown
+
+# A model without velocities has its states as standing cars and cars at the top speed: any density and flow.
+VELOCITIES = (0.0, 1.0)
 
 
 def _to_formula(value: Any) -> str:
@@ -151,6 +155,15 @@ def build_closure(spec: ClosureSpec, velocities: tuple[float, ...]) -> Closure:
     except ValueError:
         _blame_a_sign(spec, np.array(velocities))
         raise
+
+
+@lru_cache(maxsize=1024)
+def diagram_closure(spec: ClosureSpec, velocities: tuple[float, ...]) -> Closure:
+    """The closure's F on VELOCITIES. The given velocities matter only to `equilibrium`, and may be empty."""
+    if spec.equilibrium is None:
+        return build_closure(spec.model_copy(update={"E": "F", "weights": None}), VELOCITIES)
+    evenly = tuple(equidistant(max(len(spec.equilibrium) - 1, 1)).tolist())
+    return flow_alone(build_closure(spec, velocities or evenly))
 
 
 def _blame_a_sign(spec: ClosureSpec, v: Array) -> None:

@@ -1,11 +1,8 @@
 """From a case's keys to its corridor: the items are placed on the cells, and refused if they do not fit."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,20 +12,19 @@ from ..reading.road import Place
 from ..reading.validation import KeyedError, at_key
 from ..simulation.corridor import ALWAYS, Corridor, Demand, OffRamp, OnRamp, Restriction, Section, Signal
 from .bottleneck_keys import RampKeys, RestrictionKeys, SectionKeys, SignalKeys
+from .case_keys import CaseKeys
 from .demand import DemandEnd, DemandTable, from_steps, from_table, with_noise
+from .ends import Series
 from .mesh import Mesh
 
-if TYPE_CHECKING:
-    from .case import Case
 
-
-def build_corridor(case: Case) -> Corridor:
+def build_corridor(case: CaseKeys, tables: Mapping[Place, Series]) -> Corridor:
     on_ramps, off_ramps = [], []
     for name, shares in _ramp_shares(case.ramps or {}, case.mesh).items():
         ramp = (case.ramps or {})[name]
         if ramp.leaving is None:
             capacity = greatest_flow(case.built_closure())[1] if ramp.capacity is None else ramp.capacity
-            on_ramps.append(OnRamp(shares, _demand(case, ("ramps", name), ramp), capacity))
+            on_ramps.append(OnRamp(shares, _demand(case, tables, ("ramps", name), ramp), capacity))
         else:
             off_ramps.append(OffRamp(shares, ramp.leaving))
     left = case.ends.get("left", "free")
@@ -42,12 +38,12 @@ def build_corridor(case: Case) -> Corridor:
         on_ramps,
         off_ramps,
         list(_signals(case.signals or {}, case.mesh).values()),
-        _demand(case, ("boundary", "left"), left) if isinstance(left, DemandEnd) else None,
+        _demand(case, tables, ("boundary", "left"), left) if isinstance(left, DemandEnd) else None,
         list(place_restrictions(case.restrictions or {}, case.mesh).values()),
     )
 
 
-def _items_at_start(case: Case) -> list[Place]:
+def _items_at_start(case: CaseKeys) -> list[Place]:
     """The ramps, signals and passing sections that change the density of the first cell."""
     ramps = _ramp_shares(case.ramps or {}, case.mesh).items()
     signals = _signals(case.signals or {}, case.mesh).items()
@@ -58,7 +54,7 @@ def _items_at_start(case: Case) -> list[Place]:
     ]
 
 
-def temporary_items(case: Case) -> dict[Place, Section | Restriction]:
+def temporary_items(case: CaseKeys) -> dict[Place, Section | Restriction]:
     """The sections and restrictions that last only for a while."""
     every: dict[Place, Section | Restriction] = {}
     every |= {("sections", n): each for n, each in place_sections(case.sections or {}, case.mesh).items()}
@@ -133,10 +129,12 @@ def _signals(signals: dict[str, SignalKeys], mesh: Mesh) -> dict[str, Signal]:
     }
 
 
-def _demand(case: Case, place: Place, keys: DemandEnd | RampKeys) -> Demand:
+def _demand(
+    case: CaseKeys, tables: Mapping[Place, Series], place: Place, keys: DemandEnd | RampKeys
+) -> Demand:
     with at_key(*place, "demand"):
         if isinstance(keys.demand, DemandTable):
-            times, values, _ = case.table_series[(*place, "demand")]
+            times, values, _ = tables[(*place, "demand")]
             demand = from_table(times, values["q"], case.t_end)
         else:
             steps = keys.demand if isinstance(keys.demand, dict) else {"0": keys.demand or 0.0}

@@ -11,9 +11,8 @@ from ..reading.road import scale_of
 from ..tables.traffic_table import Traffic, about
 from .initial_files import StoredState, profiles, read_initial_data
 from .initial_spec import File
-from .macroscopic_rules import GIVE_A_SPEED
 from .mesh import Mesh
-from .start import ROUNDING, Start, check_density
+from .start import GIVE_A_SPEED, ROUNDING, Start, check_density
 
 WAITING_ROUNDED = 1e-6  # of the cars in a jammed cell
 
@@ -31,7 +30,7 @@ def values_from_file(start: Start, spec: File) -> Array:
 
 def _from_table(start: Start, table: Traffic) -> dict[str, Array]:
     """At the cell centres. Cars that a table counts over all lanes spread over those of their cell."""
-    if not start.is_kinetic and any(name[0] == "f" for name in table.values):
+    if not start.has_velocities and any(name[0] == "f" for name in table.values):
         raise ValueError(f"only the kinetic model has the columns f0 to fN; {GIVE_A_SPEED}")
     most = start.lanes.max()
     if table.over_all_lanes and table.values.keys() - {"u"} - table.over_all_lanes and np.ptp(start.lanes):
@@ -47,7 +46,7 @@ def _continued(start: Start, run: StoredState, x: Array) -> Array:
         raise ValueError("the run has another `road` than this case")
     if start.initial.distribution == "uniform":
         raise ValueError("a run file brings its own distribution; leave out `distribution`")
-    if not start.is_kinetic:
+    if not start.has_velocities:
         q = run.v @ f_from_N(run.N)
         run = replace(run, v=start.closure.v, N=N_from_f(np.array([1 - run.N[0] - q, q]), run.N[0]))
     if len(run.v) != len(start.closure.v) or np.abs(run.v - start.closure.v).max() > 1e-12:

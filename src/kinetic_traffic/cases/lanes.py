@@ -3,21 +3,17 @@
 Such a density is read as a fraction of the jam density of the case's most lanes, and corrected for its place.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..arrays import Array
 from ..reading.road import Place
 from ..reading.text import to_number
 from ..reading.validation import KeyedError
 from ..simulation.corridor import Corridor, Section
+from .case_keys import CaseKeys
 from .corridor_layout import place_restrictions, place_sections, temporary_items
-
-if TYPE_CHECKING:
-    from .case import Case
 
 
 def written_lanes(keys: Mapping[str, Any]) -> float | None:
@@ -33,7 +29,7 @@ def written_lanes(keys: Mapping[str, Any]) -> float | None:
     return max((each for each in lanes if each > 0), default=1)
 
 
-def initial_lanes(case: Case) -> Array:
+def initial_lanes(case: CaseKeys) -> Array:
     """In each cell, or one number for all."""
     sections = list(place_sections(case.sections or {}, case.mesh).values())
     restrictions = list(place_restrictions(case.restrictions or {}, case.mesh).values())
@@ -41,7 +37,7 @@ def initial_lanes(case: Case) -> Array:
     return road.lanes_and_limits(case.mesh.cells if sections or restrictions else 1, 0)[0]
 
 
-def lanes_at_end(case: Case, side: str) -> float:
+def lanes_at_end(case: CaseKeys, side: str) -> float:
     """For traffic that is given over all lanes."""
     cell = 0 if side == "left" else case.mesh.cells - 1
     for (_, name), each in temporary_items(case).items():
@@ -55,7 +51,7 @@ def lanes_at_end(case: Case, side: str) -> float:
     return initial_lanes(case)[0 if side == "left" else -1]
 
 
-def over_all_lanes(case: Case, quantities: Mapping[Place, str], key: str) -> set[str]:
+def over_all_lanes(case: CaseKeys, quantities: Mapping[Place, str], key: str) -> set[str]:
     """The keys below this one whose densities count all lanes."""
     totals = {at for at, text in quantities.items() if at[0] == key and text.endswith("veh/km")}
     names = {str(at[1]) for at in totals}

@@ -1,36 +1,30 @@
 """How large a run is."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from .. import limits
 from ..reading.validation import at_key
-
-if TYPE_CHECKING:
-    from .case import Case
+from .case_keys import CaseKeys
 
 
-def most_samples(case: Case) -> int:
+def most_samples(case: CaseKeys) -> int:
     """A run that stops early needs enough samples to find its outcome, in a multiple of 16 intervals."""
     return max(192, (case.samples - 1) // 16 * 16) + 1 if case.stops_early else case.samples
 
 
-def step_count(case: Case) -> float:
+def step_count(case: CaseKeys) -> float:
     """If no wave is faster than the fastest car."""
     return max(case.t_end / case.cfl / case.mesh.dx, case.samples - 1)
 
 
-def stored_values(case: Case) -> int:
+def stored_values(case: CaseKeys) -> int:
     pairs_of_fields = {"summary": 0, "full": 1, "distribution": 1 + len(case.v) // 2}[case.keep]
     return case.mesh.cells * most_samples(case) * pairs_of_fields
 
 
-def reading_count(case: Case) -> int:
+def reading_count(case: CaseKeys) -> int:
     return int(len(case.detectors.at) * case.t_end / case.detectors.every) if case.detectors else 0
 
 
-def check_sizes(case: Case) -> None:
+def check_sizes(case: CaseKeys) -> None:
     with at_key("cells"):
         limits.require_at_most(limits.STATE_VALUES, case.mesh.cells * len(case.v), "cells * (N + 1)")
     with at_key("samples"):

@@ -13,6 +13,7 @@ from .initial_spec import Initial
 from .mesh import Mesh
 
 ROUNDING = 1e-14
+GIVE_A_SPEED = "give a density, or a table with the density and the speed"
 
 
 class Start(NamedTuple):
@@ -25,7 +26,7 @@ class Start(NamedTuple):
     lanes: Array  # in each cell, or one number for all
     # By key of `initial`: what turns a density that was written over all lanes into that of one lane.
     per_lane: Mapping[str, Array]
-    is_kinetic: bool  # if not, a state is only a density and a speed
+    has_velocities: bool  # if not, a state is only a density and a speed
 
     def density(self, key: str) -> Array:
         return getattr(self.initial, key) * self.per_lane.get(key, np.ones(1))

@@ -1,23 +1,17 @@
 """A case's tables over time, those of its ends and of its demands, on one clock."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from ..reading.road import Place
 from ..reading.units import asking_for
 from ..reading.validation import at_key
 from ..tables.table_keys import Tables
 from ..tables.traffic_table import Traffic, about, read_traffic
+from .case_keys import CaseKeys
 from .demand import DemandEnd, DemandTable
 from .ends import EndTable, Series, flow_of, start_times, states_of
 from .lanes import lanes_at_end
 
-if TYPE_CHECKING:
-    from .case import Case
 
-
-def read_tables(case: Case) -> dict[Place, tuple[Tables, Traffic]]:
+def read_tables(case: CaseKeys) -> dict[Place, tuple[Tables, Traffic]]:
     """By the place of their keys."""
     specs: dict[Place, object] = {("boundary", side): end for side, end in case.ends.items()}
     if isinstance(left := case.ends.get("left"), DemandEnd):
@@ -31,7 +25,7 @@ def read_tables(case: Case) -> dict[Place, tuple[Tables, Traffic]]:
     return tables
 
 
-def read_series(case: Case) -> dict[Place, Series]:
+def read_series(case: CaseKeys) -> dict[Place, Series]:
     """An end's states are those of one lane, and a demand's flow is over all lanes."""
     tables, series = read_tables(case), {}
     for place, start in start_times(tables).items():
@@ -47,7 +41,7 @@ def read_series(case: Case) -> dict[Place, Series]:
     return series
 
 
-def _require_whole_flow(case: Case, table: Traffic, is_ramp: bool) -> None:
+def _require_whole_flow(case: CaseKeys, table: Traffic, is_ramp: bool) -> None:
     """A ramp whose table is per lane has one lane."""
     name, kind = ("q", "flow") if "q" in table.values else ("rho", "density")
     if case.road and name not in table.with_units:

@@ -12,6 +12,10 @@ import numpy as np
 
 from ..arrays import Array
 
+# In a jam N_0 falls without end. Holding it here keeps it clear of subnormal numbers, which are slow, and
+# keeps the w_k recoverable from f. The mass that this moves is a hundred digits below rounding.
+LEAST_GAP = 1e-120
+
 
 def tail_sum(a: Array) -> Array:
     """The sums from each index to the last: sum_{j >= k} a_j."""

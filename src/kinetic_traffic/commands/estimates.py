@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ..cases.case import Case
-from ..cases.cell_ladder import LEAST_CELLS_PER_EPSILON
+from ..cases.cell_ladder import cells_for_epsilon
 from ..cases.initial_state import density_range
 from ..outcomes.regimes import is_too_coarse
 from ..outcomes.ring import ring_of
@@ -34,11 +34,11 @@ def duration(seconds: float) -> str:
 
 
 def warning_of_coarse_cells(cases: Sequence[Case]) -> str | None:
-    rings = [case.on_cells(case.ladder[-1]) for case in cases if case.is_plain_ring and case.is_kinetic]
+    rings = [case.on_cells(case.ladder[-1]) for case in cases if case.is_plain_ring]
     coarse = [case for case in rings if is_too_coarse(ring_of(case), *density_range(case.start))]
     if not coarse:
         return None
-    needed = max(LEAST_CELLS_PER_EPSILON[case.scheme] * case.mesh.length / case.epsilon for case in coarse)
+    needed = max(cells_for_epsilon(case.equations, case.scheme, case.mesh.length) for case in coarse)
     return (
         f"{len(coarse):,} of {len(cases):,} runs will not be resolved: they reach densities with D < 0, "
         f"on cells too coarse for their epsilon. Their outcomes need {math.ceil(needed):,} cells"

@@ -10,7 +10,6 @@ from ..pipeline.plan import Plan, Step
 from ..runs.identity import possible_ids
 from ..studies import costs
 
-_COMPILE = {"godunov": 6, "muscl": 11, "step": 4}
 # Without AVX-512 the kernels take this many times as long as `costs` says.
 _NARROW_VECTORS = 2
 _SNAKEMAKE, _START_OF_JOB = 3, 1.7
@@ -29,8 +28,8 @@ def solve_seconds(cases: Sequence[Case]) -> float:
 def compile_seconds(cases: Sequence[Case]) -> float:
     from ..simulation.compilation import is_compiled
 
-    kernels = {case.scheme if case.is_kinetic else "step" for case in cases}
-    return sum(_COMPILE[kernel] for kernel in kernels if not is_compiled(kernel))
+    kernels = {case.model.kind.kernels.get(case.scheme) for case in cases}
+    return sum(kernel.compile_seconds for kernel in kernels if kernel and not is_compiled(kernel.module))
 
 
 def is_stored(run_ids: Sequence[str]) -> bool:

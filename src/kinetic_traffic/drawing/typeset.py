@@ -6,6 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from ..closures.formulas import parse
+from ..models.registry import DEFAULT_MODEL, model_class
 from . import style, units, words
 
 LONGEST = 90  # characters of a formula
@@ -72,12 +73,21 @@ def initial_text(keys: Mapping[str, Any]) -> str:
     return ", ".join([head, *details, *_settings(fixed.get("parameters") or {}), *uniform])
 
 
+def _shared_model(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The name and parameters of the runs' model. Where the model is an axis, the default stands for all."""
+    model = keys.get("model", DEFAULT_MODEL)
+    model = model if isinstance(model, Mapping) else {"name": model}
+    name = model["name"] if isinstance(model["name"], str) else DEFAULT_MODEL
+    return {"name": name, "parameters": model.get("parameters") or {}}
+
+
 def case_lines(
     keys: Mapping[str, Any], closure_name: str | None = None, initial_name: str | None = None
 ) -> list[str]:
     """The lines of a title that say what runs with these keys share. Lists are axes, and are left out."""
-    lines, model = [], keys.get("model", "kinetic")
-    is_macroscopic = model in ("LWR", "ARZ")
+    lines, model = [], _shared_model(keys)
+    kind = model_class(model["name"])
+    is_macroscopic = not kind.has_velocities
     if isinstance(keys["closure"], Mapping):
         unused = ("E", "weights") if is_macroscopic else ()
         closure = {key: value for key, value in keys["closure"].items() if key not in unused}
@@ -86,8 +96,9 @@ def case_lines(
     if isinstance(keys["initial"], Mapping):
         lines.append("from " + (style.plain(initial_name) if initial_name else initial_text(keys["initial"])))
     fixed = {key: value for key, value in keys.items() if not isinstance(value, list)}
-    used = ("N", "epsilon") if not is_macroscopic else ("epsilon",) if model == "ARZ" else ()
-    parts = [f"{model} model"] if is_macroscopic else []
+    used = ["N"] * kind.has_velocities + ["epsilon"] * kind.has_epsilon
+    parts = [] if kind.name == DEFAULT_MODEL else [f"{kind.name} model"]
+    parts += _settings({key: each for key, each in model["parameters"].items() if not isinstance(each, list)})
     parts += [f"{words.key([key], is_brief=True)} = {_value(fixed[key])}" for key in used if key in fixed]
     parts += [f"{words.value(['scheme'], fixed['scheme'])} scheme"] if "scheme" in fixed else []
     parts += [f"{words.value(['cells'], fixed['cells'])} cells"] if "cells" in fixed else []

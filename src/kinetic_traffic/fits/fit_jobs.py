@@ -12,12 +12,11 @@ from ..pipeline.job import JobResult, Paths
 from ..reading.validation import validated
 from ..runs.csv_tables import as_csv, tidy_csv
 from ..runs.datasets import load_dataset, write_netcdf
-from ..runs.models import MODELS
 from ..writing import write_text
 from .estimates import Estimate, cautions
 from .fitted_case import as_yaml, fitted_case
 from .judging import best_of, judged, unit_of
-from .keys import Fit
+from .keys import MODELS, Fit
 from .periods import split
 from .scores import PAST, WHOLE_PERIOD, Difference, differences
 from .search import Found, search_all

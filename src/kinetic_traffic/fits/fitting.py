@@ -10,10 +10,9 @@ from tqdm.auto import tqdm
 from ..errors import InputError
 from ..measured.field import read_field
 from ..reading.validation import Origin, blaming, validated
-from ..runs.models import MODELS
 from .estimates import cautions
 from .judging import best_of, judged
-from .keys import Fit
+from .keys import MODELS, Fit
 from .periods import split
 from .search import Found, search_all
 from .what_if import capacity_cautions

@@ -27,6 +27,10 @@ def _pair(value: Any) -> Any:
     return value
 
 
+# The models that a fit compares.
+MODELS = ("kinetic", "LWR", "ARZ")
+
+
 class Fit(Strict):
     """Fit a model to the first part of a measured field, and judge it on the rest."""
 

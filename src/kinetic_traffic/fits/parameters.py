@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..cases.closure_spec import ClosureSpec
-from ..runs.models import MODELS
+from ..models.registry import model_class
 from .keys import DEFAULT_CLOSURE, PHYSICAL, Fit
 from .periods import Period
 from .rivals import JAM_WAVE
@@ -52,7 +52,7 @@ class Parameter(NamedTuple):
 def closure_of(model: str, fit: Fit, values: Values) -> tuple[ClosureSpec, tuple[float, ...]]:
     """With its velocities. LWR and ARZ take its F alone."""
     spec = fit.closure_at(values)
-    if MODELS[model].has_velocities or spec.equilibrium:
+    if model_class(model).has_velocities or spec.equilibrium:
         return spec, fit.v
     return spec.model_copy(update={"E": "F", "weights": None}), (0.0, 1.0)
 
@@ -68,7 +68,7 @@ def model_parameters(model: str, fit: Fit, period: Period) -> tuple[list[Paramet
     given = {name: getattr(fit, name) for name in PHYSICAL if getattr(fit, name)}
     values = {each.name: each.value(each.coordinate(each.guess)) for each in every} | given
     used = closure_of(model, fit, values)[0].names_in_use | {*PHYSICAL} - given.keys()
-    if not MODELS[model].has_epsilon:
+    if not model_class(model).has_epsilon:
         used -= {"epsilon"}
     return [each for each in every if each.name in used], values
 

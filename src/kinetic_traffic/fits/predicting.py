@@ -5,16 +5,17 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Array
-from ..cases.case import DEFAULT_CFL
+from ..cases.case_keys import DEFAULT_CFL
 from ..cases.closure_spec import build_closure
 from ..cases.ends import states_over_time
 from ..cases.mesh import Mesh
 from ..closures.equilibria import Closure
 from ..closures.speed_states import admissible, state_with_speed
-from ..models.kinetic.solver import BLOCK
-from ..runs.models import MODELS
+from ..models.registry import model_class
 from ..simulation.corridor import Corridor, Section
+from ..simulation.driver import Driver, Sampler
 from ..simulation.problem import End, Problem
+from ..simulation.solver import Snapshots
 from .keys import Fit
 from .parameters import Values, closure_of, section_edges
 from .periods import Period
@@ -51,13 +52,14 @@ class Predictor:
 
     def __call__(self, values: Values) -> Array:
         """Shaped like `period.measured`. Raises ValueError for a closure that is not realizable."""
-        simulation = MODELS[self._model].simulation(self._problem(values))
-        weights, per_block = simulation.lanes[:, None] * self._weights, max(1, BLOCK // self._mesh.cells)
-        rho, q = np.empty_like(self._period.measured)
-        for start in range(0, len(self._times), per_block):
-            rows = slice(start, start + per_block)
-            samples = simulation.sample(self._times[rows])
-            rho[rows], q[rows] = samples.rho @ weights, samples.q @ weights
+        problem = self._problem(values)
+        solver, blocks = (
+            model_class(self._model)(problem.closure, problem.epsilon).solver(problem),
+            list[Snapshots](),
+        )
+        Driver(solver, [Sampler(solver, self._times, blocks.append)], self._times[-1]).advance()
+        weights = solver.lanes[:, None] * self._weights
+        rho, q = (np.vstack([getattr(block, name) @ weights for block in blocks]) for name in ("rho", "q"))
         return np.array([rho * values["jam_density"], q / np.maximum(rho, 1e-9) * values["top_speed"]])
 
     def _problem(self, values: Values) -> Problem:

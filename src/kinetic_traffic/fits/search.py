@@ -14,8 +14,7 @@ from scipy.stats import qmc
 from ..arrays import Array
 from ..cases.closure_spec import build_closure
 from ..errors import InputError
-from ..runs.models import MODELS
-from .keys import Fit
+from .keys import MODELS, Fit
 from .loss import FAILED, Loss
 from .parameters import Parameter, Values, closure_of, model_parameters, section_edges, section_parameters
 from .periods import Period

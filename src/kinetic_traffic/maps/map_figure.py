@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..drawing import layout, style
-from ..models.kinetic.stability import ZERO
+from ..models.model import ZERO
 from ..runs.datasets import load_dataset
 from ..studies import figure_layout
 from ..studies.stored_grid import in_order, ranked_axes

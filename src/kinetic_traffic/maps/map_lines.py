@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from ..arrays import Array
 from ..drawing.scales import Scale, Strip
 from ..drawing.style import Legend
-from ..models.kinetic.stability import ZERO
+from ..models.model import ZERO
 from ..studies.theory import Theory
 from ..waves.lookup import waves_of
 from .boundaries import Traces

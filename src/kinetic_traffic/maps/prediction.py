@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..models.kinetic.stability import ZERO
+from ..models.model import ZERO
 
 STABLE, UNSTABLE, METASTABLE, DAMPED, UNDECIDED, FAILED, SYMMETRIC, NEUTRAL, UNRESOLVED = CLASSES = (
     "stable",
@@ -24,12 +24,13 @@ def classify(summary: xr.Dataset) -> xr.DataArray:
     """One of CLASSES for each run, or "" where the road is not periodic."""
     # D = 0 meets the paper's condition D >= 0, whichever way it is rounded.
     stable, decays, persists = summary.D > -ZERO, summary.outcome == "decays", summary.outcome == "persists"
+    unknown = summary.D.isnull()  # then the run alone gives the class
     first_that_fits = {
         FAILED: summary.failure != "",
         NEUTRAL: summary.regime == "neutral",
         UNRESOLVED: ~summary.resolved,
         SYMMETRIC: summary.by_symmetry,
-        STABLE: stable & decays,
+        STABLE: (stable | unknown) & decays,
         UNSTABLE: ~stable & persists,
         METASTABLE: stable & persists,
         DAMPED: ~stable & decays,

@@ -1,5 +1,6 @@
 """The set of figures `open_road`, and what it needs of a config."""
 
+from ..models.kinetic.model import Kinetic
 from ..pipeline.job import Job, shipped_figures, shipped_tables
 from ..pipeline.plan import Plan
 from ..pipeline.steps import add_figure_set
@@ -40,7 +41,7 @@ def _check(name: str, experiment: Experiment | None) -> None:
         "no `road`, lanes, sections or signals": not (
             case.road or case.lanes or case.sections or case.restrictions or case.signals
         ),
-        "model: kinetic": case.is_kinetic,
+        "model: kinetic": isinstance(case.equations, Kinetic),
         "keep: full": name == "open_road" or case.keep != "summary",
     }
     if unmet := [need for need, is_met in needs.items() if not is_met]:

@@ -26,7 +26,7 @@ def holds(case: Case, coarse: Run, fine: Run) -> bool:
 def _ring_holds(case: Case, coarse: Run, fine: Run) -> bool:
     rule = OutcomeRule().model_dump()
     before = outcome_and_regime(case.on_cells(len(coarse["x"])), coarse, rule)
-    now = assess(case.on_cells(len(fine["x"])), fine, rule)
+    now = assess(case.on_cells(len(fine["x"])), fine, rule, is_compared=True)
     if not now["resolved"] or before["outcome"] != now["outcome"]:
         return False
     if now["outcome"] == "persists":

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..cases.case import Case
 from ..cases.initial_spec import Sine
-from ..closures.equilibria import Closure
-from ..models.kinetic.stability import diffusion, growth_rates, ring_growth_rate
-from .macroscopic_ring import certain_outcome
+from ..models.model import Model
+from ..models.ring_theory import ring_growth_rate
+from .no_waves import certain_outcome
 from .persistence import judge, late_rate
 from .regimes import has_spurious_flow, is_too_coarse, regime_of_waves
 from .ring import Ring, ring_of
@@ -33,8 +33,8 @@ def outcome_and_regime(case: Case, run: Run, rule: Mapping[str, float]) -> dict[
     ring, mean, rho = ring_of(case), _mean(run), 1 - run["gap"]
     I = run["I"] / ring.length
     has_vanished = I[-1] < rule["floor"]
-    if not case.is_kinetic:
-        outcome = certain_outcome(case, run["time"][-1], rho) or "undecided"
+    if ring.model.never_forms_waves:
+        outcome = certain_outcome(ring.model, run["time"][-1], rho) or "undecided"
         if outcome == "persists":
             return {"outcome": "decays" if has_vanished else "persists", "regime": "neutral"}
         return {"outcome": outcome, "regime": "uniform" if outcome == "decays" else "unknown"}
@@ -53,15 +53,12 @@ def outcome_and_regime(case: Case, run: Run, rule: Mapping[str, float]) -> dict[
     return {"outcome": outcome, "regime": "uniform" if outcome == "decays" else "unknown"}
 
 
-def assess(case: Case, run: Run, rule: Mapping[str, float]) -> dict[str, Any]:
+def assess(case: Case, run: Run, rule: Mapping[str, float], is_compared: bool = False) -> dict[str, Any]:
+    """A ring's variables in a summary. `is_compared` says that a run on other cells checks this one."""
     ring, mean = ring_of(case), _mean(run)
     mode = case.initial.waves if isinstance(case.initial, Sine) else int(run["pattern_mode"][0])
     values: dict[str, Any] = outcome_and_regime(case, run, rule)
-    if case.is_kinetic:
-        values |= _theory(ring.closure, mean, ring.epsilon, ring.length, mode)
-    else:
-        values |= dict.fromkeys(["D", "growth_rate", "ring_growth_rate"], 0.0)
-        values |= {"equilibrium_flow": ring.closure.F(mean), "dispersion": np.zeros(len(MODES))}
+    values |= _theory(ring.model, mean, ring.length, mode)
     values["late_rate"] = late_rate(run["time"], run["I"] / ring.length, rule["floor"])
     if values["outcome"] == "persists" and case.stop != "outcome":
         values |= measure_waves(run, 1 - run["gap"], ring.length, values["equilibrium_flow"])
@@ -70,23 +67,38 @@ def assess(case: Case, run: Run, rule: Mapping[str, float]) -> dict[str, Any]:
     values["by_symmetry"] = (
         values["outcome"] == "decays"
         and is_unstable
-        and (
-            every == 0 or _ring_growth_rate(ring.closure, mean, ring.epsilon, ring.length, every) <= NO_GROWTH
-        )
+        and (every == 0 or _ring_growth_rate(ring.model, mean, ring.length, every) <= NO_GROWTH)
     )
-    values["resolved"] = _is_resolved(case, run, values)
+    values["resolved"] = _is_resolved(case, run, values) and (
+        is_compared or can_judge_cells(ring.model) or _theory_agrees(ring.model, run, values)
+    )
     return values
+
+
+def can_judge_cells(model: Model) -> bool:
+    """Whether one run of this model shows if its cells suffice."""
+    return model.never_forms_waves or model.cells_per_epsilon is not None
+
+
+def _theory_agrees(model: Model, run: Run, values: Mapping[str, Any]) -> bool:
+    """Whether waves last on a ring that is unstable, or die out where all their densities are stable."""
+    if values["outcome"] == "persists":
+        return bool(values["ring_growth_rate"] > NO_GROWTH)
+    is_stable = model.is_unstable_between(run["initial_least"], run["initial_most"]) is False
+    return values["outcome"] == "undecided" or values["by_symmetry"] or is_stable
 
 
 def _is_resolved(case: Case, run: Run, values: Mapping[str, Any]) -> bool:
     ring, mean, decays = ring_of(case), _mean(run), values["outcome"] == "decays"
     if values["regime"] == "neutral":  # only the grid can damp it
         return not decays or run["initial_symmetry"] == 0
-    if not case.is_kinetic:  # its outcome does not depend on the cells
+    if ring.model.never_forms_waves:  # its outcome does not depend on the cells
         return True
     if is_too_coarse(ring, run["initial_least"], run["initial_most"]):
         return False
-    if values["regime"] == "gridlock" and has_spurious_flow(ring.closure, mean, values.get("wave_flow", 0)):
+    if values["regime"] == "gridlock" and has_spurious_flow(
+        ring.model.closure, mean, values.get("wave_flow", 0)
+    ):
         return False
     if values["ring_growth_rate"] > NO_GROWTH:  # the scheme must see that too
         return values["by_symmetry"] if decays else _fastest(ring, mean) > 0
@@ -98,12 +110,12 @@ def _mean(run: Run) -> float:
 
 
 @lru_cache(maxsize=4096)
-def _theory(closure: Closure, rho: float, epsilon: float, length: float, mode: int) -> dict[str, Any]:
-    rates = growth_rates(closure, rho, epsilon, 2 * np.pi / length * np.array([mode, *MODES]))
+def _theory(model: Model, rho: float, length: float, mode: int) -> dict[str, Any]:
+    rates = model.growth_rates(rho, 2 * np.pi / length * np.array([mode, *MODES]))
     return {
-        "D": diffusion(closure, rho),
-        "equilibrium_flow": closure.F(rho),
+        "D": model.diffusion(rho),
+        "equilibrium_flow": model.closure.F(rho),
         "growth_rate": rates[0],
         "dispersion": rates[1:],
-        "ring_growth_rate": max(_ring_growth_rate(closure, rho, epsilon, length), rates.max()),
+        "ring_growth_rate": max(_ring_growth_rate(model, rho, length), rates.max()),
     }

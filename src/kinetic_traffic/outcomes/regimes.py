@@ -3,9 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..cases.cell_ladder import LEAST_CELLS_PER_EPSILON
 from ..closures.equilibria import Closure
-from ..models.kinetic.stability import is_unstable_between
 from .persistence import late_windows
 from .ring import Ring
 
@@ -18,7 +16,7 @@ MOST_SPURIOUS_FLOW = 0.3
 
 
 def regime_of_waves(I: Array, rho: Array) -> str:
-    """Of a disturbance that persists, from I(t) and the final density."""
+    """The kind of motion of a disturbance that persists, from I(t) and the final density."""
     if rho.max() > JAM:
         return "gridlock"
     windows = late_windows(I)
@@ -35,13 +33,14 @@ def regime_of_waves(I: Array, rho: Array) -> str:
 
 
 def is_too_coarse(ring: Ring, least: float, most: float) -> bool:
-    """Whether the cells are too wide for the fronts that a disturbance over these densities can form.
+    """Whether the cells are known to be too wide for the fronts that waves over these densities can form.
 
     Where D >= 0 throughout, a disturbance decays on any cells.
     """
-    if ring.epsilon * ring.cells / ring.length >= LEAST_CELLS_PER_EPSILON[ring.scheme] * (1 - 1e-9):
+    model, needed = ring.model, ring.model.cells_per_epsilon
+    if not needed or model.epsilon * ring.cells / ring.length >= needed[ring.scheme] * (1 - 1e-9):
         return False
-    return is_unstable_between(ring.closure, least, most)
+    return bool(model.is_unstable_between(least, most))
 
 
 def has_spurious_flow(closure: Closure, mean: float, flow: float) -> bool:

@@ -39,8 +39,8 @@ class StopRule:
     _unstable: list[float] = field(default_factory=list)  # densities already found so
 
     def outcome(self, time: Array, I: Array, rho: Array) -> str | None:
-        """From I per unit length at evenly spaced times, and the density at the last. None means: go on."""
-        if time[-1] < 2 * INITIAL_LAYER * self.ring.epsilon:
+        """The outcome, or None to go on, from I per unit length at even times and the last density."""
+        if time[-1] < 2 * INITIAL_LAYER * self.ring.model.epsilon:
             return None
         if self.symmetry == 0:
             return "decays" if I[-1] < FLOOR else None
@@ -50,6 +50,8 @@ class StopRule:
             return "persists"
         if self._rate < 0 and last <= second <= first and self._is_stable_around(rho):
             return "decays"
+        if np.isnan(self._rate) and I[-1] < FLOOR:
+            return "decays"
         if self._must_persist and not self.needs_waves:
             return "persists"
 
@@ -58,7 +60,7 @@ class StopRule:
             return "persists"
         if age < EARLIEST or windows.min() < FLOOR:
             return None
-        slow = min(LEVEL / self.ring.length, SHARE_OF_LINEAR * abs(self._rate)) * time[-1] / 6
+        slow = np.fmin(LEVEL / self.ring.length, SHARE_OF_LINEAR * abs(self._rate)) * time[-1] / 6
         holds = min(second - first, last - second) > -slow
         is_settled = np.ptp([first, second, last]) < SETTLED
         if self.needs_waves:  # beats between waves often pass, so irregular motion must outlast our patience

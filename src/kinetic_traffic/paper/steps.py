@@ -4,6 +4,7 @@ One job draws a whole set, as a figure takes less time than loading Matplotlib.
 """
 
 from ..folders import TABLES
+from ..models.kinetic.model import Kinetic
 from ..pipeline.job import Job, shipped_figures, shipped_tables
 from ..pipeline.plan import Plan
 from ..pipeline.steps import SUMMARISE, add_figure_set, add_target, summary_file
@@ -94,7 +95,7 @@ def _check(figure_set: str, experiments: dict[str, Experiment]) -> None:
             f"the axes {axes} and no others": ", ".join(coordinates) == axes,
             "both schemes": set(coordinates.get("scheme", SCHEMES)) == set(SCHEMES),
             "keep: full": figure_set != "waves" or axes != "closure" or cases[0].keep != "summary",
-            "model: kinetic": all(case.is_kinetic for case in cases),
+            "model: kinetic": all(isinstance(case.equations, Kinetic) for case in cases),
             "no `road`": cases[0].road is None,
         }
         if name in _RIEMANN_PROBLEMS:

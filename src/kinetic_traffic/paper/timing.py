@@ -7,9 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..cases.case import Case
-from ..models.kinetic.solver import Simulation
 from ..runs.datasets import described, write_netcdf
-from ..runs.recording import as_problem
 from ..studies.summary import load_with_cases
 from .convergence import on_grid
 
@@ -37,9 +35,9 @@ def _seconds(case: Case) -> float:
     """The processor time that solving a case takes: the best of up to five tries within 0.2 s."""
     tries: list[float] = []
     while len(tries) < 5 and sum(tries) < 0.2:
-        simulation = Simulation(as_problem(case))
-        simulation.advance(1e-6 * case.mesh.dx)  # loads the kernel
+        solver = case.equations.solver(case.problem)
+        solver.advance(1e-6 * case.mesh.dx)  # loads the kernel
         start = time.process_time()
-        simulation.advance(case.t_end)
+        solver.advance(case.t_end)
         tries.append(time.process_time() - start)
     return min(tries)

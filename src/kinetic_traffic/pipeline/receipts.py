@@ -12,6 +12,7 @@ from typing import Any
 from ..errors import InputError
 from ..fingerprints import code_hash, digest, file_digest
 from ..folders import PLANS, run_file
+from ..models.registry import MODELS
 from ..writing import is_sealed, write_text
 from .job import JobResult
 
@@ -20,7 +21,8 @@ PLAN_VARIABLE = "KINETIC_TRAFFIC_PLAN"
 
 
 def job_hash(function: str) -> str:
-    return code_hash("pipeline.__main__", function)
+    """A hash of the code that a job can load, which includes every model."""
+    return code_hash("pipeline.__main__", function, *MODELS.values())
 
 
 def order_file(key: str) -> Path:

@@ -9,13 +9,15 @@ from pathlib import Path
 from ..cases.case import Case
 from ..cases.loading import stored_case
 from ..folders import run_file
-from ..outcomes.locking import LOCKING
+from ..models.kinetic.locking import LOCKING
+from ..outcomes.assessment import can_judge_cells
 from ..runs.answers import (
     LOST_CARS,
     PATTERNS,
     SPILLS_BACK,
     STILL_QUEUED,
     STILL_WAITING,
+    UNCHECKED,
     amount,
     answers_text,
     cars_still_wait,
@@ -94,7 +96,12 @@ def _about_cells(cases: Sequence[Case], rows: Sequence[Row]) -> Iterator[str]:
     solved = [(case, row) for case, row in zip(cases, rows, strict=True) if "failure" not in row]
     if used := [row["cells_used"] for case, row in solved if case.has_auto_cells]:
         yield f"  on {amount('cells_used', used, has_units=False)} cells"
-    coarse = Counter(case.has_auto_cells for case, row in solved if not row.get("resolved", True))
+    doubted = [case for case, row in solved if not row.get("resolved", True)]
+    coarse = Counter(
+        case.has_auto_cells for case in doubted if case.has_auto_cells or can_judge_cells(case.equations)
+    )
+    if unchecked := len(doubted) - coarse.total():
+        yield f"  warning: in {unchecked:,}, {UNCHECKED}"
     if coarse[False]:
         yield f"  warning: {coarse[False]:,} on cells too coarse to trust; raise `cells`, or set it to auto"
     if coarse[True]:

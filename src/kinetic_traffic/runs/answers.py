@@ -28,6 +28,7 @@ PATTERNS = {
 }
 SPILLS_BACK = "the start of the road, beyond which it is not measured; extend `domain`"
 LOST_CARS = "the delay lacks the cars that a queue holds back at the left end; give that end a `demand`"
+UNCHECKED = "it is unknown whether the cells suffice for this model; `cells: auto` checks that"
 STILL_QUEUED = "a queue is left at the end, so the delay is still growing"
 STILL_WAITING = "outside the road at the end, so the delay is still growing"
 

@@ -7,18 +7,24 @@ import numpy as np
 from ..arrays import Array
 from ..cases.detectors import Detectors
 from ..cases.mesh import Mesh
-from .models import AnySimulation
+from ..simulation.driver import Callback, Results
+from ..simulation.solver import Solver
 
 
-class DetectorLog:
-    def __init__(self, detectors: Detectors, mesh: Mesh, t_end: float) -> None:
+def probes_of(detectors: Detectors, mesh: Mesh) -> tuple[list[int], Array]:
+    """The cells behind and then ahead of the detectors, and each detector's position, counted in cells."""
+    in_cells = (np.array(detectors.at) - mesh.start) / (mesh.end - mesh.start) * mesh.cells
+    behind = np.floor(in_cells - 0.5).astype(int)
+    pairs = np.concatenate([behind, behind + 1])
+    return (pairs % mesh.cells if mesh.periodic else pairs.clip(0, mesh.cells - 1)).tolist(), in_cells
+
+
+class DetectorLog(Callback):
+    def __init__(self, detectors: Detectors, mesh: Mesh, t_end: float, solver: Solver) -> None:
         self.times, self.at = detectors.times(t_end), np.array(detectors.at)
-        self._dx = mesh.dx
-        self._in_cells = (self.at - mesh.start) / (mesh.end - mesh.start) * mesh.cells
-        before = np.floor(self._in_cells - 0.5).astype(int)
-        self._weight = self._in_cells - 0.5 - before
-        pairs = np.concatenate([before, before + 1])
-        self.probes = (pairs % mesh.cells if mesh.periodic else pairs.clip(0, mesh.cells - 1)).tolist()
+        self._dx, self._solver = mesh.dx, solver
+        self._in_cells = probes_of(detectors, mesh)[1]
+        self._weight = self._in_cells - 0.5 - np.floor(self._in_cells - 0.5)
         self._totals: list[Array] = []  # at each time: the cars that passed, and the integral of the density
 
     @property
@@ -27,22 +33,25 @@ class DetectorLog:
             return math.inf
         return self.times[len(self._totals) - 1] if self._totals else 0
 
-    def advance(self, simulation: AnySimulation, until: float) -> None:
-        """To the end of each interval up to that time."""
-        while self.next_halt <= until:
-            simulation.advance(self.next_halt)
-            upstream = np.append(0, np.cumsum(simulation.density * self._dx - simulation.net_joined))
-            passed = simulation.crossed[0] - np.interp(self._in_cells, np.arange(len(upstream)), upstream)
-            behind, ahead = simulation.density_time.reshape(2, -1)
-            self._totals.append(np.array([passed, behind + self._weight * (ahead - behind)]))
+    def at_halt(self) -> None:
+        solver = self._solver
+        upstream = np.append(0, np.cumsum(solver.density * self._dx - solver.net_joined))
+        passed = solver.crossed[0] - np.interp(self._in_cells, np.arange(len(upstream)), upstream)
+        behind, ahead = solver.density_time.reshape(2, -1)
+        self._totals.append(np.array([passed, behind + self._weight * (ahead - behind)]))
 
-    def readings(self) -> dict[str, Array]:
-        """As [interval, detector]. The speed is flow over density, as in Edie's definitions."""
+    def results(self) -> Results:
+        """The readings of each interval. The speed is flow over density, as in Edie's definitions."""
         means = np.diff(self._totals, axis=0) / np.diff(self.times, prepend=0)[:, None, None]
         flow, density = means.swapaxes(0, 1)
         speed = flow / np.where(density > 1e-9, density, np.nan)
+        if not self._solver.extremes:  # then only rounding can leave the range
+            speed = speed.clip(0, 1)
+        dims = ("detector_time", "detector")
         return {
-            "detector_flow": flow,
-            "detector_density": density.clip(0),
-            "detector_speed": speed.clip(0, 1),
+            "detector_flow": (dims, flow),
+            "detector_density": (dims, density.clip(0)),
+            "detector_speed": (dims, speed),
+            "detector_time": (dims[:1], self.times),
+            "detector": (dims[1:], self.at),
         }

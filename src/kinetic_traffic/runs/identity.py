@@ -6,6 +6,7 @@ from ..cases.case import Case, to_json
 from ..cases.data_files import data_files, with_paths
 from ..cases.initial_spec import ExactWave
 from ..fingerprints import digest, numbers_hash
+from ..models.registry import MODELS
 
 
 def run_id(case: Case) -> str:
@@ -23,7 +24,9 @@ def possible_ids(case: Case) -> list[str]:
 
 def solver_hash(case: Case) -> str:
     """Of all the code that can change a number in the run. It must list what a run loads by name."""
-    modules = ["runs.early_stop" if case.stops_early else "runs.recording", f"models.kinetic.{case.scheme}"]
+    modules = ["runs.early_stop" if case.stops_early else "runs.recording", MODELS[case.model.name]]
+    if kernel := case.model.kind.kernels.get(case.scheme):
+        modules.append(kernel.module)
     if case.has_auto_cells:
         modules.append("runs.auto_cells")
     if isinstance(case.initial, ExactWave):

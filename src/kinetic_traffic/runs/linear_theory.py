@@ -9,9 +9,8 @@ from pydantic import model_validator
 
 from ..arrays import Array
 from ..cases.model_keys import ModelKeys
+from ..cases.model_spec import ModelSpec
 from ..errors import InputError
-from ..models.kinetic.packets import instability, packet_edges
-from ..models.kinetic.stability import diffusion, growth_rates, is_subcharacteristic
 from ..reading.declarations import Unit, declaration_of
 from ..reading.road import Road, scale_of, without_units
 from ..reading.validation import Number, at_key, checked, validated
@@ -28,7 +27,11 @@ class _Request(ModelKeys):
     def _in_units(cls, data: dict[str, Any]) -> dict[str, Any]:
         with at_key("road"):
             road = None if data["road"] is None else checked(Road, data["road"])
-        return without_units(data, declaration_of(cls), road)[0]
+        plain, quantities = without_units(data, declaration_of(cls), road)
+        with at_key("model"):
+            model = checked(ModelSpec, plain["model"])
+        model.check_units(quantities)
+        return plain
 
 
 def linear_theory(keys: dict[str, Any], rho: ArrayLike, k: ArrayLike) -> xr.Dataset:
@@ -42,24 +45,13 @@ def linear_theory(keys: dict[str, Any], rho: ArrayLike, k: ArrayLike) -> xr.Data
     if not np.isfinite(wavenumbers).all():
         raise InputError("k: must be a finite number or a list of them")
 
-    closure, scaled_k = asked.built_closure(), wavenumbers * scale_of(asked.road, "length")
-    back, front = packet_edges(closure, densities)
-    if np.isinf(asked.epsilon):  # without relaxation nothing grows
-        back[:] = front[:] = np.nan
-    values = {
-        "rho": densities,
-        "F": closure.F(densities),
-        "E": closure.E(densities),
-        "D": diffusion(closure, densities),
-        "subcharacteristic": is_subcharacteristic(closure, densities),
-        "packet_back": back,
-        "packet_front": front,
-        "instability": instability(back, front),
-    }
+    model, scaled_k = asked.equations, wavenumbers * scale_of(asked.road, "length")
+    values = {"rho": densities, "F": model.closure.F(densities), "D": model.diffusion(densities)}
+    values |= model.further_theory(densities)
     variables: dict[str, Any] = {
         name: ("rho", each) for name, each in to_physical(values, asked.road).items()
     }
-    rates = [growth_rates(closure, density, asked.epsilon, scaled_k) for density in densities]
+    rates = [model.growth_rates(density, scaled_k) for density in densities]
     variables["growth_rate"] = ("rho", "k"), rates
     coordinates = {"k": ("k", wavenumbers, {"units": "1/m"} if asked.road else {})}
     return described(xr.Dataset(variables, coordinates), physical=bool(asked.road))

@@ -69,7 +69,7 @@ def animate(run: xr.Dataset, lwr: xr.DataArray | None = None) -> FuncAnimation:
     figure, axes = style.panels(1, 1, height=3.2)
     ax, fields = axes[0, 0], [run.rho] if lwr is None else [run.rho, lwr]
     looks: list[dict[str, Any]] = [
-        {"label": json.loads(run.case).get("model", "kinetic")},
+        {"label": stored_case(json.loads(run.case)).model.name},
         {"label": "LWR", **_LWR},
     ]
     lines = [ax.plot(run.x, field[0], **look)[0] for field, look in zip(fields, looks, strict=False)]
@@ -172,7 +172,7 @@ def _velocities(ax: Axes, run: xr.Dataset, case: Case) -> None:
     rho = np.where(f.sum(axis=0) > 1e-9, f.sum(axis=0), np.nan)
     mean = v @ f / rho
     spread = np.sqrt((v**2 @ f / rho - mean**2).clip(0))
-    if case.is_kinetic:
+    if case.has_velocities:
         band: dict[str, Any] = {"color": style.SKY, "alpha": 0.4, "linewidth": 0, "label": r"$\pm$ st. dev."}
         ax.fill_between(run.x, mean - spread, mean + spread, **band)
     ax.plot(run.x, mean, label="mean")

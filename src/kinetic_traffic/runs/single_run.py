@@ -6,8 +6,8 @@ import xarray as xr
 
 from ..cases.case import Case
 from ..cases.slips import warnings_about_cases
-from ..outcomes.assessment import Run, assess, outcome_and_regime
-from ..outcomes.locking import LOCKING
+from ..models.kinetic.locking import LOCKING
+from ..outcomes.assessment import Run, assess, can_judge_cells, outcome_and_regime
 from ..outcomes.thresholds import OutcomeRule
 from .answers import (
     LOST_CARS,
@@ -15,6 +15,7 @@ from .answers import (
     SPILLS_BACK,
     STILL_QUEUED,
     STILL_WAITING,
+    UNCHECKED,
     amount,
     answers_text,
     cars_still_wait,
@@ -56,7 +57,10 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
         if found["by_symmetry"]:
             parts.append("It decays only by symmetry; add initial.ripple.")
         if not found["resolved"] and not case.has_auto_cells:
-            parts.append("Warning: the cells are too coarse to trust that.")
+            is_known = can_judge_cells(case.equations)
+            parts.append(
+                "Warning: " + ("the cells are too coarse to trust that." if is_known else f"{UNCHECKED}.")
+            )
     else:
         if case.is_uniform:
             parts.append(f"The mean flow ends at {run.mean_flow.values[-1]:.4g}{unit['mean_flow']}.")

@@ -69,8 +69,6 @@ TOTALS = np.dtype(
         ("most_queued", "i8"),  # cells
     ]
 )
-# What is noted at each sample.
-COUNTS = ("cars_in", "cars_out", "cars_waiting", "cars_joined", "cars_left")
 # A car that is followed along the road, for its travel time. Its position counts cells.
 # It starts with the next step, and then notes how many cars have entered before it.
 MARKER = np.dtype([("start", "f8"), ("position", "f8"), ("arrival", "f8"), ("cars_ahead", "f8")])

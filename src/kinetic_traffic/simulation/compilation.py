@@ -29,7 +29,7 @@ def inlined(function: Function) -> Function:
 def kernel(function: Function) -> Function:
     """A kernel that Python calls. Its machine code is cached on disk where that is possible."""
     compiled = numba.njit(**_OPTIONS)(function)
-    if folder := _cache_folder():
+    if folder := _cache_folder(function.__module__.partition(".")[2]):
         # Numba reads this setting here alone, so other users of Numba in the process are not affected.
         users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
@@ -56,15 +56,15 @@ class _ForgivingCache(FunctionCache):
 
 
 @cache
-def _cache_folder() -> Path | None:
-    """A writable folder named after the solver's source and the processor.
+def _cache_folder(module: str) -> Path | None:
+    """A writable folder named after the source of a kernel's module and the processor.
 
     Numba's own key misses edits to callees in other files, and its index is not safe when different
     processors write to it at once, as the nodes of a cluster do.
     """
     processor = llvm.get_host_cpu_name() + llvm.get_host_cpu_features().flatten()
     settings = [numba.__version__, numba.config.CPU_NAME, numba.config.CPU_FEATURES]
-    code = numbers_hash("models.kinetic.godunov", "models.kinetic.muscl", "models.macroscopic.step")
+    code = numbers_hash(module)
     name = "kernels-" + digest(f"{code} {processor} {settings}")
     for parent in _cache_parents():
         try:
@@ -87,9 +87,9 @@ def _cache_parents() -> Iterator[Path]:
         yield Path(home) / "kinetic-traffic"
 
 
-def is_compiled(scheme: str) -> bool:
-    folder = _cache_folder()
-    return folder is not None and any(folder.rglob(f"{scheme}.advance*.nbc"))
+def is_compiled(module: str) -> bool:
+    folder = _cache_folder(module)
+    return folder is not None and any(folder.rglob("*.nbc"))
 
 
 def has_wide_vectors() -> bool:

@@ -1,6 +1,7 @@
 """A corridor during a run: the Python side of `bottlenecks`."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +22,7 @@ class CorridorState:
     def __init__(
         self, corridor: Corridor, closure: Closure, layout: Layout, dx: float, marker_starts: ArrayLike
     ) -> None:
-        self._corridor, self._closure, self._layout, self._dx = corridor, closure, layout, dx
+        self.plan, self._closure, self._layout, self._dx = corridor, closure, layout, dx
         self._capacity = greatest_flow(closure)[1] if corridor.demand else 0.0
         self._free_speed = float(closure.F(1e-8)) / 1e-8
         self.lanes, self.limits = corridor.lanes_and_limits(layout.cells, 0)
@@ -45,7 +46,10 @@ class CorridorState:
             "locations": layout.locate(np.arange(layout.cells)),
         }
         self.packed = self._pack()
-        self.totals = self.packed.totals[0]
+
+    @property
+    def totals(self) -> Any:
+        return self.packed.totals[0]
 
     @property
     def travel_times(self) -> Array:
@@ -53,10 +57,10 @@ class CorridorState:
 
     def change(self, time: float, rho: Array) -> Array:
         """Take on the lanes and limits of this time. Returns the factor for each cell's density per lane."""
-        wanted, self.limits = self._corridor.lanes_and_limits(len(rho), time)
+        wanted, self.limits = self.plan.lanes_and_limits(len(rho), time)
         needed = self.lanes * np.minimum(rho / FULLEST_MERGE, 1)
         before, self.lanes = self.lanes, np.maximum(wanted, needed)
-        self.next_change = self._corridor.next_change(time)
+        self.next_change = self.plan.next_change(time)
         if (needed > wanted).any():
             self.next_change = min(self.next_change, time + RETRY_AFTER * self._dx)
         self.packed = self._pack()
@@ -90,7 +94,7 @@ class CorridorState:
         )
 
     def _all_cells(self) -> np.ndarray:
-        corridor, lanes = self._corridor, self.lanes
+        corridor, lanes = self.plan, self.lanes
         cells = np.zeros(len(lanes), SPECIAL_CELL)
         beyond = (lanes[-1], lanes[0]) if self._layout.periodic else (lanes[0], lanes[-1])
         through = np.minimum(np.append(beyond[0], lanes), np.append(lanes, beyond[1]))

@@ -176,7 +176,16 @@ def _labels(key: str, values: list[Any]) -> list[Any]:
     try:
         numbers = [to_number(value) for value in values]
     except ValueError:
-        return [_text(value) for value in values]
+        texts = [_text(value) for value in values]
+        return [
+            f"{text}, {_text(value['parameters'])}"
+            if texts.count(text) > 1
+            and isinstance(value, dict)
+            and value.get("name")
+            and value.get("parameters")
+            else text
+            for text, value in zip(texts, values, strict=True)
+        ]
     declared = declarations_by_name(Case).get(key)
     is_whole = declared and declared.is_count and all(n.is_integer() for n in numbers)
     return [int(n) for n in numbers] if is_whole else numbers

@@ -19,11 +19,7 @@ from ..runs.variables import SKETCH_SHAPE
 Item = TypeVar("Item")
 
 # Seconds on one core with AVX-512.
-_PER_UPDATE = {"godunov": 0.6e-9, "muscl": 1.9e-9}
-_LOOKUP_IN_UPDATES = 2
-_PER_MACROSCOPIC_CELL = {"LWR": {"godunov": 1e-8, "muscl": 2e-8}, "ARZ": {"godunov": 4e-8, "muscl": 6e-8}}
 _PER_SAMPLED_VALUE = {"summary": 2e-8, "full": 5e-7, "distribution": 1e-6}
-_STEP_IN_CELLS = 100
 # In lengths of the road, by `stop`.
 _USUAL_DURATION = {"t_end": math.inf, "decided": 30, "outcome": 20}
 _PER_RUN = 0.02
@@ -40,17 +36,15 @@ def seconds(case: Case) -> float:
     if case.has_auto_cells:
         shares = zip(case.ladder, _SHARE_THAT_TRIES, strict=False)
         return sum(share * seconds(case.on_cells(cells)) for cells, share in shares)
-    closure, samples = case.built_closure(), most_samples(case)
+    model, samples = case.equations, most_samples(case)
     steps = min(step_count(case), _USUAL_DURATION[case.stop] * case.mesh.cells / case.cfl)
     sampling = samples * case.mesh.cells * _PER_SAMPLED_VALUE[case.keep]
-    if not case.is_kinetic:
-        steps = min(steps, case.mesh.cells / case.cfl) if case.stops_early else steps
-        return _PER_RUN + steps * case.mesh.cells * _PER_MACROSCOPIC_CELL[case.model][case.scheme] + sampling
-    velocities = (
-        np.count_nonzero(closure.weight) + 1 if case.initial.distribution == "equilibrium" else len(case.v)
+    if model.never_forms_waves and case.stops_early:
+        steps = min(steps, case.mesh.cells / case.cfl)
+    per_step = model.seconds_per_step(
+        case.scheme, case.mesh.cells, case.initial.distribution == "equilibrium"
     )
-    updates = steps * (case.mesh.cells + _STEP_IN_CELLS) * (velocities + _LOOKUP_IN_UPDATES)
-    return _PER_RUN + updates * _PER_UPDATE[case.scheme] + sampling
+    return _PER_RUN + steps * per_step + sampling
 
 
 def disk_bytes(case: Case) -> int:

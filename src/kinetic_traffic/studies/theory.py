@@ -12,8 +12,8 @@ from ..cases.case import Case
 from ..cases.initial_spec import ExactWave, File, Noise, Sine
 from ..cases.initial_state import initial_state
 from ..cases.loading import stored_case
-from ..closures.equilibria import Closure
-from ..models.kinetic.stability import diffusion, ring_stability
+from ..models.model import Model
+from ..models.ring_theory import ring_stability
 from ..reading.road import scale_of
 from .stored_grid import Grid
 
@@ -47,7 +47,7 @@ class Theory:
             case = self.case_at(run, between)
         except ValidationError:  # as for a closure that is not realizable between two that are
             return nothing
-        if not (case.is_plain_ring and case.is_kinetic) or np.isinf(case.epsilon):
+        if not case.is_plain_ring or case.equations.never_forms_waves or np.isinf(case.epsilon):
             return nothing
         in_units = any(axis.keys == MEAN and axis.kind for axis in self._grid.axes.values())
         jam = scale_of(case.road, "density")
@@ -55,8 +55,8 @@ class Theory:
         if np.isnan(densities).any():
             return nothing
         if not self._with_growth:
-            return np.array([diffusion(case.built_closure(), np.array(densities)), nothing[1]])
-        return _theory(case.built_closure(), densities, case.epsilon, case.mesh.length)
+            return np.array([case.equations.diffusion(np.array(densities)), nothing[1]])
+        return _theory(case.equations, densities, case.mesh.length)
 
 
 def _mean(case: Case, run: xr.Dataset, jam: float) -> float:
@@ -70,6 +70,6 @@ def _mean(case: Case, run: xr.Dataset, jam: float) -> float:
 
 
 @lru_cache(maxsize=4096)
-def _theory(closure: Closure, densities: tuple[float, ...], epsilon: float, length: float) -> Array:
+def _theory(model: Model, densities: tuple[float, ...], length: float) -> Array:
     rho = np.array(densities)
-    return np.array([diffusion(closure, rho), ring_stability(closure, rho, epsilon, length)])
+    return np.array([model.diffusion(rho), ring_stability(model, rho, length)])

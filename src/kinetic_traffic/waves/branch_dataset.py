@@ -9,7 +9,8 @@ import xarray as xr
 from ..arrays import Array
 from ..closures.equilibria import Closure
 from ..closures.transforms import f_from_N
-from ..models.kinetic.stability import ring_growth_rate
+from ..models.kinetic.model import Kinetic
+from ..models.ring_theory import ring_growth_rate
 from ..reading.road import Road, scale_of
 from ..runs.datasets import described
 from ..runs.variables import VARIABLES, Variable
@@ -92,7 +93,7 @@ def _row(equations: Equations, point: Point, wavelength: float, copies: int) -> 
     wave = point.wave
     if point.kind == "onset":
         alone, together = (
-            ring_growth_rate(equations.closure, wave.mean, equations.epsilon, n) for n in (1, copies)
+            ring_growth_rate(Kinetic(equations.closure, equations.epsilon), wave.mean, n) for n in (1, copies)
         )
     else:
         alone, together = growth_rates(equations, wave, copies)

@@ -13,7 +13,8 @@ from matplotlib.patches import Rectangle
 
 from ..cases.case import Case
 from ..drawing import layout, style
-from ..models.kinetic.stability import ZERO, diffusion
+from ..models.kinetic.stability import diffusion
+from ..models.model import ZERO
 from ..reading.road import scale_of
 from ..runs.datasets import load_dataset
 from ..studies import figure_layout

@@ -77,7 +77,7 @@ def families_of(experiment: Experiment) -> list[Family]:
 def _families(asked: TravellingWaves, axes: Sequence[Axis], cases: Sequence[Case]) -> list[Family]:
     if any(not case.is_plain_ring for case in cases):
         raise ValueError("needs a ring; use boundary: periodic with no lanes, sections, ramps or signals")
-    if others := [case.model for case in cases if not case.is_kinetic]:
+    if others := [case.model.name for case in cases if not case.equations.has_exact_waves]:
         raise ValueError(f"only the kinetic model has exact waves; give {others[0]} an experiment of its own")
     rings = [
         to_json([_model(case), case.mesh.length, own_count(case), case.canonical.get("road")])
@@ -102,5 +102,5 @@ def _families(asked: TravellingWaves, axes: Sequence[Axis], cases: Sequence[Case
 
 def _model(case: Case) -> dict[str, Any]:
     """The keys that define a case's equations, in scaled units."""
-    keys = case.model_dump(mode="json", exclude_none=True, include=set(ModelKeys.model_fields))
+    keys = case.model_dump(mode="json", exclude_none=True, include=set(ModelKeys.model_fields) - {"model"})
     return keys | {"epsilon": case.epsilon if np.isfinite(case.epsilon) else "inf"}

@@ -9,11 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...closures.transforms import next_above
+from ...closures.transforms import LEAST_GAP, next_above
 from ...simulation.compilation import inlined
 from ...simulation.memory_layout import Indices
 from ...simulation.problem import End
-from .relaxation import LEAST_GAP
 
 
 class PackedEnd(NamedTuple):

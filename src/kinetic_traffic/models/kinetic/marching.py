@@ -7,15 +7,14 @@ redone with half the dt if it fails. Since |flux_0| <= (1 + q/(1 - rho)) N_0, on
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from ...arrays import Array
 from ...simulation.bottlenecks import Bottlenecks, begin_step, end_step, note_counts
 from ...simulation.compilation import inlined
 from ...simulation.memory_layout import GHOSTS, Indices
 from ...simulation.simd import VECTOR_WIDTH, load, splat, store
+from ...simulation.solver import Clock, Samples
 from .end_cells import Counts, PackedEnd, count, set_end
 from .merging import offer_entry
 from .relaxation import Equilibrium
@@ -26,19 +25,6 @@ REJECTED = -1.0
 # The time step has collapsed when this many steps in a row were this much shorter than in free flow.
 COLLAPSE_STEPS = 1000
 COLLAPSE_FACTOR = 1e4
-
-# One record, so that kernels can update it in place. `current` says which of the two states is the present.
-CLOCK = np.dtype(
-    [
-        ("time", "f8"),
-        ("speed", "f8"),
-        ("current", "i8"),
-        ("steps", "i8"),
-        ("redone", "i8"),
-        ("crawling", "i8"),
-    ]
-)
-Clock: TypeAlias = Any
 
 
 class Work(NamedTuple):
@@ -54,15 +40,6 @@ class Work(NamedTuple):
     counts: Counts
     road: Bottlenecks | None  # a kernel for a uniform road is compiled without all that depends on this
     entry: PackedEnd  # the states in which a demand arrives, by their flow; empty if there is none
-
-
-class Samples(NamedTuple):
-    """With a row for each time. Kernels have rho and q as fields, and the Python side as [time, cell]."""
-
-    times: Array
-    rho: Array  # of one lane
-    q: Array
-    counts: Array  # [time, COUNTS], on a corridor
 
 
 def marcher(step: Callable[..., float]) -> Callable[..., int]:

@@ -22,7 +22,8 @@ from ...simulation.simd import (
     store,
     where,
 )
-from .marching import REJECTED, Clock, Samples, Work, marcher
+from ...simulation.solver import Clock, Samples
+from .marching import REJECTED, Work, marcher
 from .merging import correct
 from .relaxation import WHOLE, Equilibrium, relax
 

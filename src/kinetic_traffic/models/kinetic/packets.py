@@ -18,7 +18,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...closures.equilibria import NEAR_JAM, Closure
-from .stability import ZERO, diffusion
+from ..model import ZERO
+from .stability import diffusion
 from .system import eigenvalues, eigenvectors
 
 _WAVENUMBERS = np.append(0, np.geomspace(0.02, 200, 13))

@@ -15,15 +15,12 @@ import numpy as np
 
 from ...arrays import Array
 from ...closures.equilibria import Closure
+from ...closures.transforms import LEAST_GAP
 from ...simulation.bottlenecks import Bottlenecks
 from ...simulation.compilation import inlined
 from ...simulation.memory_layout import Indices, aligned_zeros
 from ...simulation.simd import VECTOR_WIDTH, Mask, Vector, any_slot, load, maximum, splat, store, where
 from .closure_table import rough_table, tabulate
-
-# In a jam N_0 falls without end. Holding it here keeps it clear of subnormal numbers, which are slow, and
-# keeps the w_k recoverable from f. The mass that this moves is a hundred digits below rounding.
-LEAST_GAP = 1e-120
 
 # The mask of a field that is not a ring.
 WHOLE = -1

@@ -1,4 +1,4 @@
-"""One run in progress: the Python side of the kernels."""
+"""One run of the kinetic model in progress: the Python side of its kernels."""
 
 import importlib
 from collections.abc import Callable, Sequence
@@ -8,21 +8,18 @@ from numpy.typing import ArrayLike
 
 from ...arrays import Array
 from ...closures.equilibria import Closure
-from ...closures.transforms import N_from_f, f_from_N, next_above
-from ...simulation.bottlenecks import COUNTS
-from ...simulation.corridor_state import CorridorState
+from ...closures.transforms import LEAST_GAP, N_from_f, f_from_N, next_above
 from ...simulation.memory_layout import Indices, Layout
 from ...simulation.problem import End, Problem
+from ...simulation.solver import COUNTS, Samples, Solver
 from .end_cells import Counts, pack_end
-from .marching import CLOCK, COLLAPSE_STEPS, Samples, Work
+from .marching import COLLAPSE_STEPS, Work
 from .merging import free_states
-from .relaxation import LEAST_GAP, prepare_equilibrium
+from .relaxation import prepare_equilibrium
 from .system import eigenvalues
 
 # A kernel returns after about this many updates, a fraction of a second, so that Ctrl-C and progress work.
 UPDATES_PER_CALL = 10**8
-# Samples are taken in blocks of about this many values.
-BLOCK = 2**15
 
 
 def _velocities_in_use(closure: Closure, N: Array) -> Indices:
@@ -32,7 +29,7 @@ def _velocities_in_use(closure: Closure, N: Array) -> Indices:
     return np.flatnonzero(is_used)
 
 
-class Simulation:
+class KineticSolver(Solver):
     def __init__(
         self,
         problem: Problem,
@@ -40,10 +37,6 @@ class Simulation:
         probes: Sequence[int] = (),
         marker_starts: ArrayLike = (),
     ) -> None:
-        """The density in the cells `probes` is integrated over time.
-
-        On a corridor, a car is followed from each of the `marker_starts`.
-        """
         (left, right), corridor = problem.ends, problem.corridor
         entry = free_states(problem.closure) if corridor and corridor.demand else None
         if entry:  # its fastest backward wave is that at capacity
@@ -56,12 +49,8 @@ class Simulation:
         self._scheme = importlib.import_module(f".{problem.scheme}", __package__)
         self._layout = layout = Layout(N.shape[1], problem.periodic, (left is not None, right is not None))
         self._steps_per_call = max(1, UPDATES_PER_CALL // N[used].size)
-        self._progress = progress
+        super().__init__(problem, progress, probes, marker_starts, layout)
         rows = len(used) + 1
-        self.corridor = (
-            CorridorState(corridor, problem.closure, layout, problem.dx, marker_starts) if corridor else None
-        )
-        self._probes = np.array(probes, np.int64)
         self._earlier_density_time: Array = np.zeros(len(probes))
         self._lanes_since = 0.0
         self._work = Work(
@@ -78,9 +67,6 @@ class Simulation:
             self.corridor.packed if self.corridor else None,
             pack_end(entry, used),
         )
-        self._no_samples = self._empty_samples([])
-        self._clock = np.zeros(1, CLOCK)
-        self.clock = self._clock[0]
         self._set_state(N)
 
     def _set_state(self, N: Array) -> None:
@@ -91,12 +77,7 @@ class Simulation:
         )
 
     @property
-    def lanes(self) -> Array:
-        return self.corridor.lanes if self.corridor else np.ones(self._layout.cells)
-
-    @property
     def density(self) -> Array:
-        """In each cell, over all its lanes."""
         return self.lanes * (1 - self._layout.unpack(self._work.states[self.clock["current"]][:, -1:])[0])
 
     @property
@@ -107,61 +88,43 @@ class Simulation:
 
     @property
     def crossed(self) -> Array:
-        """The cars that have entered on the left, and left on the right."""
         return self._work.counts.crossed[:, 0].copy()
 
     @property
-    def net_joined(self) -> Array:
-        """In each cell, the cars that have come from a ramp, less those that have turned off."""
-        return self.corridor.packed.net_joined if self.corridor else np.zeros(self._layout.cells)
+    def distribution(self) -> tuple[Array, Array]:
+        N = self.N
+        return f_from_N(N), N[0]
 
     @property
     def density_time(self) -> Array:
-        """The integral of the density of all lanes over time, at the probes."""
-        per_lane = self.clock["time"] - self._lanes_since - self._work.counts.gap_time
+        per_lane = self.time - self._lanes_since - self._work.counts.gap_time
         return self._earlier_density_time + self.lanes[self._probes] * per_lane
 
-    def advance(self, until: float) -> None:
-        """Step to that time exactly. Raises FloatingPointError if the time step collapses."""
-        self._march(until, self._no_samples)
-
-    def sample(self, times: Array) -> Samples:
-        """Step through these times. Ask for no more than about BLOCK values at once."""
-        samples = self._empty_samples(times)
-        self._march(times[-1], samples)
-        rho, q = self._layout.unpack(samples.rho), self._layout.unpack(samples.q)
-        finite = np.isfinite(rho + q).all(axis=1)
-        if not finite.all():
-            raise FloatingPointError(f"the solution is not finite at t = {times[finite.argmin()]:.6g}")
-        return Samples(times, rho, q, samples.counts)
-
-    def _empty_samples(self, times: ArrayLike) -> Samples:
-        rows = np.size(times)
+    def _empty_samples(self, times: Array) -> Samples:
         field = self._layout.field
-        return Samples(np.array(times, float), field(rows), field(rows), np.zeros((rows, len(COUNTS))))
+        return Samples(times, field(len(times)), field(len(times)), np.zeros((len(times), len(COUNTS))))
 
-    def _march(self, until: float, samples: Samples) -> None:
-        taken = 0
-        while self.clock["time"] < until or taken < len(samples.times):
-            if self.corridor and until > self.clock["time"] >= self.corridor.next_change:
-                self._change_lanes(self.corridor)
-            halt = float(min(until, self.corridor.next_change) if self.corridor else until)
-            taken = self._scheme.advance(self._work, self._clock, halt, self._steps_per_call, samples, taken)
-            if self.clock["crawling"] >= COLLAPSE_STEPS:
-                raise FloatingPointError(
-                    f"the time step collapsed at t = {self.clock['time']:.6g}: the wave speed q/(1 - rho) "
-                    f"reached {self.clock['speed']:.3g}, as happens when cars keep moving in a near jam"
-                )
-            self._progress(self.clock["time"])
+    def _by_cell(self, sampled: Array) -> Array:
+        return self._layout.unpack(sampled)
 
-    def _change_lanes(self, corridor: CorridorState) -> None:
+    def _march(self, halt: float, samples: Samples, taken: int) -> int:
+        taken = self._scheme.advance(self._work, self._clock, halt, self._steps_per_call, samples, taken)
+        if self.clock["crawling"] >= COLLAPSE_STEPS:
+            raise FloatingPointError(
+                f"the time step collapsed at t = {self.time:.6g}: the wave speed q/(1 - rho) "
+                f"reached {self.clock['speed']:.3g}, as happens when cars keep moving in a near jam"
+            )
+        return taken
+
+    def change_road(self) -> None:
         """The cars of a cell spread over its new lanes, and keep their velocities."""
-        self._earlier_density_time, self._lanes_since = self.density_time, float(self.clock["time"])
+        assert self.corridor
+        self._earlier_density_time, self._lanes_since = self.density_time, self.time
         self._work.counts.gap_time[:] = 0
         N = self.N
-        factor = corridor.change(self.clock["time"], 1 - N[0])
+        factor = self.corridor.change(self.time, 1 - N[0])
         changed = factor != 1
         f, gap = f_from_N(N[:, changed]).clip(0), 1 - factor[changed] * (1 - N[0, changed])
         N[:, changed] = N_from_f(factor[changed] * f, gap)
         self._set_state(N)
-        self._work = self._work._replace(road=corridor.packed)
+        self._work = self._work._replace(road=self.corridor.packed)

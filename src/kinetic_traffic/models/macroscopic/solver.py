@@ -1,4 +1,4 @@
-"""One run of the LWR or the ARZ model in progress, with the interface of `Simulation`.
+"""One run of the LWR or the ARZ model in progress.
 
 Of a state in the variables N these models see the density, and ARZ also the mean speed.
 """
@@ -12,13 +12,11 @@ from numpy.typing import ArrayLike
 from ...arrays import Array
 from ...closures.capacity import greatest_flow
 from ...closures.equilibria import Closure
-from ...closures.transforms import N_from_f, f_from_N
-from ...simulation.bottlenecks import COUNTS, EMPTY
-from ...simulation.corridor_state import CorridorState
+from ...closures.transforms import LEAST_GAP, N_from_f, f_from_N
+from ...simulation.bottlenecks import EMPTY
 from ...simulation.memory_layout import GHOSTS, Layout
 from ...simulation.problem import End, Problem
-from ..kinetic.marching import CLOCK, Samples
-from ..kinetic.relaxation import LEAST_GAP
+from ...simulation.solver import Samples, Solver
 from . import step
 from .diagram import NODES, diagram_of, limited
 from .step import RHO, Work, Y
@@ -41,7 +39,7 @@ def density_and_speed(closure: Closure, N: Array, has_speed: bool) -> tuple[Arra
     return rho, np.full(len(rho), math.nan)
 
 
-class LWRSimulation:
+class LWRSolver(Solver):
     has_speed = False  # of its own, beside the density
 
     def __init__(
@@ -51,13 +49,9 @@ class LWRSimulation:
         probes: Sequence[int] = (),
         marker_starts: ArrayLike = (),
     ) -> None:
-        self._problem, self._progress = problem, progress
         closure, corridor, cells = problem.closure, problem.corridor, problem.initial.shape[1]
+        super().__init__(problem, progress, probes, marker_starts, Layout(cells, problem.periodic, slots=1))
         self._diagram = diagram = diagram_of(closure)
-        self.corridor = None
-        if corridor:
-            layout = Layout(cells, problem.periodic, slots=1)
-            self.corridor = CorridorState(corridor, closure, layout, problem.dx, marker_starts)
         left, right = map(self._end_table, problem.ends)
         if corridor and corridor.demand:  # the road takes at most Godunov's flow from traffic at capacity
             left = np.array([[0, greatest_flow(closure)[0], math.nan]])
@@ -89,24 +83,22 @@ class LWRSimulation:
             self._ends,
             np.zeros(2, np.int64),
             np.zeros(2),
-            np.array(probes, np.int64),
+            self._probes,
             np.zeros(len(probes)),
             self.corridor.packed if self.corridor else None,
         )
-        self._clock = np.zeros(1, CLOCK)
-        self.clock = self._clock[0]
 
     def _end_table(self, end: End | None) -> Array:
         if end is None:
             return np.zeros((0, 3))
-        return np.column_stack([end.times, *density_and_speed(self._problem.closure, end.N, self.has_speed)])
+        return np.column_stack([end.times, *density_and_speed(self.problem.closure, end.N, self.has_speed)])
 
     def _road(self) -> tuple[Array, Array, Array]:
         """The `limits`, `steepest` and `lanes` of `Work`. A state given at an end is under no limit."""
-        cells = np.arange(-GHOSTS, self._problem.initial.shape[1] + GHOSTS)
+        cells = np.arange(-GHOSTS, self.cells + GHOSTS)
         if not self.corridor:
             return limited(self._diagram, np.ones(len(cells))), np.ones(len(cells)), self.lanes
-        cells = cells % len(self.lanes) if self._problem.periodic else cells.clip(0, len(self.lanes) - 1)
+        cells = cells % len(self.lanes) if self.problem.periodic else cells.clip(0, len(self.lanes) - 1)
         limits = self.corridor.limits[cells]
         for ghosts, table in zip((limits[:GHOSTS], limits[-GHOSTS:]), self._ends, strict=True):
             if len(table):
@@ -115,62 +107,39 @@ class LWRSimulation:
         return limited(self._diagram, limits), is_even[:-1] * is_even[1:], self.lanes
 
     @property
-    def lanes(self) -> Array:
-        return self.corridor.lanes if self.corridor else np.ones(self._problem.initial.shape[1])
-
-    @property
     def density(self) -> Array:
-        """In each cell, over all its lanes."""
         return self._work.lanes * self._work.state[RHO, _CELLS]
 
     @property
-    def N(self) -> Array:
-        """The present density and flow, as a state with the velocities 0 and 1."""
-        _, (rho,), (q,), _ = self.sample(np.array([self.clock["time"]]))
-        return N_from_f(np.array([rho - q, q]), np.maximum(1 - rho, LEAST_GAP))
+    def distribution(self) -> tuple[Array, Array]:
+        """The present density and flow, as cars with the velocities 0 and 1."""
+        now = self.observe()
+        rho, q = now.rho[0], now.q[0]
+        N = N_from_f(np.array([rho - q, q]), np.maximum(1 - rho, LEAST_GAP))
+        return f_from_N(N), N[0]
 
     @property
     def crossed(self) -> Array:
-        """The cars that have entered on the left, and left on the right."""
         return self._work.crossed.copy()
 
     @property
-    def net_joined(self) -> Array:
-        """In each cell, the cars that have come from a ramp, less those that have turned off."""
-        return self.corridor.packed.net_joined if self.corridor else np.zeros_like(self._work.lanes)
-
-    @property
     def density_time(self) -> Array:
-        """The integral of the density of all lanes over time, at the probes."""
         return self._work.density_time.copy()
 
-    def advance(self, until: float) -> None:
-        """Step to that time exactly."""
-        self.sample(np.array([until]))
+    def _march(self, halt: float, samples: Samples, taken: int) -> int:
+        max_steps = max(1, UPDATES_PER_CALL // self.cells)
+        return step.advance(self._work, self._clock, halt, max_steps, samples, taken)
 
-    def sample(self, times: Array) -> Samples:
-        """Step through these times."""
-        times = np.array(times, float)
-        rho, q = np.empty((2, len(times), len(self._work.lanes)))
-        samples = Samples(times, rho, q, np.zeros((len(times), len(COUNTS))))
-        corridor, max_steps, taken = self.corridor, max(1, UPDATES_PER_CALL // rho.shape[1]), 0
-        while True:
-            halt = float(corridor.next_change) if corridor else math.inf
-            taken = step.advance(self._work, self._clock, halt, max_steps, samples, taken)
-            self._progress(self.clock["time"])
-            if taken == len(times):
-                return samples
-            if corridor and self.clock["time"] >= halt:
-                self._change_lanes(corridor)
-
-    def _change_lanes(self, corridor: CorridorState) -> None:
+    def change_road(self) -> None:
         """The cars of a cell spread over its new lanes, and keep their y."""
+        assert self.corridor
         rho = self._work.state[RHO, _CELLS]
-        rho[:] = np.minimum(rho * corridor.change(self.clock["time"], rho), 1)
+        rho[:] = np.minimum(rho * self.corridor.change(self.time, rho), 1)
         self.clock["speed"] = 0
         limits, steepest, lanes = self._road()
-        self._work = self._work._replace(road=corridor.packed, limits=limits, steepest=steepest, lanes=lanes)
+        road = self.corridor.packed
+        self._work = self._work._replace(road=road, limits=limits, steepest=steepest, lanes=lanes)
 
 
-class ARZSimulation(LWRSimulation):
+class ARZSolver(LWRSolver):
     has_speed = True

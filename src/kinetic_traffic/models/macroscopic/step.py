@@ -1,4 +1,4 @@
-"""The time loop of the LWR and ARZ models, for both schemes. `macroscopic_twin` is the same in plain NumPy.
+"""The time loop of the LWR and ARZ models, for both schemes. `twin` is the same in plain NumPy.
 
 LWR:  rho_t + (rho min(V, limit))_x = 0.
 ARZ:  rho_t + (rho u)_x = 0 and y_t + u y_x = (min(V, limit) - u) / epsilon, with u = V(rho) + y.
@@ -14,7 +14,7 @@ from ...arrays import Array
 from ...simulation.bottlenecks import EMPTY, Bottlenecks, begin_step, correction, end_step, note_counts
 from ...simulation.compilation import inlined, kernel
 from ...simulation.memory_layout import GHOSTS, Indices
-from ..kinetic.marching import Clock, Samples
+from ...simulation.solver import Clock, Samples
 from .diagram import Diagram, admitted, arz_flux, lwr_flux, middle_density, segment_of, speed_at
 
 # A cell with less room than this does not shorten the time step.
@@ -234,7 +234,7 @@ def _note_counts(work: Work, road: Bottlenecks | None, samples: Samples, i: int)
 
 @kernel
 def advance(work: Work, clock: Clock, halt: float, max_steps: int, samples: Samples, taken: int) -> int:
-    """Take the remaining samples, but step no further than `halt`. Returns how many are taken by then.
+    """Steps towards `halt`, and takes the samples on the way. Returns how many are taken by then.
 
     A speed of 0 on the clock says that the state has been set from outside.
     """
@@ -242,18 +242,19 @@ def advance(work: Work, clock: Clock, halt: float, max_steps: int, samples: Samp
     if now.speed == 0:
         now.speed = _relax(work, work.state, 1.0) if work.is_arz else diagram.backward
     times = samples.times
-    for i in range(taken, len(times)):
-        while now.time < times[i]:
-            if now.time >= halt or max_steps == 0:
-                return i
-            until = min(times[i], halt)
-            dt = min(work.cfl * work.dx / max(now.speed, diagram.forward), until - now.time)
-            now.speed = _step(work, work.road, now.time, dt)
-            now.time = until if dt == until - now.time else now.time + dt
-            now.steps += 1
-            max_steps -= 1
-        for cell in range(len(work.lanes)):
-            rho, y = work.state[RHO, cell + GHOSTS], work.state[Y, cell + GHOSTS]
-            samples.rho[i, cell], samples.q[i, cell] = rho, rho * _speed(work, cell + GHOSTS, rho, y)
-        _note_counts(work, work.road, samples, i)
-    return len(times)
+    while True:
+        while taken < len(times) and now.time >= times[taken]:
+            for cell in range(len(work.lanes)):
+                rho, y = work.state[RHO, cell + GHOSTS], work.state[Y, cell + GHOSTS]
+                samples.rho[taken, cell] = rho
+                samples.q[taken, cell] = rho * _speed(work, cell + GHOSTS, rho, y)
+            _note_counts(work, work.road, samples, taken)
+            taken += 1
+        if now.time >= halt or max_steps == 0:
+            return taken
+        until = min(halt, times[taken]) if taken < len(times) else halt
+        dt = min(work.cfl * work.dx / max(now.speed, diagram.forward), until - now.time)
+        now.speed = _step(work, work.road, now.time, dt)
+        now.time = until if dt == until - now.time else now.time + dt
+        now.steps += 1
+        max_steps -= 1

@@ -9,9 +9,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..cases.case import Case
-from ..closures.capacity import greatest_flow
-from ..closures.equilibria import Closure
+from ...closures.capacity import greatest_flow
+from ...closures.equilibria import Closure
 
 # A queue is locked if less than this share of the largest F can leave it.
 LOCKED = 0.5
@@ -19,13 +18,6 @@ LOCKING = (
     "at densities where the closure is unstable and locks: a queue hardly starts again, and a smaller "
     "epsilon is no cure. Use a closure such as newell or triangular, or keep this one with `model: LWR`"
 )
-
-
-def locks(case: Case, densest: float) -> bool:
-    """Whether a run that has reached this density of one lane is affected. Without relaxation none is."""
-    return bool(
-        case.is_kinetic and case.epsilon < case.t_end and densest >= locking_density(case.built_closure())
-    )
 
 
 @lru_cache(maxsize=256)

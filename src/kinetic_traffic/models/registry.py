@@ -1,0 +1,16 @@
+"""The list of models."""
+
+from ..fingerprints import function_named
+from .model import Model
+
+# Classes are named as text, so that the name of a run depends on the code of its own model alone.
+MODELS = {
+    "kinetic": "models.kinetic.model:Kinetic",
+    "LWR": "models.macroscopic.model:LWR",
+    "ARZ": "models.macroscopic.model:ARZ",
+}
+DEFAULT_MODEL = "kinetic"
+
+
+def model_class(name: str) -> type[Model]:
+    return function_named(MODELS[name])

@@ -1,0 +1,173 @@
+"""One run in progress, as the driver and its callbacks see it, whatever the model."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Array
+from .problem import Problem
+
+# One record, so that kernels can update it in place.
+CLOCK = np.dtype(
+    [
+        ("time", "f8"),
+        ("speed", "f8"),  # of the fastest wave
+        ("current", "i8"),  # which of a kernel's two states is the present one
+        ("steps", "i8"),
+        ("redone", "i8"),
+        ("crawling", "i8"),  # steps in a row that were far too short
+    ]
+)
+Clock: TypeAlias = Any
+# What is noted of a corridor at each sample.
+COUNTS = ("cars_in", "cars_out", "cars_waiting", "cars_joined", "cars_left")
+
+
+class Samples(NamedTuple):
+    """What a kernel fills in as it passes some times, with a row for each, in the kernel's own layout."""
+
+    times: Array
+    rho: Array  # of one lane
+    q: Array
+    counts: Array  # [time, COUNTS], on a corridor
+
+
+class Snapshots(NamedTuple):
+    """The road at some times, as [time, cell]."""
+
+    times: Array
+    rho: Array  # of one lane
+    q: Array
+    counts: Array  # [time, COUNTS], on a corridor
+    lanes: Array
+    queue_densities: Array  # of one lane, above which a cell is in a queue
+
+
+class Solver(ABC):
+    """Steps a problem forward, and takes planned samples on the way.
+
+    The density in the cells `probes` is integrated over time. On a corridor, a car is followed from each of
+    the `marker_starts`.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        progress: Callable[[float], None],
+        probes: Sequence[int],
+        marker_starts: ArrayLike,
+        layout: Any,
+    ) -> None:
+        from .corridor_state import CorridorState  # loads Numba, which planning a study must not
+
+        self.problem, self.cells, self._progress = problem, problem.initial.shape[1], progress
+        self.corridor = None
+        if problem.corridor:
+            self.corridor = CorridorState(
+                problem.corridor, problem.closure, layout, problem.dx, marker_starts
+            )
+        self._probes = np.array(probes, np.int64)
+        self._clock = np.zeros(1, CLOCK)
+        self._no_samples = self._planned = self._empty_samples(np.zeros(0))
+        self._roads: list[tuple[Array, Array]] = []  # the lanes and queue densities at each sample taken
+
+    @property
+    def clock(self) -> Clock:
+        return self._clock[0]
+
+    @property
+    def time(self) -> float:
+        return float(self._clock["time"][0])
+
+    @property
+    def lanes(self) -> Array:
+        return self.corridor.lanes if self.corridor else np.ones(self.cells)
+
+    @property
+    def net_joined(self) -> Array:
+        """In each cell, the cars that have come from a ramp, less those that have turned off."""
+        return self.corridor.packed.net_joined if self.corridor else np.zeros(self.cells)
+
+    @property
+    def extremes(self) -> dict[str, float]:
+        """The highest density and the lowest speed so far, if the model can leave their range."""
+        return {}
+
+    def plan_samples(self, times: ArrayLike) -> None:
+        """Has the next calls of `advance` take samples at these times, with no halt for them."""
+        self._planned, self._roads = self._empty_samples(np.array(times, float)), []
+
+    def advance(self, until: float) -> None:
+        """Steps to that time exactly. Raises FloatingPointError if the run breaks down."""
+        times = self._planned.times
+        while self.time < until or (len(self._roads) < len(times) and times[len(self._roads)] <= self.time):
+            taken = self._march(float(until), self._planned, len(self._roads))
+            self._roads += [self._road_now()] * (taken - len(self._roads))
+            self._progress(self.time)
+
+    def collect(self) -> Snapshots:
+        """Hands over the planned samples, once the last is taken."""
+        snapshots = self._snapshots(self._planned, self._roads)
+        self._planned, self._roads = self._no_samples, []
+        return snapshots
+
+    def observe(self) -> Snapshots:
+        """The road as it is now, in one row."""
+        samples = self._empty_samples(np.array([self.time]))
+        self._march(self.time, samples, 0)
+        return self._snapshots(samples, [self._road_now()])
+
+    def _road_now(self) -> tuple[Array, Array]:
+        return self.lanes, self.corridor.queue_densities if self.corridor else np.full(self.cells, math.nan)
+
+    def _snapshots(self, samples: Samples, roads: list[tuple[Array, Array]]) -> Snapshots:
+        rho, q = self._by_cell(samples.rho), self._by_cell(samples.q)
+        finite = np.isfinite(rho + q).all(axis=1)
+        if not finite.all():
+            raise FloatingPointError(
+                f"the solution is not finite at t = {samples.times[finite.argmin()]:.6g}"
+            )
+        if all(road is roads[0] for road in roads):
+            lanes, queue_densities = (np.broadcast_to(each, rho.shape) for each in roads[0])
+        else:
+            lanes, queue_densities = map(np.array, zip(*roads, strict=True))
+        return Snapshots(samples.times, rho, q, samples.counts, lanes, queue_densities)
+
+    def _empty_samples(self, times: Array) -> Samples:
+        rho, q = np.empty((2, len(times), self.cells))
+        return Samples(times, rho, q, np.zeros((len(times), len(COUNTS))))
+
+    def _by_cell(self, sampled: Array) -> Array:
+        return sampled
+
+    @abstractmethod
+    def _march(self, halt: float, samples: Samples, taken: int) -> int:
+        """Steps towards `halt` for a fraction of a second. Returns how many samples are taken by then."""
+
+    @abstractmethod
+    def change_road(self) -> None:
+        """Takes on the corridor's lanes and limits of this time. A cell's cars spread over its new lanes."""
+
+    @property
+    @abstractmethod
+    def density(self) -> Array:
+        """The density in each cell, over all its lanes."""
+
+    @property
+    @abstractmethod
+    def distribution(self) -> tuple[Array, Array]:
+        """The present f[velocity, cell] of one lane, and 1 - rho at full relative precision."""
+
+    @property
+    @abstractmethod
+    def crossed(self) -> Array:
+        """The cars that have entered on the left, and left on the right."""
+
+    @property
+    @abstractmethod
+    def density_time(self) -> Array:
+        """The integral of the density of all lanes over time, at the probes."""
