@@ -22,6 +22,7 @@ from .reading.text import as_plain, quoted
 from .reading.validation import Origin, validated
 from .runs.auto_cells import AT_THE_CAP, HOLDS
 from .runs.linear_theory import linear_theory
+from .runs.out_of_range import out_of_range
 from .runs.single_run import solve_and_judge
 from .studies.experiment import expand, find_grid
 from .waves.keys import WaveRequest
@@ -39,7 +40,7 @@ def solve(case: Mapping[str, Any] | str | os.PathLike[str]) -> xr.Dataset:
         load_case(Path(case)) if isinstance(case, str | os.PathLike) else validated(Case, as_plain(case))
     )
     _warn_of_input([checked])
-    return _with_warnings(solve_and_judge(checked))
+    return _with_warnings(solve_and_judge(checked), [checked])
 
 
 def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Dataset:
@@ -62,7 +63,7 @@ def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Data
         names = " and ".join(f"`{key}`" for key in of_features)
         warnings.warn(f"sweep gives the summary alone; {names} need the workflow", stacklevel=2)
     _warn_of_input(grid.cases)
-    return _with_warnings(sweep(grid, cores))
+    return _with_warnings(sweep(grid, cores), grid.cases)
 
 
 def _warn_of_input(cases: Sequence[Case]) -> None:
@@ -71,7 +72,12 @@ def _warn_of_input(cases: Sequence[Case]) -> None:
         warnings.warn(doubt, stacklevel=3)
 
 
-def _with_warnings(result: xr.Dataset) -> xr.Dataset:
+def _with_warnings(result: xr.Dataset, cases: Sequence[Case]) -> xr.Dataset:
+    if "highest_density" in result:
+        pairs = zip(result.highest_density.values.flat, result.lowest_speed.values.flat, strict=True)
+        runs = [{"highest_density": rho, "lowest_speed": u} if rho >= 0 else {} for rho, u in pairs]
+        if excess := out_of_range(zip(runs, (case.road for case in cases), strict=True)):
+            warnings.warn(excess, stacklevel=3)
     if "locked" in result and result.locked.any():
         warnings.warn(f"a run is {LOCKING}", stacklevel=3)
     if not result.attrs.get(HOLDS, True):

@@ -26,6 +26,7 @@ from ..runs.answers import (
 )
 from ..runs.csv_tables import summary_csv
 from ..runs.datasets import read_run, write_netcdf
+from ..runs.out_of_range import out_of_range
 from ..studies.experiment import Header
 from ..studies.summary import Row, reduce_run, summarise
 from ..writing import write_text
@@ -87,6 +88,8 @@ def _closing_lines(name: str, cases: Sequence[Case], rows: Sequence[Row]) -> Ite
     if count := sum(cars_still_wait(row, has_units) for row in corridors):
         yield f"  in {count:,}, cars wait {STILL_WAITING}"
     yield from _about_cells(cases, rows)
+    if excess := out_of_range(zip(rows, (case.road for case in cases), strict=True)):
+        yield f"  warning: {excess}"
     for (column, value), warning in _WARNINGS.items():
         if count := sum(row.get(column) == value for row in rows):
             yield f"  warning: {count:,} {warning}"

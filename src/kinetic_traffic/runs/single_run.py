@@ -24,6 +24,7 @@ from .answers import (
 )
 from .auto_cells import AT_THE_CAP, HOLDS
 from .datasets import as_run
+from .out_of_range import out_of_range
 from .recording import Progress
 from .run_files import solve_case
 from .variables import to_scaled
@@ -72,6 +73,8 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
         parts.append(
             f"It holds on {cells}." if run.attrs[HOLDS] else f"Warning: on {cells}, it {AT_THE_CAP}."
         )
+    if excess := out_of_range([(as_run(run), case.road)]):
+        parts.append(f"Warning: {excess}.")
     if run.get("locked"):
         parts.append(f"Warning: the run is {LOCKING}.")
     parts += [f"Warning: {warning}." for warning in warnings_about_cases([case])]

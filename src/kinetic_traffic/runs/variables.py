@@ -13,8 +13,10 @@ UNIT_OF_KIND = UNITS | {"rate": "1/s", "cars": "veh", "delay": "veh h", "positio
 
 
 class Variable(NamedTuple):
+    """`summary_of` says whose summaries have it. An `unbounded` model can leave the range of real traffic."""
+
     kind: str = ""  # of quantity, a key of UNIT_OF_KIND
-    summary_of: Literal["all", "rings", "corridors", "detectors", "auto", ""] = ""  # whose summaries have it
+    summary_of: Literal["all", "rings", "corridors", "detectors", "auto", "unbounded", ""] = ""
     along: tuple[str, ...] = ()  # its dimensions in a summary, beside the axes
     missing: Any = math.nan  # its value where there is none, which also gives its type
     long_name: str = ""
@@ -129,6 +131,8 @@ IN_SUMMARIES = {
         long_name="speed in per cent of the top speed, or 255 for no cars",
     ),
     "cells_used": Variable("", "auto", missing=0, long_name="number of cells on which the run ended"),
+    "highest_density": Variable("density", "unbounded", long_name="highest density of one lane at any time"),
+    "lowest_speed": Variable("speed", "unbounded", long_name="lowest speed at any time"),
     "detector_flow": Variable("flow", "detectors", _READING, long_name="cars counted per unit time"),
     "detector_density": Variable(
         "density", "detectors", _READING, long_name="density, averaged over the interval"

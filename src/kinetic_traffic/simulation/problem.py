@@ -20,6 +20,15 @@ class End(NamedTuple):
     N: Array  # [velocity, time]
 
 
+class Step(NamedTuple):
+    """What a model in NumPy is told of one step."""
+
+    dt: float
+    dx: float
+    scheme: str
+    speed_limits: Array  # in each cell of the state
+
+
 @dataclass(frozen=True)
 class Problem:
     closure: Closure

@@ -48,6 +48,7 @@ def summarise(cases: Sequence[Case], rows: Sequence[Row], header: Header) -> xr.
         "corridors": any(not case.is_plain_ring for case in cases),
         "detectors": any(case.detectors for case in cases),
         "auto": any(case.has_auto_cells for case in cases),
+        "unbounded": any(not case.equations.stays_in_range for case in cases),
     }
     wanted = {
         name: variable
