@@ -8,6 +8,7 @@ MODELS = {
     "kinetic": "models.kinetic.model:Kinetic",
     "LWR": "models.macroscopic.model:LWR",
     "ARZ": "models.macroscopic.model:ARZ",
+    "PW": "models.payne_whitham:PayneWhitham",
 }
 DEFAULT_MODEL = "kinetic"
 
