@@ -41,7 +41,7 @@ def test_a_small_wave_grows_at_the_exact_rate(mean):
 
 
 @both_schemes
-def test_it_converges_to_a_rarefaction_and_a_shock(scheme):
+def test_it_converges_to_a_rarefaction_and_a_shock(scheme, tmp_path):
     (left, v_left), (right, v_right), t = (0.6, 0.7), (0.2, 0.8), 0.3
 
     def behind(rho):
@@ -52,8 +52,9 @@ def test_it_converges_to_a_rarefaction_and_a_shock(scheme):
 
     middle = brentq(lambda rho: behind(rho) - ahead(rho), right, left)
     shock = v_right + C0 * np.sqrt(middle / right)
-    states = {"left": {"rho": left, "u": v_left}, "right": {"rho": right, "u": v_right}}
-    keys = {"initial": {"type": "riemann", "at": 0.5, **states}, "boundary": "free", "epsilon": "inf"}
+    rows = [(0, left, v_left), (0.4999, left, v_left), (0.5001, right, v_right), (1, right, v_right)]
+    np.savetxt(table := tmp_path / "jump.csv", rows, "%g", ",", header="x,rho,u", comments="")
+    keys = {"initial": {"type": "file", "path": str(table)}, "boundary": "free", "epsilon": "inf"}
 
     def error(cells):
         run = kt.solve(ring(**keys, scheme=scheme, cells=cells, t_end=t))
@@ -97,7 +98,7 @@ def test_a_corridor_keeps_its_cars_and_a_red_signal_holds_them(scheme):
             "road": ROAD,
             "lanes": 2,
             "domain": ["0 m", "3 km"],
-            "initial": {"type": "uniform", "mean": 0},
+            "initial": {"type": "uniform", "rho": 0},
             "boundary": {"left": {"demand": {"0 s": "900 veh/h", "4 min": 0}}},
             "sections": {"neck": {"from": "800 m", "to": "1200 m", "lanes": 1, "speed_limit": "80 km/h"}},
             "ramps": {"on": {"at": "1500 m", "length": "200 m", "demand": {"0 s": "300 veh/h", "4 min": 0}}},
