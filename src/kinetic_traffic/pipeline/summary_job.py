@@ -21,7 +21,6 @@ from ..runs.answers import (
     amount,
     answers_text,
     cars_still_wait,
-    outcome_text,
     queue_is_left,
 )
 from ..runs.csv_tables import summary_csv
@@ -32,12 +31,7 @@ from ..studies.summary import Row, reduce_run, summarise
 from ..writing import write_text
 from .batch_records import recorded_runs
 from .job import JobResult, Paths
-
-_WARNINGS = {
-    ("by_symmetry", True): "decaying only by symmetry; add `initial.ripple`",
-    ("outcome", "undecided"): "undecided; raise `t_end`",
-    ("locked", True): LOCKING,
-}
+from .ring_lines import count_outcomes, ring_warnings
 
 
 def write_summary(
@@ -70,7 +64,7 @@ def write_summary(
 
 def _closing_lines(name: str, cases: Sequence[Case], rows: Sequence[Row]) -> Iterator[str]:
     has_units = bool(cases[0].road)
-    kinds = Counter(outcome_text(row["outcome"], row["regime"]) for row in rows if "outcome" in row)
+    kinds = count_outcomes(rows)
     corridors = [row for row in rows if "pattern" in row]
     kinds += Counter(PATTERNS[str(row["pattern"])] for row in corridors)
     heading = f"{name}: {len(rows):,} run{'s' if len(rows) > 1 else ''}"
@@ -90,9 +84,9 @@ def _closing_lines(name: str, cases: Sequence[Case], rows: Sequence[Row]) -> Ite
     yield from _about_cells(cases, rows)
     if excess := out_of_range(zip(rows, (case.road for case in cases), strict=True)):
         yield f"  warning: {excess}"
-    for (column, value), warning in _WARNINGS.items():
-        if count := sum(row.get(column) == value for row in rows):
-            yield f"  warning: {count:,} {warning}"
+    yield from ring_warnings(rows)
+    if count := sum(bool(row.get("locked")) for row in rows):
+        yield f"  warning: {count:,} {LOCKING}"
 
 
 def _about_cells(cases: Sequence[Case], rows: Sequence[Row]) -> Iterator[str]:
