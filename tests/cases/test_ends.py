@@ -268,5 +268,5 @@ def test_percent_is_of_the_jam_density(tmp_path):
 
 def test_the_flow_alone(tmp_path):
     end = EndTable(**table(tmp_path, "t,lane,q\n0,1,0.1\n0,2,0.05\n1,1,-1\n1,2,0.1\n2,1,0\n2,2,0.2\n"))
-    times, values, _ = flow_of(read_traffic(end.tables, "t", None), 0, 2)
+    times, values, _ = flow_of(read_traffic(end, "t", None), 0, 2)
     assert_allclose([times, values["q"]], [[0, 2], [0.15, 0.2]])

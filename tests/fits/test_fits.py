@@ -13,9 +13,10 @@ from support import NOTHING, ROOT
 from kinetic_traffic import InputError, solve, sweep
 from kinetic_traffic.fingerprints import file_digest
 from kinetic_traffic.fits.estimates import estimates
+from kinetic_traffic.fits.judging import prediction
 from kinetic_traffic.fits.keys import Fit
+from kinetic_traffic.fits.period_case import PeriodCase
 from kinetic_traffic.fits.periods import split
-from kinetic_traffic.fits.predicting import Predictor
 from kinetic_traffic.fits.rivals import interpolation
 from kinetic_traffic.fits.search import Search
 from kinetic_traffic.measured.field import read_field
@@ -69,8 +70,8 @@ def test_the_workflow_recovers_known_parameters_and_writes_a_case_that_repeats_i
     assert set(scores.model) == {"kinetic", "LWR", "ARZ", "interpolation", "carried", *WHOLE_PERIOD}
     assert set(scores.model[scores.sees == "whole period"]) == WHOLE_PERIOD
 
-    prediction = xr.load_dataset(folder / "prediction.nc").isel(x=slice(1, -1))
-    expected = prediction.density.sel(model="kinetic", time=slice(prediction.test_starts, None))
+    stored = xr.load_dataset(folder / "prediction.nc").isel(x=slice(1, -1))
+    expected = stored.density.sel(model="kinetic", time=slice(stored.test_starts, None))
     assert_allclose(solve(folder / "fitted.yaml").rho.interp(x=expected.x), expected, rtol=1e-9)
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
@@ -115,7 +116,7 @@ def test_us101_is_predicted_as_well_as_by_the_independent_trial():
     train, test = split(read_field(fit.data), 0.5)
     assert_allclose(test.errors(interpolation(test)), [51.5, 7.06], rtol=2e-3)
     search = Search("kinetic", fit, train)
-    errors = test.errors(Predictor("kinetic", fit, test)(estimates(search, [search.run(0)])[0]))
+    errors = test.errors(prediction(PeriodCase("kinetic", fit, test), estimates(search, [search.run(0)])[0]))
     assert (errors < 1.03 * np.array([33.2, 4.67])).all()
 
 

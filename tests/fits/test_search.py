@@ -12,9 +12,10 @@ from benchmarks.roads import ROADS
 from benchmarks.synthetic_roads import TRUE, synthetic_road
 from kinetic_traffic.fits import rivals, search
 from kinetic_traffic.fits.estimates import UNSETTLED, Estimate, cautions, estimates
+from kinetic_traffic.fits.judging import prediction
 from kinetic_traffic.fits.keys import Fit
+from kinetic_traffic.fits.period_case import PeriodCase
 from kinetic_traffic.fits.periods import BLOCKS, split
-from kinetic_traffic.fits.predicting import Predictor
 from kinetic_traffic.fits.scores import mean_and_interval
 from kinetic_traffic.fits.search import Search, search_all
 
@@ -113,4 +114,6 @@ def test_one_start_finds_arz_on_us101(seed):
     found = dict(search_all(fit, train, 0))["ARZ"]
     values = Search("ARZ", fit, train).loss.values(np.array(found.point))
     assert found.is_settled
-    assert (test.errors(Predictor("ARZ", fit, test)(values)) < 1.03 * np.array([34.1, 4.40])).all()
+    assert (
+        test.errors(prediction(PeriodCase("ARZ", fit, test), values)) < 1.03 * np.array([34.1, 4.40])
+    ).all()

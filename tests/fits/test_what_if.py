@@ -10,17 +10,17 @@ from support import lane_drop
 
 from kinetic_traffic import InputError, plot, solve, sweep
 from kinetic_traffic import fit as fit_road
-from kinetic_traffic.fits.fitted_case import as_yaml, fitted_case
-from kinetic_traffic.fits.keys import Fit
+from kinetic_traffic.fits.case_files import as_yaml, case_texts
+from kinetic_traffic.fits.judging import prediction
+from kinetic_traffic.fits.keys import CASE_FILES, Fit
+from kinetic_traffic.fits.period_case import PeriodCase
 from kinetic_traffic.fits.periods import Period
-from kinetic_traffic.fits.predicting import Predictor, cells_of
 from kinetic_traffic.fits.what_if import capacity_cautions, what_if_comments, what_if_keys
 
 # With `triangular`, this road carries 6,750 veh/h where it has its mean lanes.
 ROAD = {"top_speed": 90.0, "jam_density": 450.0, "epsilon": 0.1}
 SECTIONS = {"lanes_1": 1.1, "lanes_2": 1.0, "lanes_3": 0.9} | {f"speed_limit_{i}": 1.0 for i in (1, 2, 3)}
 T, X = np.arange(0.0, 3601, 60), np.array([0.0, 2000, 4000])
-FILES = {word: f"{word}.csv" for word in ("initial", "left", "right", "what_if")}
 
 
 def period(flow):
@@ -30,7 +30,7 @@ def period(flow):
 
 
 def what_if(flow, values=ROAD | SECTIONS):
-    fit = Fit(data=__file__, closure="triangular", cells=200)
+    fit = Fit(data=__file__, closure="triangular", cells=200, sections="fitted")
     return json.loads(json.dumps(what_if_keys(fit, values, period(flow))))
 
 
@@ -87,7 +87,7 @@ def test_a_speed_limit_costs_each_car_its_longer_trip_and_never_lifts_a_fitted_o
 
 def test_a_road_that_cannot_carry_its_own_counts_says_so():
     """The narrowest section carries 6,075 veh/h. An hour of 6,750 leaves 675 cars, which take 400 s."""
-    fit = Fit(data=__file__, closure="triangular")
+    fit = Fit(data=__file__, closure="triangular", sections="fitted")
     assert capacity_cautions(fit, ROAD | SECTIONS, period(6100)) == []
     (caution,) = capacity_cautions(fit, ROAD | SECTIONS, period(6750))
     assert "only 6,075 veh/h" in caution
@@ -122,19 +122,35 @@ def test_bad_restrictions(restrictions, message):
         solve(lane_drop(restrictions=placed))
 
 
-def test_the_fitted_case_repeats_its_prediction_with_sections(tmp_path):
-    fit, values = Fit(data=__file__), ROAD | SECTIONS | {"w": 18.0, "epsilon": 5.0, "speed_limit_2": 0.6}
-    wavy = 1 + 0.2 * np.sin(T[:, None] / 300 + X / 1000)
-    measured = Period("test", 500 + T, X, period(3000).measured * wavy)
-    texts = fitted_case(fit, values, measured, FILES, [])
+@pytest.mark.parametrize("model", ["kinetic", "LWR", "ARZ"])
+@pytest.mark.parametrize("sections", [None, "fitted"])
+def test_solving_the_written_case_gives_the_prediction(tmp_path, model, sections):
+    """The upstream detector sees an empty road for a while, and some speeds are above the top speed."""
+    values = ROAD | SECTIONS | {"w": 18.0, "epsilon": 5.0, "speed_limit_2": 0.6}
+    measured = period(3000).measured * (1 + 0.2 * np.sin(T[:, None] / 300 + X / 1000))
+    measured[:, 20:24, 0] = 0
+    case = PeriodCase(model, Fit(data=__file__, sections=sections), Period("test", 500 + T, X, measured))
+    texts = case_texts(case, values, [])
     for word, text in texts.items():
-        (tmp_path / FILES.get(word, "fitted.yaml")).write_text(text)
+        (tmp_path / CASE_FILES[word]).write_text(text)
     keys = yaml.safe_load(texts["case"])
     assert keys["closure"]["parameters"] == {"w": "18 km/h"}
-    assert keys["sections"]["section_2"]["speed_limit"] == "54 km/h"
-    assert keys["cells"] == cells_of(fit, measured)
-    run, predicted = solve(tmp_path / "fitted.yaml"), Predictor("kinetic", fit, measured)(values)
-    assert_allclose(run.rho.interp(x=2000), predicted[0, :, 1], rtol=1e-8)
+    if sections:
+        assert [each.get("speed_limit") for each in keys["sections"].values()] == [None, "54 km/h", None]
+    run, (density, speed) = solve(tmp_path / "fitted.yaml").interp(x=2000), prediction(case, values)[..., 1]
+    assert_allclose(run.rho, density, rtol=1e-8, atol=1e-8)
+    has_cars = density > 1e-3
+    assert_allclose((run.q / run.rho)[has_cars], speed[has_cars], rtol=1e-8)
+
+
+def test_a_section_that_holds_none_of_the_coarser_cells_is_left_out():
+    x = np.array([0.0, 200, 280, 360, 4800])
+    near = Period("test", T, x, np.full((2, len(T), len(x)), 50.0))
+    fit = Fit(data=__file__, sections="fitted", cells=48)
+    values = ROAD | {"w": 18.0} | {f"{key}_{i}": 1.0 for key in ("lanes", "speed_limit") for i in range(1, 6)}
+    fine, coarse = (PeriodCase("LWR", fit, near, cells) for cells in (48, 24))
+    assert len(coarse.at(values).sections) < len(fine.at(values).sections) == 5
+    assert_allclose(prediction(coarse, values)[0], 50)
 
 
 @pytest.mark.parametrize("top_speed", ["90 km/h", "140 km/h"])

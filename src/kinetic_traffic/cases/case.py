@@ -169,6 +169,7 @@ class Case(CaseKeys):
 
     def problem_from(self, initial: Array) -> Problem:
         """The same road with another state N[velocity, cell] at time 0."""
+        series = self.table_series
         return Problem(
             self.built_closure(),
             initial,
@@ -177,13 +178,13 @@ class Case(CaseKeys):
             self.is_ring,
             self.cfl,
             self.scheme,
-            (self._end("left"), self._end("right")),
-            self.corridor,
+            (self._end("left", series), self._end("right", series)),
+            None if self.is_plain_ring else build_corridor(self, series),
         )
 
-    def _end(self, side: str) -> End | None:
+    def _end(self, side: str, series: Mapping[Place, Series]) -> End | None:
         if isinstance(self.ends.get(side), EndTable):
-            times, values, _ = self.table_series["boundary", side]
+            times, values, _ = series["boundary", side]
             return End(*states_over_time(self.built_closure(), times, values))
         state = self.end_state(side)
         return None if state is None else End(np.zeros(1), state[:, None])

@@ -89,7 +89,7 @@ def start_times(tables: Mapping[Place, tuple[Tables, Traffic]]) -> dict[Place, f
     firsts = {
         name: (table.origin, table.at[0])
         for name, (spec, table) in tables.items()
-        if table.origin != "number" or any(each.period for each in spec.tables)
+        if table.origin != "number" or spec.has_period
     }
     starts = dict.fromkeys(tables, 0.0)
     for name, (origin, first) in firsts.items():
@@ -171,6 +171,8 @@ def _require_cover(times: Array, is_known: np.ndarray, t_end: float) -> None:
         span = f"from t = {known[0]:g} to {known[-1]:g}" if len(known) else "in no row"
         hint = "; with `period`, times count from its first row" if times[0] > rounding else ""
         raise ValueError(f"has values {span}, which does not cover the run from 0 to {t_end:g}{hint}")
+    if is_known.all():
+        return
     skipped = np.diff(np.flatnonzero(is_known)) - 1
     is_long = (
         (skipped > GAP_ROWS) & (np.diff(known) > GAP_SHARE * t_end) & (known[:-1] < t_end) & (known[1:] > 0)

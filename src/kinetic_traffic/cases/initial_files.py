@@ -34,12 +34,12 @@ class StoredState:
 
 
 def read_initial_data(spec: File, road: Road | None, lanes: float) -> StoredState | Traffic:
-    return stored_state(spec) or read_traffic(spec.tables, "x", road, lanes)
+    return stored_state(spec) or read_traffic(spec, "x", road, lanes)
 
 
 def stored_state(spec: File) -> StoredState | None:
     """None if the initial data are a table."""
-    if spec.path and spec.path.is_file():
+    if spec.path and not spec.in_memory and spec.path.is_file():
         with about(spec.path), spec.path.open("rb") as file:
             if file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02"):
                 return _read_run(spec.path, version_of(spec.path))

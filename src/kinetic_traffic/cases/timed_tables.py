@@ -21,7 +21,7 @@ def read_tables(case: CaseKeys) -> dict[Place, tuple[Tables, Traffic]]:
     for place, spec in specs.items():
         if isinstance(spec, EndTable | DemandTable):
             with at_key(*place):
-                tables[place] = spec, read_traffic(spec.tables, "t", case.road, case.most_lanes)
+                tables[place] = spec, read_traffic(spec, "t", case.road, case.most_lanes)
     return tables
 
 

@@ -23,7 +23,8 @@ def state_with_speed(closure: Closure, rho: Array, u: Array) -> Array:
     speeds, shares = _shares(closure)
     f = rho * np.array([np.interp(u, speeds, row) for row in shares])
     is_jam = rho >= 1
-    return np.where(is_jam, closure.equilibrium_N(np.ones(1)), N_from_f(f, np.where(is_jam, 1, 1 - rho)))
+    N = N_from_f(f, np.where(is_jam, 1, 1 - rho))
+    return np.where(is_jam, closure.equilibrium_N(np.ones(1)), N) if is_jam.any() else N
 
 
 @lru_cache(maxsize=16)

@@ -1,6 +1,6 @@
 """The blend: our best estimate of the road between two detectors.
 
-It is the guess of `clues.py`, plus its corrections with weights that hold for the whole road, plus a
+It is the guess of `wave_tracing.py`, plus its corrections with weights that hold for the whole road, plus a
 calibration of each position. Both are learned in the training period, by least absolute errors, and stay near
 their usual values where that period says little.
 """
@@ -8,8 +8,8 @@ their usual values where that period says little.
 import numpy as np
 
 from ..arrays import Array
-from .clues import Clues, clues, from_log, to_log
 from .periods import Period
+from .wave_tracing import TracedWaves, from_log, to_log, trace_waves
 
 # Each correction's usual weight for (density, speed), and how much that varies between roads.
 WEIGHTS = {
@@ -31,7 +31,7 @@ ROUNDS = 8
 
 def blend(train: Period, test: Period, on_train: Array, on_test: Array) -> tuple[Array, Array]:
     """The estimates of both periods, given a model's. Of `test`, only the ends and the start are read."""
-    found = clues(train, on_train), clues(test, on_test)
+    found = trace_waves(train, on_train), trace_waves(test, on_test)
     estimates = [each.guess.copy() for each in found]
     for i, measured in enumerate(to_log(train.judged)):
         usual = np.array([weights[i] for weights, _ in WEIGHTS.values()])
@@ -45,8 +45,8 @@ def blend(train: Period, test: Period, on_train: Array, on_test: Array) -> tuple
     return from_log(estimates[0]), from_log(estimates[1])
 
 
-def _terms(found: Clues, trained: Clues, i: int) -> tuple[Array, Array]:
-    """[t, inner x, term] for quantity i: the corrections, and the terms of a position's own calibration."""
+def _terms(found: TracedWaves, trained: TracedWaves, i: int) -> tuple[Array, Array]:
+    """Returns quantity i's corrections and each position's calibration terms, as [t, inner x, term]."""
     gap, usual_gap = (each.each_end[1, i] - each.each_end[0, i] for each in (found, trained))
     own = [
         np.full((*gap.shape, 1), ALWAYS[i]),
@@ -65,7 +65,7 @@ def _near_speeds(log_speed: Array) -> Array:
 
 
 def _regress(target: Array, shared: Array, own: Array) -> tuple[Array, Array]:
-    """Coefficients [term] of `shared` and [x, term] of `own`, each with a standard normal prior.
+    """Fits `target` by coefficients [term] of `shared` and [x, term] of `own`, with standard normal priors.
 
     Iteratively reweighted least squares. Each position's own coefficients are eliminated first, which keeps
     the cost linear. Errors count relative to their mean, so the closer the fit, the less the prior matters.

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..arrays import Array
 from .loss import FAILED, ROUNDING
-from .parameters import Values
 from .periods import BLOCKS
 from .search import Found, Search
+from .varied_case import Values
 
 # Two searches are equally good if their losses differ by less than this fraction.
 SAME_LOSS = 0.002
@@ -28,7 +28,7 @@ class Estimate(NamedTuple):
 
 
 def estimates(search: Search, searches: Sequence[Found]) -> tuple[Values, list[Estimate]]:
-    """From the best of several starts."""
+    """Takes the best of several searches, and says how well the data determine each of its values."""
     best = min(searches, key=lambda each: each.loss)
     point = np.array(best.point)
     equally_good = [each for each in searches if each.loss <= (1 + SAME_LOSS) * best.loss]
@@ -60,7 +60,7 @@ def cautions(model: str, rows: Sequence[Estimate]) -> list[str]:
 
 
 def _doubt_about(row: Estimate) -> str:
-    """Empty if there is none. A section's parameter may well be left open: no limit is the usual case."""
+    """Says what is doubtful about a value, if anything. A section's may well be left open."""
     is_left_open = row.parameter.startswith("lanes_") and "bound" not in row.status
     if row.status == DETERMINED or is_left_open or row.parameter.startswith("speed_limit_"):
         return ""
@@ -68,7 +68,7 @@ def _doubt_about(row: Estimate) -> str:
 
 
 def _standard_errors(search: Search, point: Array) -> Array:
-    """From the scatter, the cells, and the bias of the predictions and of the diagram.
+    """Estimates each coordinate's error from scatter, cells, and the bias of predictions and diagram.
 
     The scatter is Huber's sandwich estimate, with blocks of time as its units. The scheme is of first order,
     so its error is about the difference from half the cells. More data do not average a bias out.
@@ -102,9 +102,9 @@ def _of_extrapolation(search: Search, point: Array, curvature: Array, bias: floa
     If those span a narrow range, a slight bend moves the top speed and the jam density a long way.
     Parameters outside the diagram follow as the loss asks.
     """
-    if not search.period.cloud.size:
+    if not search.period.diagram_points.size:
         return np.zeros_like(point)
-    slopes = _slopes(lambda at: search.off_the_cloud(search.loss.values(at)), point) / bias
+    slopes = _slopes(lambda at: search.diagram_misfits(search.loss.values(at)), point) / bias
     in_diagram = slopes.any(axis=0)
     slopes, moves = slopes[:, in_diagram], np.eye(len(point))[:, in_diagram]
     others = curvature[~in_diagram]
@@ -115,7 +115,7 @@ def _of_extrapolation(search: Search, point: Array, curvature: Array, bias: floa
 
 
 def _slopes(misfits_at: Callable[[Array], Array], point: Array) -> Array:
-    """[misfit, parameter], from one side where the model cannot be solved on the other."""
+    """Returns the derivatives [misfit, parameter], one-sided where the model fails on the other side."""
     misfits, columns = misfits_at(point), []
     for step in 0.005 * np.eye(len(point)):
         sides = []

@@ -16,7 +16,7 @@ from .periods import split
 def write_field(
     name: str, keys: dict[str, Any], users_names: dict[str, str], files: dict[str, str]
 ) -> JobResult:
-    """`users_names` has the user's name for each frozen copy of a file."""
+    """Reads a fit's data into field.nc. `users_names` has the user's name for each frozen copy of a file."""
 
     def with_users_names(text: str) -> str:
         for copy, original in users_names.items():

@@ -24,7 +24,7 @@ _NOTE = "Fitted before the blue line. Numbers: mean absolute errors after it, in
 
 
 def draw_fit(prediction: xr.Dataset, size: tuple[float, float] | None = None) -> Figure:
-    """The speeds, the errors and the sections, or the speeds alone if a `size` in inches has no more room."""
+    """Draws a fit's speeds, errors and sections, or the speeds alone if `size`, in inches, is too small."""
     if not {"model", "period", "time", "x"} <= {*prediction.dims}:
         raise InputError("a fit is drawn with all its dimensions; select with lists, as in model=['blend']")
     heights = [_SPEEDS_HEIGHT, _ERRORS_HEIGHT, *([_SECTIONS_HEIGHT] if has_sections(prediction) else [])]
@@ -51,7 +51,7 @@ def draw_speeds(prediction: xr.Dataset, name: str) -> Figure:
 
 
 def _speeds(figure: Figure | SubFigure, prediction: xr.Dataset) -> list[Axes]:
-    """A column for each group. The first also has the measured speed, and the colour bar below that."""
+    """Draws each estimate's speeds, in a column for each group. The first also has the measured ones."""
     columns = list(groups(prediction).items())[::-1]
     rows = max(len(models) + 2 * (column == 0) for column, (_, models) in enumerate(columns))
     grid = figure.add_gridspec(rows, len(columns))
@@ -91,7 +91,7 @@ def _speeds(figure: Figure | SubFigure, prediction: xr.Dataset) -> list[Axes]:
 
 
 def draw_detector(prediction: xr.Dataset, name: str) -> Figure:
-    """The middle position, in the test period."""
+    """Draws the measurements and estimates at the middle position, over the test period."""
     inner = prediction.isel(x=slice(1, -1)).sel(time=slice(prediction.test_starts, None))
     inner = inner.isel(x=inner.measured_speed.notnull().any("time"))
     detector = inner.sel(x=prediction.x[[0, -1]].mean(), method="nearest")

@@ -13,10 +13,11 @@ from ..reading.validation import validated
 from ..runs.csv_tables import as_csv, tidy_csv
 from ..runs.datasets import load_dataset, write_netcdf
 from ..writing import write_text
+from .case_files import as_yaml, case_texts
 from .estimates import Estimate, cautions
-from .fitted_case import as_yaml, fitted_case
 from .judging import best_of, judged, unit_of
 from .keys import MODELS, Fit
+from .period_case import PeriodCase
 from .periods import split
 from .scores import PAST, WHOLE_PERIOD, Difference, differences
 from .search import Found, search_all
@@ -34,7 +35,7 @@ _ON_A_BOUND = (
 
 
 def search_fit(keys: dict[str, Any], field: str, start: int, files: Paths) -> None:
-    """Each model's parameters, from one start."""
+    """Searches for each model's parameters from one start, and writes what it found."""
     fit = validated(Fit, keys)
     train, _ = split(load_dataset(field), fit.train)
     found = dict(search_all(fit, train, start))
@@ -64,10 +65,9 @@ def judge_fit(
     write_text(tidy_csv(found[_SCORES]), Path(tables["scores"]))
     write_text(as_csv(Difference._fields, compared), Path(tables["differences"]))
     write_text(as_csv(["model", *Estimate._fields, "unit"], rows), Path(tables["parameters"]))
-    file_names = {word: Path(path).name for word, path in files.items()}
     values, estimates = fitted["kinetic"]
     doubts = cautions("kinetic", estimates)
-    texts = fitted_case(fit, values, test, file_names, doubts)
+    texts = case_texts(PeriodCase("kinetic", fit, test), values, doubts)
     too_narrow = capacity_cautions(fit, values, test)
     texts["what_if"] = as_yaml(json.loads(found.what_if), what_if_comments(test), too_narrow + doubts)
     for word, text in texts.items():

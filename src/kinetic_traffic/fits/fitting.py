@@ -19,7 +19,10 @@ from .what_if import capacity_cautions
 
 
 def fit_and_judge(keys: Mapping[str, Any], progress: bool) -> xr.Dataset:
-    """The attribute `doubts` keeps the warnings. Those about the data come before the long search."""
+    """Fits every model to a measured field, and returns their predictions and scores.
+
+    The attribute `doubts` keeps the warnings. Those about the data come before the long search.
+    """
     if "fits" in keys or "experiments" in keys:
         raise InputError("this is a config; give fit the keys of one of its fits")
     fit = validated(Fit, keys)

@@ -9,6 +9,7 @@ import xarray as xr
 
 from ..arrays import Array
 from ..cases.case import to_json
+from ..cases.loading import case_with_tables
 from ..measured.field import FIELD_VARIABLES
 from ..reading.quantities import UNITS
 from ..runs.datasets import described
@@ -16,13 +17,13 @@ from ..runs.variables import Variable
 from . import rivals
 from .blend import blend
 from .estimates import Estimate, estimates
-from .fitted_case import road_keys
 from .keys import Fit
-from .parameters import Values
+from .period_case import ROAD_KEYS, PeriodCase
 from .periods import Period, split
-from .predicting import Predictor
+from .predicting import predict
 from .scores import PAST, QUANTITIES, WHOLE_PERIOD, errors_with_intervals
 from .search import Found, Search
+from .varied_case import Values
 from .what_if import what_if_keys
 
 _ERRORS = {
@@ -86,18 +87,27 @@ def judged(fit: Fit, field: xr.Dataset, fitted: Mapping[str, Fitted]) -> xr.Data
         "parameter": np.array(names, str),
         "unit": ("parameter", np.array([unit_of(fit, name) for name in names], str)),
     }
-    roads = {model: road_keys(model, fit, each.values, periods[1]) for model, each in fitted.items()}
+    cases = {
+        model: PeriodCase(model, fit, periods[1]).keys_in_units(each.values) for model, each in fitted.items()
+    }
+    roads = {model: {key: keys[key] for key in ROAD_KEYS if key in keys} for model, keys in cases.items()}
     attributes = {"test_starts": periods[1].t[0], "fitted": to_json(roads), "credit": field.credit}
     attributes["what_if"] = json.dumps(what_if_keys(fit, fitted["kinetic"].values, periods[1]))
     return described(xr.Dataset(variables, coordinates, attributes), physical=True, own=FIT_VARIABLES)
 
 
+def prediction(case: PeriodCase, values: Values) -> Array:
+    """Solves a fitted case just as it is written for the user, at the measured times and positions."""
+    written = case_with_tables(case.keys_in_units(values), case.tables(values))
+    return predict(written, case.times, case.period.x)
+
+
 def _estimates_of_field(
     fit: Fit, periods: tuple[Period, Period], fitted: Mapping[str, Fitted]
 ) -> dict[str, dict[str, Sequence[Array]]]:
-    """By what they see and by name, for both periods."""
+    """Makes every estimate of both periods, grouped by whether it sees only the past."""
     past: dict[str, Sequence[Array]] = {
-        model: [Predictor(model, fit, period)(each.values) for period in periods]
+        model: [prediction(PeriodCase(model, fit, period), each.values) for period in periods]
         for model, each in fitted.items()
     }
     past["interpolation"] = [rivals.interpolation(period) for period in periods]

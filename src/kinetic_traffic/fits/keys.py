@@ -1,6 +1,5 @@
 """The `fits` key: what to fit to a measured field."""
 
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -8,27 +7,34 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from .. import limits
 from ..cases.closure_spec import ClosureSpec
+from ..closures.named import NAMED_CLOSURES
 from ..closures.velocities import check_velocities, equidistant
 from ..measured.keys import Data
-from ..reading.quantities import to_quantity
-from ..reading.road import Road, parameter_kind, quantity
+from ..reading.quantities import spelled, to_quantity
+from ..reading.road import parameter_kind, quantity
 from ..reading.text import quoted, to_number
 from ..reading.validation import Count, KeyedError, Number, Strict, at_key, checked, unknown
 
+# The models that a fit compares.
+MODELS = ("kinetic", "LWR", "ARZ")
 # What a fit can vary beside the closure's parameters, and the kind of quantity that each is.
 PHYSICAL = {"epsilon": "time", "top_speed": "speed", "jam_density": "density"}
 # Newell's diagram. Its jams move backwards at the speed w.
 DEFAULT_CLOSURE, DEFAULT_W = {"F": "rho*(1-exp(-w*(1/rho-1)))"}, ("5 km/h", "80 km/h")
+# The files in which a fit leaves its cases and their tables.
+CASE_FILES = {
+    "case": "fitted.yaml",
+    "what_if": "what_if.yaml",
+    "initial": "initial.csv",
+    "left": "left.csv",
+    "right": "right.csv",
+}
 
 
 def _pair(value: Any) -> Any:
     if not (isinstance(value, list | tuple) and len(value) == 2):
         raise ValueError(f"must be [least, most], not {quoted(value)}")
     return value
-
-
-# The models that a fit compares.
-MODELS = ("kinetic", "LWR", "ARZ")
 
 
 class Fit(Strict):
@@ -73,9 +79,8 @@ class Fit(Strict):
         with at_key("velocities"):
             check_velocities(self.v)
         bounds = self.bounds
-        middle = dict.fromkeys(PHYSICAL, 1.0) | {name: sum(ends) / 2 for name, ends in bounds.items()}
         with at_key("closure"):
-            spec = self.closure_at(middle)
+            spec = self._closure_form(has_velocities=True)
         for name in bounds:
             if name in PHYSICAL and (getattr(self, name) or name in spec.parameters):
                 raise KeyedError(["vary", name], "is also fixed, or a parameter of the closure")
@@ -109,14 +114,14 @@ class Fit(Strict):
 
     @cached_property
     def kinds(self) -> dict[str, str]:
-        """Of the parameters that have units."""
+        """The kind of quantity, such as speed, of each parameter that has a unit."""
         written = self._fixed_parameters | {name: ends[1] for name, ends in self._varied.items()}
         own = {name: parameter_kind(value) for name, value in written.items() if name not in PHYSICAL}
         return {name: kind for name, kind in own.items() if kind} | PHYSICAL
 
     @property
     def bounds(self) -> dict[str, tuple[float, float]]:
-        """Those that do not depend on the data, in the units of the results."""
+        """The parameters' bounds that do not depend on the data, in the units of the results."""
         found = {}
         for name, ends in sorted(self._varied.items()):
             with at_key("vary", name):
@@ -130,14 +135,34 @@ class Fit(Strict):
             found[name] = least, most
         return found
 
-    def closure_at(self, values: Mapping[str, float]) -> ClosureSpec:
-        """With its parameters scaled."""
-        road = Road.model_construct(top_speed=values["top_speed"], jam_density=values["jam_density"])
-        parameters = self._fixed_parameters | {
-            name: values[name] for name in self._varied if name not in PHYSICAL
+    @property
+    def has_named_closure(self) -> bool:
+        return self._closure_keys.get("name") in NAMED_CLOSURES
+
+    def closure_keys(self, has_velocities: bool) -> dict[str, Any]:
+        """Writes out a model's `closure` key. The fit has yet to set the parameters that it varies."""
+        keys = self._closure_form(has_velocities).model_dump(mode="json", exclude_none=True)
+        for name, value in self._fixed_parameters.items():
+            if kind := parameter_kind(value):
+                keys["parameters"][name] = spelled(to_quantity(value, kind), kind)
+        return keys
+
+    def closure_parameters(self, has_velocities: bool) -> set[str]:
+        """Names the parameters that a model's closure uses."""
+        return self._closure_form(has_velocities).names_in_use
+
+    def _closure_form(self, has_velocities: bool) -> ClosureSpec:
+        """Checks the closure, with 1 for each parameter that varies or has a unit.
+
+        A model without velocities takes only its F.
+        """
+        parameters = {
+            name: 1 if parameter_kind(each) else each for name, each in self._fixed_parameters.items()
         }
-        for name, kind in self.kinds.items():
-            if name in parameters and name not in PHYSICAL:
-                amount = values[name] if name in self._varied else to_quantity(parameters[name], kind)
-                parameters[name] = amount / road.scale(kind)
-        return checked(ClosureSpec, self._closure_keys | {"parameters": parameters})
+        parameters |= {name: 1 for name in self._varied if name not in PHYSICAL}
+        spec = checked(ClosureSpec, self._closure_keys | {"parameters": parameters})
+        return (
+            spec
+            if has_velocities or spec.equilibrium
+            else spec.model_copy(update={"E": "F", "weights": None})
+        )

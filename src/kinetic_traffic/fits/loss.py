@@ -3,15 +3,15 @@
 Penalties pull fitted sections towards a uniform road, and the default closure towards the usual wave speed.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from statistics import geometric_mean
 
 import numpy as np
 
 from ..arrays import Array
-from .parameters import Parameter, Values, values_at
+from .parameters import Parameter, values_at
 from .periods import Period
-from .predicting import Predictor
+from .varied_case import Values
 
 # The absolute value is rounded off below this relative error, for the optimiser.
 ROUNDING = 0.03
@@ -23,10 +23,14 @@ FAILED = 10.0  # each misfit, where the model cannot be solved
 
 
 class Loss:
-    """Of a point in the cube of these parameters."""
+    """The misfit of a prediction to a period, as a function of the parameters' coordinates."""
 
     def __init__(
-        self, predict: Predictor, period: Period, parameters: Sequence[Parameter], others: Values
+        self,
+        predict: Callable[[Values], Array],
+        period: Period,
+        parameters: Sequence[Parameter],
+        others: Values,
     ) -> None:
         self.parameters, self._predict, self._period, self._others = parameters, predict, period, others
         self._is_measured = ~np.isnan(period.judged)
@@ -37,7 +41,7 @@ class Loss:
         return float((self.residuals(point) ** 2).sum() / 2)
 
     def values(self, point: Array) -> Values:
-        """The lanes get the geometric mean 1, since their common factor is the jam density."""
+        """Turns coordinates into values. Lanes get the geometric mean 1, as the jam density scales them."""
         values = values_at(self.parameters, point)
         if lanes := [each.name for each in self.parameters if each.is_lanes]:
             mean = geometric_mean(values[name] for name in lanes)
@@ -45,7 +49,7 @@ class Loss:
         return {**self._others, **values}
 
     def misfits(self, point: Array) -> Array:
-        """Relative, at each measurement."""
+        """Returns the prediction's error at each measurement, over the mean of that quantity."""
         try:
             misfit = self._period.misfit(self._predict(self.values(point)))
         except (ValueError, FloatingPointError) as error:
@@ -59,7 +63,7 @@ class Loss:
         return logarithms * np.sqrt(SECTION_PENALTY / max(len(logarithms), 1))
 
     def residuals(self, point: Array) -> Array:
-        """Half the sum of their squares is the loss."""
+        """Returns the terms for least squares: half the sum of their squares is the loss."""
         misfits = self.misfits(point)
         scale = np.sqrt(2 / (np.hypot(misfits, ROUNDING) + ROUNDING) / len(misfits))
         residuals = np.append(scale * misfits, self.section_penalties(point))

@@ -1,29 +1,25 @@
 """What a fit varies: each parameter with its bounds, and its place in the cube that is searched."""
 
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
-from ..cases.closure_spec import ClosureSpec
 from ..models.registry import model_class
 from .keys import DEFAULT_CLOSURE, PHYSICAL, Fit
 from .periods import Period
 from .rivals import JAM_WAVE
+from .varied_case import Values
 
-Values = Mapping[str, float]  # by parameter, in the units of the results
-
-# Of the default closure, in km/h. Light traffic says little about w, and yet w decides how a jam moves.
+# The default closure's w, in km/h. Light traffic says little about it, and yet it decides how a jam moves.
 USUAL_W = 20
-MOST_SECTIONS = 8
 # A section's lanes as a share of the road's, and its limit as a share of the top speed.
 LANES, SPEED_LIMIT = (0.5, 2.0), (0.25, 1.0)
 
 
 class Parameter(NamedTuple):
-    """Its coordinate runs from 1 to 2, on a logarithmic scale if the bounds are positive."""
+    """A value that a fit varies. Its coordinate runs from 1 to 2, in logarithms if its bounds allow."""
 
     name: str
     least: float
@@ -45,20 +41,12 @@ class Parameter(NamedTuple):
         return float(np.interp(value, ends, [1.02, 1.98]))
 
     def slope(self, value: float) -> float:
-        """Of the value against the coordinate."""
+        """Returns the derivative of the value with respect to the coordinate."""
         return value * np.log(self.most / self.least) if self.least > 0 else self.most - self.least
 
 
-def closure_of(model: str, fit: Fit, values: Values) -> tuple[ClosureSpec, tuple[float, ...]]:
-    """With its velocities. LWR and ARZ take its F alone."""
-    spec = fit.closure_at(values)
-    if model_class(model).has_velocities or spec.equilibrium:
-        return spec, fit.v
-    return spec.model_copy(update={"E": "F", "weights": None}), (0.0, 1.0)
-
-
 def model_parameters(model: str, fit: Fit, period: Period) -> tuple[list[Parameter], Values]:
-    """Those that vary, and values for all others."""
+    """Returns the parameters that a fit varies for this model, and a first value for every parameter."""
     bounds, guesses = _default_bounds(period) | fit.bounds, _guesses(fit, period)
     usual = {"w": USUAL_W} if fit.closure == DEFAULT_CLOSURE and "w" not in fit.vary else {}
     every = [
@@ -67,22 +55,14 @@ def model_parameters(model: str, fit: Fit, period: Period) -> tuple[list[Paramet
     ]
     given = {name: getattr(fit, name) for name in PHYSICAL if getattr(fit, name)}
     values = {each.name: each.value(each.coordinate(each.guess)) for each in every} | given
-    used = closure_of(model, fit, values)[0].names_in_use | {*PHYSICAL} - given.keys()
+    used = fit.closure_parameters(model_class(model).has_velocities) | {*PHYSICAL} - given.keys()
     if not model_class(model).has_epsilon:
         used -= {"epsilon"}
     return [each for each in every if each.name in used], values
 
 
-def section_edges(period: Period, cells: int) -> Array:
-    """Half way between measured positions, so that each section has at least one."""
-    groups = np.array_split(period.x, max(1, min(len(period.x), MOST_SECTIONS, cells // 2)))
-    inner = [(before[-1] + after[0]) / 2 for before, after in pairwise(groups)]
-    faces = np.linspace(period.x[0], period.x[-1], cells + 1)
-    return faces[np.unique([0, *(np.abs(faces - x).argmin() for x in inner), cells])]
-
-
 def section_parameters(period: Period, edges: Array, top_speed: float) -> list[Parameter]:
-    """They start from each section's share of the flow, and from its own highest speeds."""
+    """Makes each section's lanes and speed limit, guessed from its share of the flow and its top speeds."""
     density, speed = period.measured
     usual_flow = np.nanmean(density * speed)
     section_of = np.searchsorted(edges[1:-1], period.x)
@@ -101,7 +81,7 @@ def values_at(parameters: Sequence[Parameter], point: Array) -> dict[str, float]
 
 
 def _default_bounds(period: Period) -> dict[str, tuple[float, float]]:
-    """Noise lifts the highest measurements above the true limits, so the bounds reach below them."""
+    """Chooses bounds from the data. They reach below the highest measurements, which noise has lifted."""
     density, speed = (max(np.nanquantile(each, 0.95), 1) for each in period.measured)
     bounds = {
         "epsilon": (0.1, 120),
@@ -112,7 +92,7 @@ def _default_bounds(period: Period) -> dict[str, tuple[float, float]]:
 
 
 def _guesses(fit: Fit, period: Period) -> dict[str, float]:
-    """A triangular diagram with the usual wave speed, which most measurements stay below."""
+    """Guesses a triangular diagram with the usual wave speed, which most measurements stay below."""
     density, speed = period.measured
     top_speed = fit.top_speed or max(np.nanquantile(speed, 0.9), 90)
     jam_density = np.nanquantile(density * (1 + speed / -JAM_WAVE), 0.8)

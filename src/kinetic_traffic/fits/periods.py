@@ -16,6 +16,8 @@ BLOCKS = 10
 
 @dataclass(frozen=True)
 class Period:
+    """The measured density and speed along a road, over a span of time."""
+
     name: str
     t: Array
     x: Array
@@ -23,7 +25,7 @@ class Period:
 
     @cached_property
     def start(self) -> Array:
-        """[(density, speed), x]. A gap takes its neighbours' values."""
+        """The road's first state, as [(density, speed), x]. A gap takes its neighbours' values."""
         return np.array(
             [
                 _bridged(self.x, np.r_[self.ends[i, 0, 0], each[0, 1:-1], self.ends[i, 0, 1]])
@@ -33,14 +35,14 @@ class Period:
 
     @cached_property
     def ends(self) -> Array:
-        """[(density, speed), t, (left, right)], with gaps bridged from this period alone."""
+        """The two ends, as [(density, speed), t, (left, right)], with gaps bridged within this period."""
         return np.array(
             [[_bridged(self.t, each[:, end]) for end in (0, -1)] for each in self.measured]
         ).swapaxes(1, 2)
 
     @cached_property
-    def cloud(self) -> Array:
-        """[(density, speed), point]: at most 500 measurements that have both."""
+    def diagram_points(self) -> Array:
+        """At most 500 measured points of the fundamental diagram, as [(density, speed), point]."""
         complete = self.measured[:, ~np.isnan(self.measured).any(axis=0)]
         return complete[:, :: 1 + complete.shape[1] // 500]
 
@@ -63,12 +65,12 @@ class Period:
 
     @property
     def share(self) -> Array:
-        """Of the way from the upstream end to the downstream one, at each position."""
+        """Each position's share of the way from the upstream end to the downstream one."""
         return (self.x - self.x[0]) / (self.x[-1] - self.x[0])
 
 
 def split(field: xr.Dataset, train: float) -> tuple[Period, Period]:
-    """Raises ValueError unless both periods can drive and judge a model."""
+    """Cuts a field into a training and a test period. Raises ValueError unless both can be used."""
     t, measured = field.time.values, np.array([field.density.values, field.speed.values])
     first_judged = np.searchsorted(t, train * t[-1] * (1 + 1e-12), side="right")
     train_period, test_period = (

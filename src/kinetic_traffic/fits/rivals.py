@@ -21,12 +21,12 @@ def interpolation(period: Period) -> Array:
 
 
 def carried(period: Period) -> Array:
-    """Sees only the past: each kind of wave comes from the end at which it enters."""
+    """Estimates the road from the past alone: each kind of wave comes from the end at which it enters."""
     return _mixed(along(period, UPSTREAM, FREE_WAVE), along(period, DOWNSTREAM, JAM_WAVE))
 
 
 def smoothing(period: Period) -> Array:
-    """Sees the whole period: each kind of wave is also followed back from the end at which it leaves."""
+    """Estimates the road from the whole period: waves are also traced from the end at which they leave."""
     free, jammed = (
         (1 - period.share) * along(period, UPSTREAM, wave) + period.share * along(period, DOWNSTREAM, wave)
         for wave in (FREE_WAVE, JAM_WAVE)
@@ -48,7 +48,7 @@ def along(period: Period, end: int, wave: float) -> Array:
 
 
 def congestion(speed: Array) -> Array:
-    """From 0 in free traffic to 1 in a jam."""
+    """Rates how congested a speed is, from 0 in free traffic to 1 in a jam."""
     return (1 + np.tanh((CROSSOVER - speed) / CROSSOVER_WIDTH)) / 2
 
 

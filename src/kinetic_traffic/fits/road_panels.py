@@ -20,7 +20,7 @@ def has_sections(prediction: xr.Dataset) -> bool:
 
 
 def draw_closures(axes: np.ndarray, prediction: xr.Dataset) -> style.Legend:
-    """On two panels."""
+    """Draws the fitted fundamental diagrams over the measurements, and the kinetic model's D beside them."""
     cloud, beside = axes
     density, speed = prediction.measured_density.values.ravel(), prediction.measured_speed.values.ravel()
     size = np.clip(100 / np.sqrt(len(density)), 1.5, 3)
@@ -49,7 +49,7 @@ def draw_closures(axes: np.ndarray, prediction: xr.Dataset) -> style.Legend:
 
 
 def draw_sections(axes: np.ndarray, prediction: xr.Dataset) -> style.Legend:
-    """On two panels. A section with no limit shows the top speed."""
+    """Draws the fitted lanes and speed limits on two panels. A section with no limit shows the top speed."""
     of_lanes, of_limits = axes
     scale, legend = length_scale(prediction), dict[str, Any]()
     for model, keys in _fitted(prediction).items():

@@ -13,7 +13,7 @@ from .scores import QUANTITIES, differences
 
 
 def draw_errors(axes: np.ndarray, prediction: xr.Dataset) -> style.Legend:
-    """On a panel for each quantity."""
+    """Draws each estimate's errors, on a panel for density and one for speed."""
     grouped = groups(prediction)
     for ax, quantity in zip(axes, QUANTITIES, strict=True):
         rows = _rows(ax, {heading: [*map(name_of, models)] for heading, models in grouped.items()})
@@ -30,7 +30,7 @@ def draw_errors(axes: np.ndarray, prediction: xr.Dataset) -> style.Legend:
 
 
 def draw_differences(axes: np.ndarray, prediction: xr.Dataset) -> None:
-    """Of the kinetic model and the blend, on a panel for each quantity."""
+    """Draws how the kinetic model and the blend differ from their rivals, in density and in speed."""
     compared = [each for each in differences(prediction) if each.model in ("kinetic", "blend")]
     for ax, quantity in zip(axes, QUANTITIES, strict=True):
         on_panel = [each for each in compared if each.quantity == quantity]

@@ -25,7 +25,7 @@ RIVALS = {
 
 
 class Difference(NamedTuple):
-    """Of the errors in the test period. Below 0, the model is the better one."""
+    """A model's error in the test period less a rival's. Below 0, the model is the better one."""
 
     model: str
     rival: str
@@ -37,7 +37,7 @@ class Difference(NamedTuple):
 
 
 def mean_and_interval(values: Array, blocks: np.ndarray) -> tuple[float, float, float]:
-    """Of values[time, position], with NaN for gaps. The interval is Student's, for 95 %."""
+    """Returns the mean of values[time, position], with NaN for gaps, and Student's 95 % interval of it."""
     sums = np.bincount(blocks, np.nansum(values, axis=1), BLOCKS)
     counts = np.bincount(blocks, (~np.isnan(values)).sum(axis=1), BLOCKS)
     mean, filled = sums.sum() / counts.sum(), np.count_nonzero(counts)
@@ -49,13 +49,13 @@ def mean_and_interval(values: Array, blocks: np.ndarray) -> tuple[float, float, 
 
 
 def errors_with_intervals(period: Period, estimate: Array) -> Array:
-    """[quantity, (error, low, high)]"""
+    """Returns an estimate's mean absolute errors with intervals, as [quantity, (error, low, high)]."""
     errors = np.abs(period.misfit(estimate))
     return np.array([mean_and_interval(each, period.blocks) for each in errors]).clip(0)
 
 
 def differences(prediction: xr.Dataset) -> Iterator[Difference]:
-    """Paired: both estimates meet the same traffic in each block."""
+    """Compares each estimate's test errors with its rivals', on the same traffic in each block of time."""
     test = prediction.sel(time=slice(prediction.test_starts, None))
     measured = np.array([test[f"measured_{name}"].values for name in QUANTITIES])
     period = Period("test", test.time.values, test.x.values, measured)

@@ -12,13 +12,14 @@ from scipy.optimize import least_squares
 from scipy.stats import qmc
 
 from ..arrays import Array
-from ..cases.closure_spec import build_closure
 from ..errors import InputError
 from .keys import MODELS, Fit
 from .loss import FAILED, Loss
-from .parameters import Parameter, Values, closure_of, model_parameters, section_edges, section_parameters
+from .parameters import Parameter, model_parameters, section_parameters
+from .period_case import PeriodCase, cells_of, section_edges
 from .periods import Period
-from .predicting import Predictor, cells_of
+from .predicting import predict
+from .varied_case import Values
 
 GUESSES, DRAWS = 2, 32
 LEAST_DESCENTS, MOST_DESCENTS = 4, 10
@@ -37,12 +38,16 @@ class Found(NamedTuple):
 
 
 class Search:
+    """The search for the parameters with which one model best predicts a period."""
+
     def __init__(self, model: str, fit: Fit, period: Period) -> None:
         self.model, self._fit, self.period = model, fit, period
         self._of_model, self._others = model_parameters(model, fit, period)
+        self._uniform_fit = fit.model_copy(update={"sections": None})
+        self._uniform = PeriodCase(model, self._uniform_fit, period)
         cells, self._of_sections = cells_of(fit, period), list[Parameter]()
         if fit.sections:
-            edges = section_edges(period, cells)
+            edges = section_edges(fit, period)
             self._of_sections = section_parameters(period, edges, self._others["top_speed"])
         self.parameters = self._of_model + self._of_sections
         self._coarse_cells = max(cells // 2, min(cells, LEAST_COARSE_CELLS))
@@ -50,7 +55,7 @@ class Search:
         self.loss_on_half_the_cells = self._loss(self.parameters, max(cells // 2, 2))
 
     def run(self, start: int, hints: Sequence[Values] = ()) -> Found:
-        """`hints` are further guesses."""
+        """Searches from the random points of this start, and from `hints`, which are further guesses."""
         best = self._uniform_road(np.random.default_rng([self._fit.seed, start]), hints)
         if self._of_sections:
             best = self._with_sections(best)
@@ -58,18 +63,21 @@ class Search:
         last = self._without_idle_limits(last)
         return last._replace(is_settled=best.is_settled and last.is_settled)
 
-    def off_the_cloud(self, values: Values) -> Array:
+    def diagram_misfits(self, values: Values) -> Array:
         """The equilibrium speeds at the measured densities less the measured speeds, over their mean."""
-        density, speed = self.period.cloud
+        density, speed = self.period.diagram_points
         rho = (density / values["jam_density"]).clip(1e-6, 1)
         try:
-            closure = build_closure(*closure_of(self.model, self._fit, values))
+            closure = self._uniform.at(values).built_closure()
         except ValueError:
             return np.full(len(speed), FAILED)
         return (closure.F(rho) / rho * values["top_speed"] - speed) / max(speed.mean(), 1e-9)
 
     def _uniform_road(self, random: np.random.Generator, hints: Sequence[Values]) -> Found:
-        """It has settled once two descents agree on the least loss, or if the later half finds no less."""
+        """Fits the road without sections.
+
+        It has settled once two descents agree on the least loss, or if the later half finds no less.
+        """
         loss, found = self._loss(self._of_model, self._coarse_cells), list[Found]()
         for point in self._first_points(loss, random, hints)[:MOST_DESCENTS]:
             found.append(_descend(loss, point, COARSE_GAIN))
@@ -80,7 +88,7 @@ class Search:
         return best._replace(is_settled=any(agree[: MOST_DESCENTS // 2]))
 
     def _first_points(self, loss: Loss, random: np.random.Generator, hints: Sequence[Values]) -> list[Array]:
-        """The best guesses, and then random points by their loss. The model can be solved at each."""
+        """Lists where descents start: the best guesses, then random points by their loss, if solvable."""
         guess, drawn = _guess(self._of_model), list[tuple[float, list[float]]]()
         sampler = qmc.LatinHypercube(len(guess), seed=random)
         for _ in range(10 if len(guess) else 0):
@@ -90,7 +98,7 @@ class Search:
                 break
         guesses = [
             guess,
-            self._through_the_cloud(loss, guess),
+            self._fit_diagram(loss, guess),
             *(_guess(self._of_model, each) for each in hints),
         ]
         guessed = sorted((value, point.tolist()) for point in guesses if (value := loss(point)) < FAILED / 2)
@@ -99,16 +107,16 @@ class Search:
             raise InputError(f"the {self.model} model cannot be solved anywhere within `vary`: {loss.cause}")
         return first
 
-    def _through_the_cloud(self, loss: Loss, point: Array) -> Array:
+    def _fit_diagram(self, loss: Loss, point: Array) -> Array:
         """The point whose equilibrium speed best meets the measured speeds at their densities."""
-        if not (len(point) and self.period.cloud.size):
+        if not (len(point) and self.period.diagram_points.size):
             return point
         return least_squares(
-            lambda at: self.off_the_cloud(loss.values(at)), point, bounds=(1, 2), ftol=1e-2
+            lambda at: self.diagram_misfits(loss.values(at)), point, bounds=(1, 2), ftol=1e-2
         ).x
 
     def _with_sections(self, uniform: Found) -> Found:
-        """From the best uniform road, and from the sections' own guesses."""
+        """Fits the sections too, starting from the best uniform road and from their own guesses."""
         loss = self._loss(self.parameters, self._coarse_cells)
         no_sections = [each.coordinate(1) for each in self._of_sections]
         points = np.array([*uniform.point, *no_sections]), _guess(self.parameters)
@@ -124,12 +132,17 @@ class Search:
         return found
 
     def _loss(self, parameters: Sequence[Parameter], cells: int) -> Loss:
-        predict = Predictor(self.model, self._fit, self.period, cells, rough=True)
-        return Loss(predict, self.period, parameters, self._others)
+        fit = self._fit if any(each.is_lanes for each in parameters) else self._uniform_fit
+        case = PeriodCase(self.model, fit, self.period, cells)
+
+        def prediction(values: Values) -> Array:
+            return predict(case.at(values), case.times, self.period.x, rough=True)
+
+        return Loss(prediction, self.period, parameters, self._others)
 
 
 def search_all(fit: Fit, period: Period, start: int) -> Iterator[tuple[str, Found]]:
-    """Each model also tries the values of those before it."""
+    """Fits each model in turn. Each also tries the values that those before it found."""
     hints: list[Values] = []
     for model in MODELS:
         search = Search(model, fit, period)

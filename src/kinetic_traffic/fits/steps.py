@@ -6,7 +6,7 @@ from ..pipeline.job import Job, in_own_folder, own_figures, part_file
 from ..pipeline.plan import Plan, caption
 from ..pipeline.study import Feature, Study
 from .costs import cost_of
-from .keys import Fit
+from .keys import CASE_FILES, Fit
 
 # Data are read where Snakemake runs, since nodes often have no network.
 READ = Job("read_field", "fits.field_job:write_field", files=in_own_folder(netcdf="field.nc"), is_local=True)
@@ -15,14 +15,7 @@ JUDGE = Job(
     "judge_fit",
     "fits.fit_jobs:judge_fit",
     tables=in_own_folder(scores="scores.csv", differences="differences.csv", parameters="parameters.csv"),
-    files=in_own_folder(
-        prediction="prediction.nc",
-        case="fitted.yaml",
-        what_if="what_if.yaml",
-        initial="initial.csv",
-        left="left.csv",
-        right="right.csv",
-    ),
+    files=in_own_folder(prediction="prediction.nc", **CASE_FILES),
     category="Fits",
     slack=10,
 )

@@ -11,14 +11,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..cases.closure_spec import build_closure
 from ..closures.capacity import greatest_flow
 from ..reading.quantities import spelled
-from .fitted_case import road_keys
 from .keys import Fit
-from .parameters import Values, closure_of
+from .period_case import ROAD_KEYS, PeriodCase
 from .periods import Period
-from .predicting import sections_of
+from .varied_case import Values
 
 # The run lasts this many times as long as cars arrive.
 DURATION = 3
@@ -29,8 +27,8 @@ LONGEST_WAIT = 120
 
 
 def what_if_keys(fit: Fit, values: Values, period: Period) -> dict[str, Any]:
-    return road_keys("kinetic", fit, values, period) | {
-        "domain": [spelled(float(x), "length") for x in period.x[[0, -1]]],
+    keys = PeriodCase("kinetic", fit, period).keys_in_units(values)
+    return {key: each for key, each in keys.items() if key in (*ROAD_KEYS, "domain")} | {
         "cells": fit.cells or "auto",
         "t_end": spelled(math.ceil(DURATION * np.ptp(period.t)), "time"),
         "initial": {"type": "uniform", "rho": 0},
@@ -53,13 +51,11 @@ def what_if_comments(period: Period) -> list[str]:
 
 
 def capacity_cautions(fit: Fit, values: Values, period: Period) -> list[str]:
-    """By queueing theory, at the fitted road's narrowest place."""
-    closure, scale = (
-        build_closure(*closure_of("kinetic", fit, values)),
-        values["jam_density"] * values["top_speed"],
-    )
-    sections = sections_of(values) or [(1, 1)]
-    capacity = scale * min(lanes * greatest_flow(closure, limit)[1] for lanes, limit in sections)
+    """Warns if, by queueing theory, the fitted road's narrowest place cannot carry the counted cars."""
+    case = PeriodCase("kinetic", fit, period).at(values)
+    sections = [(each.lanes or 1, each.speed_limit or 1) for each in (case.sections or {}).values()]
+    flows = [lanes * greatest_flow(case.built_closure(), limit)[1] for lanes, limit in sections or [(1, 1)]]
+    capacity = values["jam_density"] * values["top_speed"] * min(flows)
     t, cars = _counted(period)
     excess = cars - capacity * t
     wait = (excess - np.minimum.accumulate(excess)).max() / capacity
@@ -72,13 +68,13 @@ def capacity_cautions(fit: Fit, values: Values, period: Period) -> list[str]:
 
 
 def _counted(period: Period) -> tuple[Array, Array]:
-    """Seconds from the start, and the cars upstream by then. The flow is linear between its times."""
+    """Returns the seconds from the start, and the cars counted upstream by then, with a linear flow."""
     t, flow = period.t - period.t[0], period.ends[..., 0].prod(axis=0)
     return t, np.append(0, (np.diff(t) * (flow[:-1] + flow[1:]) / 2).cumsum())
 
 
 def _demand(period: Period) -> dict[str, str]:
-    """Steps with as many cars as were counted."""
+    """Writes the upstream flow as a demand in steps, with as many cars as were counted."""
     t, cars = _counted(period)
     steps = int(np.clip(t[-1] // SHORTEST_STEP, 1, min(MOST_STEPS, len(t) - 1)))
     rows = np.linspace(0, len(t) - 1, steps + 1).round().astype(int)

@@ -67,6 +67,11 @@ class Declaration:
             self._below[key, chosen] = Declaration(found)
         return self._below[key, chosen]
 
+    def inner_keys(self, siblings: Mapping[str, Any]) -> list[str]:
+        """Lists the keys that are declared inside this one. Items with names of the user's choice are not."""
+        keys = dict.fromkeys(key for part in self.parts if _is_model(part) for key in keys_of(part))
+        return [key for key in keys if self.below(key, siblings).parts]
+
     def _inner(self, key: str, chosen: str | None) -> Iterator[Any]:
         models = [keys_of(part) for part in self.parts if _is_model(part) and key in keys_of(part)]
         for keys in models:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from typing import Any
 
 from .text import quoted, to_number
@@ -12,9 +13,14 @@ _QUANTITY = re.compile(r"\s*([-+−]?[\d.]+(?:[eE][-+]?\d+)?)\s*((?:1?/)?[^\W\d_
 
 def split_quantity(value: Any) -> tuple[float, str] | None:
     """The number and the unit of a text such as "90 km/h", or None for any other value."""
-    if not isinstance(value, str) or re.fullmatch(r"[-+−\d.eE\s]*", value):
+    return _split(value) if isinstance(value, str) else None
+
+
+@lru_cache(maxsize=256)
+def _split(text: str) -> tuple[float, str] | None:
+    if re.fullmatch(r"[-+−\d.eE\s]*", text):
         return None
-    found = _QUANTITY.fullmatch(value.strip())
+    found = _QUANTITY.fullmatch(text.strip())
     return (to_number(found[1]), found[2]) if found else None
 
 

@@ -98,10 +98,10 @@ def validated(model: type[Checked], data: Any, source: Origin | None = None, key
         ) from None
 
 
-def checked(model: type[Checked], data: Any) -> Checked:
+def checked(model: type[Checked], data: Any, context: Mapping[str, Any] | None = None) -> Checked:
     """Check data against a model from inside another model's validator. Raises KeyedError."""
     try:
-        return model.model_validate(data)
+        return model.model_validate(data, context=context)
     except ValidationError as error:
         raise KeyedError(_place(error.errors()[0]), _cause(error.errors()[0])) from None
 

@@ -9,6 +9,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PrivateAttr,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -18,6 +19,7 @@ from .. import limits
 from ..reading.quantities import spelled, split_quantity, to_quantity
 from ..reading.text import as_plain, quoted, to_number
 from ..reading.validation import Count, KeyedError, Number, Strict, TextKeys, unknown
+from .in_memory import TableInMemory
 from .rows import Decimal
 
 # For each meaning that a column can have, its names, the preferred first.
@@ -38,7 +40,9 @@ KINDS = {"x": "length", "t": "time", "rho": "density", "u": "speed", "q": "flow"
 
 
 def _absolute(path: Path, info: ValidationInfo) -> Path:
-    return (info.context["folder"] / path.expanduser()).resolve() if info.context else path
+    if not info.context or path.name in info.context.get("tables", ()):
+        return path
+    return (info.context["folder"] / path.expanduser()).resolve()
 
 
 def _position(value: Any) -> float | str:
@@ -145,15 +149,32 @@ class Tables(TableKeys):
     files: Annotated[tuple[TableFile, ...], Field(min_length=1)] | None = None
     """Several tables in place of `path`, joined by position and time."""
 
+    _in_memory: TableInMemory | None = PrivateAttr(default=None)
+
+    @model_validator(mode="after")
+    def _take_from_memory(self, info: ValidationInfo) -> Self:
+        if self.path and info.context and "tables" in info.context:
+            self._in_memory = info.context["tables"].get(self.path.name)
+        return self
+
     @model_validator(mode="after")
     def _has_paths(self) -> Self:
         if self.path and self.files:
             raise ValueError("give either path or files, not both")
-        if not all(table.path for table in self.tables):
+        if not (self.path or all(table.path for table in self.tables)):
             raise KeyedError(
                 ["files" if self.files else "path"], "needs a path" if self.files else "is missing"
             )
         return self
+
+    @property
+    def in_memory(self) -> TableInMemory | None:
+        """The table that stands in for the file at `path`, if a program has given one."""
+        return self._in_memory
+
+    @property
+    def has_period(self) -> bool:
+        return bool(self.period) or any(table.period for table in self.files or ())
 
     @property
     def tables(self) -> list[TableFile]:

@@ -46,6 +46,8 @@ def mark_gaps(values: Values, ceilings: Mapping[str, float], repairs: Counter[st
 def density_and_speed(values: Mapping[str, Array]) -> tuple[Array, Array]:
     """The density and speed from two or three of rho, u and q. NaN where unknown, as on an empty road."""
     rho, u, q = (values.get(name, np.nan) for name in ("rho", "u", "q"))
+    if np.isfinite(rho).all() and np.isfinite(u).all():
+        return np.array(rho), np.array(u)
     with np.errstate(all="ignore"):
         density = np.where(np.isnan(rho), np.where(q == 0, 0, np.divide(q, u)), rho)
         speed = np.where(np.isnan(u), np.divide(q, rho), u)

@@ -12,8 +12,9 @@ from ..arrays import Array
 from ..fingerprints import digest
 from ..reading.road import Road
 from .file_traffic import FileTraffic, traffic_of
+from .in_memory import TableInMemory
 from .joining import Grid, by_position, in_words, join, on_one_clock, with_steps
-from .table_keys import KINDS, TableFile
+from .table_keys import KINDS, TableFile, Tables
 from .table_rows import read_rows
 from .traffic_rules import Values, scaled_ceilings
 
@@ -74,14 +75,22 @@ def name_of(files: Sequence[FileTraffic]) -> str:
     return files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
 
 
-def read_traffic(tables: Sequence[TableFile], axis: str, road: Road | None, lanes: float = 1) -> Traffic:
+def read_traffic(spec: Tables, axis: str, road: Road | None, lanes: float = 1) -> Traffic:
     """Read tables along one axis. Values above what this many `lanes` can hold count as impossible."""
-    versions = []
+    if (given := spec.in_memory) and road:
+        return _from_memory(given, str(spec.path), road)
+    tables, versions = spec.tables, []
     for table in tables:
         assert table.path
         with about(table.path):
             versions.append(version_of(table.path))
     return _read(tuple(table.model_dump_json() for table in tables), tuple(versions), axis, road, lanes)
+
+
+def _from_memory(table: TableInMemory, name: str, road: Road) -> Traffic:
+    values = {"rho": table.density / road.jam_density, "u": table.speed / road.top_speed}
+    lines, totals = np.arange(len(table.at)) + 1, frozenset({"rho"})
+    return Traffic(table.at, values, lines, "number", name, "", {}, [], [], totals, totals)
 
 
 @lru_cache(maxsize=16)

@@ -1,4 +1,4 @@
-"""What a period's two ends, its first state and a model say about the road between the ends.
+"""Estimate the road between two detectors by tracing waves back to its ends and its first state.
 
 All values are logarithms, so that more lanes or a biased detector only add a constant.
 """
@@ -26,7 +26,7 @@ TREND, WINDOW = 10, 10
 STALENESS = 10
 
 
-class Clues(NamedTuple):
+class TracedWaves(NamedTuple):
     guess: Array  # [(density, speed), t, x]
     each_end: Array  # [(upstream, downstream), (density, speed), t, x]: the guess from one end alone
     corrections: dict[str, Array]  # each like the guess, to which some multiple of it may be added
@@ -49,8 +49,8 @@ def from_log(logs: Array) -> Array:
     return np.maximum(np.exp(logs) - FLOOR, 0)
 
 
-def clues(period: Period, predicted: Array) -> Clues:
-    """Reads only the ends and the start of the period."""
+def trace_waves(period: Period, predicted: Array) -> TracedWaves:
+    """Guesses a period's traffic from its ends and start alone, with corrections from a model and more."""
     model = to_log(predicted)
     # Density, speed, the model's two, and the platoons, at the ends and at the start
     ends = np.concatenate([to_log(period.ends), model[..., [0, -1]], _platoons(period)[None]])
@@ -66,7 +66,7 @@ def clues(period: Period, predicted: Array) -> Clues:
         "platoons": jammed * platoons * np.array([1, 0])[:, None, None],
         "free waves": jammed * (free.mean - jam.mean)[:2],
     }
-    return Clues(guess, each_end, corrections)
+    return TracedWaves(guess, each_end, corrections)
 
 
 def _carried(period: Period, ends: Array, start: Array, wave: float) -> _Carried:
@@ -83,32 +83,32 @@ def _carried(period: Period, ends: Array, start: Array, wave: float) -> _Carried
 
 
 def _along_jam_waves(period: Period, ends: Array, start: Array) -> _Carried:
-    """The mean over JAM_WAVES. At each time, those count most along which the two ends' speeds agree."""
+    """Carries the ends along all JAM_WAVES. Those count most along which the two ends' speeds agree."""
     each_end, share, total = np.zeros((3, 1))
     for wave, likelihood in zip(JAM_WAVES, LIKELIHOODS, strict=True):
         carried = _carried(period, ends, start, wave)
         difference = carried.each_end[1, 1] - carried.each_end[0, 1]
         counts = congestion(from_log(carried.mean[1])) * (carried.share * (1 - carried.share) * 4) ** 2
-        mismatch = (counts * (difference - _mean(difference, TREND)) ** 2).mean(axis=1, keepdims=True)
-        weight = likelihood * (_mean(mismatch, WINDOW) + 1e-4) ** -SHARPNESS
+        mismatch = (counts * (difference - _smoothed(difference, TREND)) ** 2).mean(axis=1, keepdims=True)
+        weight = likelihood * (_smoothed(mismatch, WINDOW) + 1e-4) ** -SHARPNESS
         each_end, share = each_end + weight * carried.each_end, share + weight * carried.share
         total = total + weight
     return _Carried(each_end / total, share / total)
 
 
 def _platoons(period: Period) -> Array:
-    """[t, (left, right)]: the quick changes in the flow through a jam wave.
+    """Finds the quick changes in the flow through a jam wave at both ends, as [t, (left, right)].
 
     That flow is the same all along the congested side of a triangular fundamental diagram. So its changes
     are not waves, but drivers who keep shorter or longer gaps, and they travel with the cars.
     """
     density, speed = period.ends
     flow = to_log(density) + np.log(np.maximum(speed, 0) - JAM_WAVE)
-    return flow - _mean(flow, TREND)
+    return flow - _smoothed(flow, TREND)
 
 
 def _with_the_cars(period: Period, ends: Array, speed: Array) -> Array:
-    """[t, x]: the ends' values when the cars at each point passed them, or 0 outside the period."""
+    """Returns the ends' values when the cars at each [t, x] passed them, or 0 outside the period."""
     t, x = period.t, period.x
     pace = 3.6 / np.maximum(speed, 3)  # s/m
     found = np.zeros_like(speed)
@@ -122,6 +122,6 @@ def _with_the_cars(period: Period, ends: Array, speed: Array) -> Array:
     return found
 
 
-def _mean(values: Array, width: float) -> Array:
-    """Over nearby times, which are the last axis but one."""
+def _smoothed(values: Array, width: float) -> Array:
+    """Averages over nearby times, which are the last axis but one."""
     return gaussian_filter1d(values, width, axis=-2, mode="nearest")
