@@ -34,9 +34,9 @@ def code_hash(*modules: str) -> str:
 
 
 @cache
-def numbers_hash(*modules: str) -> str:
-    """Like `code_hash`, but also without the wording of messages and labels."""
-    return digest(" ".join(map(_numbers_hash, sorted(modules_used(*modules)))))
+def numbers_hash(*modules: str, without: tuple[str, ...] = ()) -> str:
+    """A hash of the code of `modules_used`, without comments, docstrings, layout and wording."""
+    return digest(" ".join(map(_numbers_hash, sorted(modules_used(*modules, without=without)))))
 
 
 def function_named(name: str) -> Any:
@@ -45,15 +45,20 @@ def function_named(name: str) -> Any:
     return getattr(importlib.import_module(f".{module}", __package__), function)
 
 
-def modules_used(*modules: str) -> set[str]:
-    """These modules and all of ours that they import, other than by `importlib`, as "runs.identity"."""
+def modules_used(*modules: str, without: tuple[str, ...] = ()) -> set[str]:
+    """These modules and all of ours that they import, other than by `importlib`, as "runs.identity".
+
+    No import is followed into the modules and packages named in `without`.
+    """
+    left_out = tuple(f"{name}." for name in without)
     found: set[str] = set()
     pending = [module.partition(":")[0] for module in modules]
     while pending:
         module = pending.pop()
         if module not in found and module not in _NOT_HASHED:
             found.add(module)
-            pending += [module.rpartition(".")[0], *_read(module)[1]]
+            imported = [module.rpartition(".")[0], *_read(module)[1]]
+            pending += [name for name in imported if not f"{name}.".startswith(left_out)]
     return found
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..arrays import Array
 from ..fingerprints import digest
 from ..reading.road import Place
 from ..reading.validation import Strict
@@ -25,6 +26,26 @@ def data_files(case: Case) -> dict[Path, str]:
             assert path
             hashes.setdefault(path, set()).add(fingerprint)
     return {path: digest(" ".join(sorted(each))) for path, each in hashes.items()}
+
+
+def tables_digest(case: Case) -> str:
+    """A hash of the arrays that a run gets from its tables, once they are joined, scaled and on its clock."""
+    parts: list[tuple[object, Array, Mapping[str, Array]]] = [
+        ((place, each.repairs), each.times, each.values) for place, each in sorted(case.table_series.items())
+    ]
+    if isinstance(case.initial, File):
+        data = read_initial_data(case.initial, case.road, case.initial_lanes.max())
+        if isinstance(data, Traffic):
+            parts.append((sorted(data.over_all_lanes), data.at, data.values))
+    hashes = [
+        (about, digest(at.tobytes()), {name: digest(each.tobytes()) for name, each in sorted(values.items())})
+        for about, at, values in parts
+    ]
+    return digest(repr(hashes))
+
+
+def has_tables(case: Case) -> bool:
+    return any(_tables(case))
 
 
 def readings(case: Case) -> list[str]:
@@ -65,7 +86,7 @@ def warnings_about_tables(cases: Iterable[Case]) -> list[str]:
 
 def distinct_readers(cases: Iterable[Case]) -> list[Case]:
     """One case for each way in which these read tables, since most axes make no difference to that."""
-    with_tables = (case for case in cases if any(_tables(case)))
+    with_tables = filter(has_tables, cases)
     return list(
         {
             repr([*_tables(case), case.road, case.t_end, case.most_lanes]): case for case in with_tables

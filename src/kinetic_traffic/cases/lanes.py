@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from ..arrays import Array
 from ..reading.road import Place
 from ..reading.text import to_number
@@ -30,11 +32,13 @@ def written_lanes(keys: Mapping[str, Any]) -> float | None:
 
 
 def initial_lanes(case: CaseKeys) -> Array:
-    """In each cell, or one number for all."""
+    """The number of lanes at time 0 in each cell, or one number for all cells."""
+    if not (case.sections or case.restrictions):
+        return np.array([case.lanes or 1], dtype=float)
     sections = list(place_sections(case.sections or {}, case.mesh).values())
     restrictions = list(place_restrictions(case.restrictions or {}, case.mesh).values())
     road = Corridor(case.lanes or 1, sections, restrictions=restrictions)
-    return road.lanes_and_limits(case.mesh.cells if sections or restrictions else 1, 0)[0]
+    return road.lanes_and_limits(case.mesh.cells, 0)[0]
 
 
 def lanes_at_end(case: CaseKeys, side: str) -> float:

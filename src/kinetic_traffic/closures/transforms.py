@@ -15,6 +15,8 @@ from ..arrays import Array
 # In a jam N_0 falls without end. Holding it here keeps it clear of subnormal numbers, which are slow, and
 # keeps the w_k recoverable from f. The mass that this moves is a hundred digits below rounding.
 LEAST_GAP = 1e-120
+# Below this density a cell's speed is that of an empty road.
+EMPTY = 1e-9
 
 
 def tail_sum(a: Array) -> Array:

@@ -11,12 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..closures.transforms import EMPTY
 from .compilation import inlined
 from .corridor import FULLEST_MERGE
 from .memory_layout import Indices
 
-# Below this density a cell's speed is that of an empty road.
-EMPTY = 1e-9
 # The queue is measured once in this many steps, so that its greatest length does not depend on the samples.
 QUEUE_STEPS = 16
 

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array
 from ..closures.capacity import greatest_flow
-from ..closures.transforms import LEAST_GAP, f_from_N
-from .bottlenecks import EMPTY, Bottlenecks, begin_step, correction, end_step
+from ..closures.transforms import EMPTY, LEAST_GAP, f_from_N
+from .bottlenecks import Bottlenecks, begin_step, correction, end_step
 from .compilation import kernel
 from .memory_layout import GHOSTS, Layout
 from .problem import Problem, Step

@@ -7,7 +7,8 @@ import numpy as np
 from ...arrays import Array
 from ...closures.capacity import greatest_flow
 from ...closures.equilibria import Closure
-from ...simulation.bottlenecks import EMPTY, Bottlenecks, correction
+from ...closures.transforms import EMPTY
+from ...simulation.bottlenecks import Bottlenecks, correction
 from ...simulation.compilation import inlined
 from ...simulation.memory_layout import GHOSTS
 from ...simulation.problem import End

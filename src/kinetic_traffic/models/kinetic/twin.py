@@ -5,8 +5,7 @@ from scipy.special import exprel
 
 from ...arrays import Array
 from ...closures.capacity import greatest_flow
-from ...closures.transforms import N_from_f, N_from_w, f_from_N, next_above, w_from_N
-from ...simulation.bottlenecks import EMPTY
+from ...closures.transforms import EMPTY, N_from_f, N_from_w, f_from_N, next_above, w_from_N
 from ...simulation.corridor import Corridor
 from ...simulation.corridor_twin import CorridorTwin
 from ...simulation.problem import Problem

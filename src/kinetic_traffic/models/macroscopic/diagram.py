@@ -13,7 +13,7 @@ import numpy as np
 from ...arrays import Array
 from ...closures.equilibria import Closure
 from ...closures.speed_states import FASTEST_WAVE
-from ...simulation.bottlenecks import EMPTY
+from ...closures.transforms import EMPTY
 from ...simulation.compilation import inlined
 from ...simulation.memory_layout import Indices
 

@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike
 from ...arrays import Array
 from ...closures.capacity import greatest_flow
 from ...closures.equilibria import Closure
-from ...closures.transforms import LEAST_GAP, N_from_f, f_from_N
-from ...simulation.bottlenecks import EMPTY
+from ...closures.transforms import EMPTY, LEAST_GAP, N_from_f, f_from_N
 from ...simulation.memory_layout import GHOSTS, Layout
 from ...simulation.problem import End, Problem
 from ...simulation.solver import Samples, Solver

@@ -11,7 +11,8 @@ import math
 from typing import NamedTuple
 
 from ...arrays import Array
-from ...simulation.bottlenecks import EMPTY, Bottlenecks, begin_step, correction, end_step, note_counts
+from ...closures.transforms import EMPTY
+from ...simulation.bottlenecks import Bottlenecks, begin_step, correction, end_step, note_counts
 from ...simulation.compilation import inlined, kernel
 from ...simulation.memory_layout import GHOSTS, Indices
 from ...simulation.solver import Clock, Samples

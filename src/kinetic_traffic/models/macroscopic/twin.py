@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...closures.capacity import greatest_flow
-from ...simulation.bottlenecks import EMPTY
+from ...closures.transforms import EMPTY
 from ...simulation.corridor_twin import CorridorTwin
 from ...simulation.problem import Problem
 from .diagram import NODES, SEGMENTS, diagram_of, limited
