@@ -90,7 +90,10 @@ class Case(CaseKeys):
         return case
 
     def _check_traffic(self) -> None:
-        """A stored case is spared this, as its files may be gone."""
+        """Checks the initial data, the corridor and the ends.
+
+        A stored case is spared this, as its files may be gone.
+        """
         if self.has_auto_cells:
             self._check_ladder()
             return
@@ -135,7 +138,7 @@ class Case(CaseKeys):
         return initial_lanes(self)
 
     def end_state(self, side: str) -> Array | None:
-        """Of an end that is held at one state."""
+        """The state N at which one end of the road is held, or None if it is not held at one state."""
         end = self.ends.get(side, "free")
         if end == "free" and side == "right" and self.has_bottlenecks and not self.is_ring:
             end = 0.0  # a copy of the last cell would keep any queue that reaches it, below capacity
@@ -164,7 +167,7 @@ class Case(CaseKeys):
 
     @property
     def problem(self) -> Problem:
-        """What a solver is given."""
+        """The case on its cells and in scaled variables, as a solver takes it."""
         return self.problem_from(initial_state(self.start))
 
     def problem_from(self, initial: Array) -> Problem:

@@ -126,12 +126,12 @@ class CaseKeys(ModelKeys):
 
     @property
     def is_plain_ring(self) -> bool:
-        """Whether it is a uniform ring. Any other road is a corridor."""
+        """Whether the road is a uniform ring. Any other road is a corridor."""
         return self.is_ring and self.lanes in (None, 1) and not self.has_bottlenecks
 
     @property
     def is_uniform(self) -> bool:
-        """Whether it has no bottleneck and no demand, so that its initial state is what is studied."""
+        """Whether the road has no bottleneck and no demand, so that its initial state is what is studied."""
         return not (self.has_bottlenecks or self.has_demand)
 
     @property
@@ -158,7 +158,7 @@ class CaseKeys(ModelKeys):
 
     @property
     def ladder(self) -> list[int]:
-        """The numbers of cells on which it may be solved."""
+        """The numbers of cells on which the case may be solved."""
         if self.cells != "auto":
             return [self.cells]
         waves = self.initial.waves if isinstance(self.initial, Sine | ExactWave) else 1
@@ -171,7 +171,7 @@ class CaseKeys(ModelKeys):
         return cell_ladder(needed, for_epsilon, waves, self.is_plain_ring, self.max_cells)
 
     def on_cells(self, cells: int) -> Self:
-        """The same case on one of its `ladder`, or to estimate a cost. It is not checked again."""
+        """The same case on other cells, from its `ladder` or to estimate a cost. It is not checked again."""
         if cells == self.cells:
             return self
         case = self.model_copy(update={"cells": cells, "max_cells": None})
@@ -180,7 +180,7 @@ class CaseKeys(ModelKeys):
 
     @property
     def mesh(self) -> Mesh:
-        """With `cells: auto`, the coarsest on which a run can end."""
+        """The road's cells. With `cells: auto`, they are the coarsest on which a run can end."""
         cells = self.ladder[1] if self.cells == "auto" else self.cells
         return Mesh(*self.domain, cells, self.is_ring, scale_of(self.road, "length"))
 

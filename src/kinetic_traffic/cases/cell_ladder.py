@@ -37,7 +37,10 @@ def cell_ladder(
 
 
 def cells_for_epsilon(model: Model, scheme: str, length: float) -> float:
-    """Waves that grow form fronts about epsilon wide. A model that is stable everywhere has none."""
+    """The number of cells that the fronts of growing waves need.
+
+    Waves that grow form fronts about epsilon wide. A model that is stable everywhere has none.
+    """
     if not (model.cells_per_epsilon and model.is_unstable_between(0, 1)):
         return 0
     return model.cells_per_epsilon[scheme] * length / model.epsilon

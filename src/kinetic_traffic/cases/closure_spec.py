@@ -137,7 +137,7 @@ class ClosureSpec(Strict):
 
     @property
     def names_in_use(self) -> set[str]:
-        """Of its parameters."""
+        """The names of the parameters that the closure's formulas use."""
         formulas = self.equilibrium or [each for each in (self.F, self.V, self.E) if each]
         return self.parameters.keys() & set().union(*(names_in(as_formula(each)) for each in formulas))
 
@@ -149,7 +149,7 @@ class ClosureSpec(Strict):
 
 @lru_cache(maxsize=1024)
 def build_closure(spec: ClosureSpec, velocities: tuple[float, ...]) -> Closure:
-    """Raises ValueError unless the closure is realizable on these velocities."""
+    """Builds a closure on these velocities. Raises ValueError unless it is realizable on them."""
     try:
         return _checked_closure(spec, np.array(velocities))
     except ValueError:

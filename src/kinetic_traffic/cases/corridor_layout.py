@@ -84,7 +84,10 @@ def place_restrictions(restrictions: Mapping[str, RestrictionKeys], mesh: Mesh) 
 def _cells_of(
     kind: str, items: Mapping[str, SectionKeys | RestrictionKeys], mesh: Mesh, advice: str
 ) -> dict[str, slice]:
-    """Each item has the cells whose centres lie in it. No two may cover the same place at the same time."""
+    """The cells of each section or restriction, which are those whose centres lie in it.
+
+    No two items may cover the same place at the same time.
+    """
     cells = {}
     for name, keys in sorted(items.items()):
         with at_key(f"{kind}s", name):
@@ -144,7 +147,7 @@ def _demand(
 
 
 def _in_cells(mesh: Mesh, start: float, end: float) -> tuple[float, float]:
-    """Counted from the start of the road, and rounded so that a position on a face is on it exactly."""
+    """Two positions counted in cells from the start of the road, rounded so that a face is hit exactly."""
     first, last = (round((x - mesh.start) / (mesh.end - mesh.start) * mesh.cells, 9) for x in (start, end))
     if first < 0 or last > mesh.cells:
         span = f"{start:g}" if start == end else f"from {start:g} to {end:g}"

@@ -18,7 +18,7 @@ from .timed_tables import read_tables
 
 
 def data_files(case: Case) -> dict[Path, str]:
-    """Each file, with a hash of the numbers that the case takes from it."""
+    """Each data file of a case, with a hash of the numbers that the case takes from it."""
     hashes: dict[Path, set[str]] = {}
     for spec, data in _read(case):
         found = {spec.path: data.fingerprint} if isinstance(data, StoredState) else data.fingerprints
@@ -59,7 +59,7 @@ def readings(case: Case) -> list[str]:
 
 
 def repairs(case: Case) -> list[str]:
-    """What was changed in the tables over time."""
+    """Lines that say which values of the case's tables over time were bridged or lowered."""
     series = case.table_series.items()
     return [f"{_name(place)}: {n} {what}" for place, each in series for what, n in each.repairs.items() if n]
 
@@ -79,7 +79,7 @@ def doubts(case: Case) -> list[str]:
 
 
 def warnings_about_tables(cases: Iterable[Case]) -> list[str]:
-    """The doubts and the repairs, each once."""
+    """The doubts about the tables of these cases, and the repairs to them, each once."""
     lines = (line for case in distinct_readers(cases) for line in (*doubts(case), *repairs(case)))
     return list(dict.fromkeys(lines))
 

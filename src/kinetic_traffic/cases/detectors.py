@@ -31,6 +31,6 @@ class Detectors(Strict):
         return at
 
     def times(self, t_end: float) -> Array:
-        """The ends of the whole intervals."""
+        """The times at which the detectors' whole intervals end."""
         count = int(t_end / self.every * (1 + 1e-12))
         return round_times(self.every, range(1, count + 1)).clip(0, t_end)

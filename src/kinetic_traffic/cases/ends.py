@@ -126,7 +126,7 @@ def states_of(table: Traffic, start: float, t_end: float) -> Series:
 
 
 def flow_of(table: Traffic, start: float, t_end: float) -> Series:
-    """The flow alone, which is all that the table needs to hold."""
+    """A table's flow over the time of a run, with gaps bridged. The table needs to hold nothing else."""
     times, q = _times_from(table, start), table.values.get("q")
     with about(table.name):
         if q is None:
@@ -143,7 +143,7 @@ def _times_from(table: Traffic, start: float) -> Array:
 
 
 def states_over_time(closure: Closure, times: Array, values: Mapping[str, Array]) -> tuple[Array, Array]:
-    """Finer times, and N[velocity, time]."""
+    """Turns the rows of an end's table into finer times, and the states N[velocity, time] at them."""
     change = np.abs(np.diff([np.minimum(each, 1) for each in values.values()])).max(axis=0) * (
         np.diff(times) > 0
     )

@@ -18,7 +18,7 @@ WAITING_ROUNDED = 1e-6  # of the cars in a jammed cell
 
 
 def values_from_file(start: Start, spec: File) -> Array:
-    """rho[cell], or the whole state if the file says how the cars move."""
+    """Reads the initial rho[cell] from a file, or the whole state if the file says how the cars move."""
     data = read_initial_data(spec, start.road, start.lanes.max())
     if isinstance(data, StoredState):
         return _continued(start, data, start.mesh.x)
@@ -29,7 +29,10 @@ def values_from_file(start: Start, spec: File) -> Array:
 
 
 def _from_table(start: Start, table: Traffic) -> dict[str, Array]:
-    """At the cell centres. Cars that a table counts over all lanes spread over those of their cell."""
+    """Interpolates a table's columns to the cell centres.
+
+    Cars that a table counts over all lanes spread over those of their cell.
+    """
     if not start.has_velocities and any(name[0] == "f" for name in table.values):
         raise ValueError(f"only the kinetic model has the columns f0 to fN; {GIVE_A_SPEED}")
     most = start.lanes.max()
@@ -67,7 +70,7 @@ def _continued(start: Start, run: StoredState, x: Array) -> Array:
 
 
 def _with_motion(start: Start, rho: Array, values: dict[str, Array]) -> Array:
-    """`values` has the speed u, or all f_i."""
+    """The state N from a density and `values`, which holds the speed u or all f_i."""
     if start.initial.distribution == "uniform":
         raise ValueError("the table says how the cars move; leave out `distribution`")
     if "u" in values:

@@ -38,7 +38,7 @@ def read_initial_data(spec: File, road: Road | None, lanes: float) -> StoredStat
 
 
 def stored_state(spec: File) -> StoredState | None:
-    """None if the initial data are a table."""
+    """Reads the final state of the run file that a case starts from. None if it starts from a table."""
     if spec.path and not spec.in_memory and spec.path.is_file():
         with about(spec.path), spec.path.open("rb") as file:
             if file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02"):
@@ -69,7 +69,7 @@ def _read_run(path: Path, version: tuple[int, ...]) -> StoredState:
 
 
 def profiles(table: Traffic, v: Array) -> dict[str, Array]:
-    """Over the table's x, as fractions: rho, and with it u or all f_i if the table has them."""
+    """A table's checked columns over its x, as fractions: rho, and u or all f_i if it has them."""
     values, lines = table.values, table.lines
 
     def require(is_right: np.ndarray, cause: str, numbers: Array) -> None:

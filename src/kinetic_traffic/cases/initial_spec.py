@@ -106,7 +106,7 @@ def _side_form(value: Any) -> str:
 
 
 def _is_axis_of_sides(values: list[Any]) -> bool:
-    """A list of plain numbers is f."""
+    """Whether a list holds several states to try. A list of plain numbers is one state, f."""
     return not values or any(isinstance(item, list | dict) or item == "free" for item in values)
 
 

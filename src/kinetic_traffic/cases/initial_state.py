@@ -73,7 +73,7 @@ def _ripple_height() -> float:
 
 
 def _with_ripple(start: Start, data: Array) -> Array:
-    """Of a density, or of a state, whose cars keep their shares of the velocities."""
+    """Adds the ripple to a density, or to a state, whose cars keep their shares of the velocities."""
     shape = _ripple(start.mesh.cells) / _ripple_height()
     before = data if data.ndim == 1 else 1 - data[0]
     rho = before + start.density("ripple") * (shape - shape.mean())
@@ -116,7 +116,7 @@ def _meeting_point(start: Start, spec: Riemann) -> float:
 
 
 def _noise(mesh: Mesh, spec: Noise) -> tuple[Array, float]:
-    """With mean 0, and its height. A cell has the mean of the pieces in it."""
+    """Draws noise of mean 0, and returns it with its height. A cell has the mean of the pieces in it."""
     pieces = round((mesh.end - mesh.start) / spec.length) if spec.length else mesh.cells
     if not 2 <= pieces <= mesh.cells:
         raise KeyedError(["length"], "must be at least one cell, and at most half of the road")
@@ -131,7 +131,7 @@ def _noise(mesh: Mesh, spec: Noise) -> tuple[Array, float]:
 
 
 def _initial_values(start: Start) -> Array:
-    """rho[cell], or the whole state if a file gives it."""
+    """The initial rho[cell], or the whole state if a file gives it."""
     x = start.mesh.x
     rho: Array
     match spec := start.initial:

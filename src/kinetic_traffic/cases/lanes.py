@@ -42,7 +42,7 @@ def initial_lanes(case: CaseKeys) -> Array:
 
 
 def lanes_at_end(case: CaseKeys, side: str) -> float:
-    """For traffic that is given over all lanes."""
+    """The number of lanes at one end of the road, which share traffic that is given over all lanes."""
     if not (case.sections or case.restrictions):
         return case.lanes or 1
     cell = 0 if side == "left" else case.mesh.cells - 1

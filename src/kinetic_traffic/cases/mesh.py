@@ -17,7 +17,7 @@ class Mesh(NamedTuple):
 
     @property
     def length(self) -> float:
-        """Scaled, as is dx."""
+        """The length of the road in scaled units, like dx."""
         return (self.end - self.start) / self.unit
 
     @property

@@ -10,7 +10,7 @@ from .start import ROUNDING, Start, check_density, spread
 
 
 def side_state(start: Start, side: Side, factor: float = 1) -> Array:
-    """`factor` turns its densities into those of one lane."""
+    """The state N on one side of a jump, or at an end. `factor` turns its densities into one lane's."""
     closure = start.closure
     if isinstance(side, tuple):
         f = factor * np.array(side)

@@ -6,12 +6,15 @@ from .case_keys import CaseKeys
 
 
 def most_samples(case: CaseKeys) -> int:
-    """A run that stops early needs enough samples to find its outcome, in a multiple of 16 intervals."""
+    """The most times that a run stores.
+
+    A run that stops early needs enough samples to find its outcome, in a multiple of 16 intervals.
+    """
     return max(192, (case.samples - 1) // 16 * 16) + 1 if case.stops_early else case.samples
 
 
 def step_count(case: CaseKeys) -> float:
-    """If no wave is faster than the fastest car."""
+    """Estimates the number of time steps of a run, if no wave is faster than the fastest car."""
     return max(case.t_end / case.cfl / case.mesh.dx, case.samples - 1)
 
 

@@ -7,7 +7,7 @@ from .data_files import warnings_about_tables
 
 
 def warnings_about_cases(cases: Sequence[Case]) -> list[str]:
-    """About their keys and their tables, each once."""
+    """The warnings about the keys and the tables of these cases, each once."""
     return slips(cases) + warnings_about_tables(cases)
 
 

@@ -12,7 +12,7 @@ from .lanes import lanes_at_end
 
 
 def read_tables(case: CaseKeys) -> dict[Place, tuple[Tables, Traffic]]:
-    """By the place of their keys."""
+    """Reads the tables of a case's ends and demands, and returns them by the place of their keys."""
     specs: dict[Place, object] = {("boundary", side): end for side, end in case.ends.items()}
     if isinstance(left := case.ends.get("left"), DemandEnd):
         specs["boundary", "left", "demand"] = left.demand
@@ -26,7 +26,10 @@ def read_tables(case: CaseKeys) -> dict[Place, tuple[Tables, Traffic]]:
 
 
 def read_series(case: CaseKeys) -> dict[Place, Series]:
-    """An end's states are those of one lane, and a demand's flow is over all lanes."""
+    """The values over the run's time of each end and demand that follows a table.
+
+    An end's states are those of one lane, and a demand's flow is over all lanes.
+    """
     tables, series = read_tables(case), {}
     for place, start in start_times(tables).items():
         spec, table = tables[place]
@@ -42,7 +45,10 @@ def read_series(case: CaseKeys) -> dict[Place, Series]:
 
 
 def _require_whole_flow(case: CaseKeys, table: Traffic, is_ramp: bool) -> None:
-    """A ramp whose table is per lane has one lane."""
+    """Refuses a demand's table unless it gives the flow over all lanes.
+
+    A ramp whose table is per lane has one lane.
+    """
     name, kind = ("q", "flow") if "q" in table.values else ("rho", "density")
     if case.road and name not in table.with_units:
         raise ValueError(f"the {kind} needs its unit; {asking_for({kind: kind})}")

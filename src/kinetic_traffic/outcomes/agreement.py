@@ -19,7 +19,7 @@ ROUNDING = 1e-9
 
 
 def holds(case: Case, coarse: Run, fine: Run) -> bool:
-    """Both runs are in scaled variables."""
+    """Whether a run's result agrees with that on coarser cells. Both runs are in scaled variables."""
     return _ring_holds(case, coarse, fine) if case.is_plain_ring else _road_holds(case, coarse, fine)
 
 
@@ -56,5 +56,5 @@ def _road_holds(case: Case, coarse: Run, fine: Run) -> bool:
 
 
 def averaged(values: Array, cells: int) -> Array:
-    """Over so many cells, each of which is a whole number of the present ones."""
+    """Averages values onto fewer cells, each of which is a whole number of the present ones."""
     return values.reshape(cells, -1).mean(axis=1)

@@ -54,7 +54,10 @@ def outcome_and_regime(case: Case, run: Run, rule: Mapping[str, float]) -> dict[
 
 
 def assess(case: Case, run: Run, rule: Mapping[str, float], is_compared: bool = False) -> dict[str, Any]:
-    """A ring's variables in a summary. `is_compared` says that a run on other cells checks this one."""
+    """Judges a ring's run, and returns its variables for a summary.
+
+    `is_compared` says that a run on other cells checks this one.
+    """
     ring, mean = ring_of(case), _mean(run)
     mode = case.initial.waves if isinstance(case.initial, Sine) else int(run["pattern_mode"][0])
     values: dict[str, Any] = outcome_and_regime(case, run, rule)

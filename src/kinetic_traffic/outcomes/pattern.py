@@ -24,7 +24,9 @@ MERGING_TIME, MERGING_SHARE = 3, 0.03
 
 
 def pattern_of(rho: Array, is_queued: np.ndarray, flow: Array, corridor: Corridor, reach: float) -> str:
-    """From rho[late sample, cell], where that is in a queue, and each cell's mean flow, all of one lane.
+    """Names the pattern of traffic late in a corridor's run.
+
+    It takes rho[late sample, cell], where that is in a queue, and each cell's mean flow, all of one lane.
 
     The flow must come from counted cars, as all samples can fall into a signal's red. `reach` is the
     number of cells that a car at the top speed crosses in the time epsilon.
@@ -48,7 +50,10 @@ def pattern_of(rho: Array, is_queued: np.ndarray, flow: Array, corridor: Corrido
 
 
 def _where_cars_merge(corridor: Corridor, cells: int, reach: float) -> np.ndarray:
-    """Never the first cell, where a queue may go on outside the road, nor a signal's."""
+    """Marks the cells in which cars merge, so that dense traffic there is no queue.
+
+    It never marks the first cell, where a queue may go on outside the road, nor a signal's.
+    """
     length = max(2, math.ceil(min(MERGING_TIME * reach, MERGING_SHARE * cells)))
     is_merging = np.zeros(cells, bool)
     for part in [each.cells for each in corridor.sections] + [each.cells for each in corridor.restrictions]:
@@ -69,7 +74,10 @@ def _between_bottlenecks(corridor: Corridor, cells: int) -> list[slice]:
 
 
 def _jams_recur(rho: Array, is_queued: np.ndarray) -> bool:
-    """For a stretch too short for two waves. A wandering tail recurs too, but has no room ahead."""
+    """Whether jams pass again and again, on a stretch too short for two waves.
+
+    A wandering tail recurs too, but has no room ahead.
+    """
     lightest_ahead = np.minimum.accumulate(rho[:, ::-1], axis=1)[:, ::-1]
     has_room_ahead = (is_queued & _is_slower(rho, lightest_ahead)).any(axis=0)
     return bool((has_room_ahead & _slows_twice(rho.T, is_queued.T)).mean() >= LASTING)

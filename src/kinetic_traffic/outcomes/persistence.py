@@ -33,7 +33,10 @@ def late_rate(time: Array, I: Array, floor: float) -> float:
 
 
 def judge(time: Array, I: Array, epsilon: float, floor: float, drift: float, fall: float) -> str:
-    """Decays, persists or undecided, from the means of log I over the last three sixths of the run."""
+    """Judges a disturbance from the means of log I over the last three sixths of the run.
+
+    The verdict is decays, persists or undecided.
+    """
     if len(time) < LEAST_SAMPLES or time[-1] < 2 * INITIAL_LAYER * epsilon:
         return "undecided"
     log_I = np.log(np.maximum(I, 1e-300))

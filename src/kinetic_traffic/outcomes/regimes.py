@@ -44,6 +44,9 @@ def is_too_coarse(ring: Ring, least: float, most: float) -> bool:
 
 
 def has_spurious_flow(closure: Closure, mean: float, flow: float) -> bool:
-    """In gridlock all states lie on the line q = -F'(1) (1 - rho). Any further flow is the grid's."""
+    """Whether a ring in gridlock carries more flow than the equations allow.
+
+    In gridlock all states lie on the line q = -F'(1) (1 - rho). Any further flow is the grid's.
+    """
     jam_speed = -closure.v @ closure.equilibrium_slope(1.0)
     return bool(flow - jam_speed * (1 - mean) > MOST_SPURIOUS_FLOW * closure.F(mean))

@@ -77,7 +77,7 @@ class StopRule:
 
     @cached_property
     def _must_persist(self) -> bool:
-        """A disturbance cannot die out on a ring that amplifies it."""
+        """Whether the ring surely amplifies the disturbance, which then cannot die out."""
         return self._rate > 0 and self.ring.surely_grows(self.mean, self.symmetry)
 
     @cached_property

@@ -34,7 +34,7 @@ STILL_WAITING = "outside the road at the end, so the delay is still growing"
 
 
 def answers_text(runs: Sequence[Mapping[str, Any]], has_units: bool) -> str:
-    """Each answer, or its range over several runs."""
+    """Puts a corridor's answers into words: each value, or its range over several runs."""
     parts = []
     for name, words in ANSWERS.items():
         values = [float(run[name]) for run in runs if not np.isnan(run[name])]
@@ -55,7 +55,7 @@ def cars_still_wait(run: Mapping[str, Any], has_units: bool) -> bool:
 
 
 def queue_is_left(run: Mapping[str, Any], has_units: bool) -> bool:
-    """On the road, where no cars wait outside."""
+    """Whether a run ends with a queue on the road, but with no cars waiting outside."""
     return bool(run["pattern"] != "free" and run["queue_length"][-1] > 0) and not cars_still_wait(
         run, has_units
     )

@@ -24,7 +24,10 @@ MISSED = 0.1
 
 
 def run_on_auto_cells(case: Case, progress: Progress = lambda time: None) -> xr.Dataset:
-    """The run on the last cells tried. It records these as its case's, so it can be repeated or continued."""
+    """Solves a case on ever finer cells until its result holds, and returns the last run.
+
+    That run records its cells as its case's, so it can be repeated or continued.
+    """
     solve = run_until_decided if case.stops_early else run_case
     tried, ends, is_decided, coarse = [], [], case.stops_early, None
     for cells in _from_first_that_holds_the_start(case):
@@ -43,7 +46,10 @@ def run_on_auto_cells(case: Case, progress: Progress = lambda time: None) -> xr.
 
 
 def _from_first_that_holds_the_start(case: Case) -> list[int]:
-    """A narrow bump can fall between the centres of two coarse grids, which would then agree."""
+    """The numbers of cells to try, without the coarse ones that miss the range of the initial density.
+
+    A narrow bump can fall between the centres of two coarse grids, which would then agree.
+    """
     ladder = case.ladder
     finest = np.array(density_range(case.on_cells(ladder[-1]).start))
     while len(ladder) > 1:

@@ -50,7 +50,7 @@ class CorridorLog(Callback):
         self._passed_before_late = self._past_each_cell()
 
     def note(self, samples: Snapshots) -> dict[str, Array]:
-        """The series of the samples that have just been taken."""
+        """Returns the corridor's time series at the samples that have just been taken."""
         rho = samples.rho
         is_queued = rho > samples.queue_densities
         self._sketch.take_block(self._samples, samples.lanes * rho, samples.lanes * samples.q)
@@ -67,11 +67,17 @@ class CorridorLog(Callback):
         return series | {"queue_length": is_queued.sum(axis=1) * self._case.mesh.dx}
 
     def _followed(self) -> Array:
-        """Behind the last car, muscl empties a cell faster than any car drives."""
+        """The travel times of the cars that were followed, and none shorter than at the top speed.
+
+        Behind the last car, muscl empties a cell faster than any car drives.
+        """
         return np.maximum(self._corridor.travel_times, self._case.mesh.length)
 
     def _mean_travel_time(self) -> float:
-        """Over the cars that enter and arrive. On a ring, over the times at which a lap begins."""
+        """The mean travel time of the cars that enter and arrive.
+
+        On a ring, the mean is over the times at which a lap begins.
+        """
         followed = self._followed()
         between = (followed[:-1] + followed[1:]) / 2
         cars = np.diff(self._corridor.packed.markers["start" if self._case.is_ring else "cars_ahead"])

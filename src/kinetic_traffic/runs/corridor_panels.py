@@ -23,7 +23,10 @@ DURING = "#00b7eb"  # stands out from all colours of the speed
 
 
 def draw_corridor(figure: Figure, run: xr.Dataset, case: Case, more: list[list[str]]) -> dict[str, Axes]:
-    """Returns the panels by name. Those named in `more` stand below the others, and are left empty."""
+    """Draws a corridor's run, and returns the panels by name.
+
+    Those named in `more` stand below the others, and are left empty.
+    """
     rows: list[Any] = [["queue", "travel"], *more]
     above, below = figure.subfigures(2, squeeze=False, height_ratios=[1.45, len(rows)]).flat
     road, field = above.subplots(1, 2, width_ratios=[1, 9])
@@ -37,7 +40,7 @@ def draw_corridor(figure: Figure, run: xr.Dataset, case: Case, more: list[list[s
 
 
 def draw_road(ax: Axes, case: Case) -> None:
-    """From above. Cars drive up the page, as they do in the speed beside it."""
+    """Draws the road from above. Cars drive up the page, as they do in the speed beside it."""
     road = road_layout(case)
     width = max(road.lanes)
     outline: dict[str, Any] = {"orientation": "horizontal", "fill": True, "linewidth": 0}
@@ -83,7 +86,10 @@ def _names(ax: Axes, road: RoadLayout) -> None:
 
 
 def draw_speed(ax: Axes, run: xr.Dataset, case: Case, top_speed: float) -> AxesImage:
-    """`run` may be one point of a summary. Without the fields, its sketch stands in."""
+    """Draws the speed over time and position.
+
+    `run` may be one point of a summary. Without the fields, its sketch stands in.
+    """
     if "rho" in run.data_vars:  # in a summary it may be an axis
         some = run[["rho", "q"]].isel(
             time=slice(None, None, 1 + run.sizes["time"] // 1500),
@@ -122,7 +128,7 @@ def speed_label(case: Case) -> str:
 
 
 def _queue(ax: Axes, run: xr.Dataset) -> None:
-    """With the cars that wait outside, if any ever do."""
+    """Draws the queue's length over time, with the cars that wait outside if any ever do."""
     queue = run.queue_length.dropna("time")
     _from_zero(ax, queue, run, "time $t$", "queue length")
     if run.cars_waiting.max() > 1e-6:
@@ -150,6 +156,6 @@ def _from_zero(ax: Axes, values: xr.DataArray, run: xr.Dataset, xlabel: str, yla
 
 
 def mark_items(ax: Axes, case: Case) -> None:
-    """On a panel whose horizontal axis is the road."""
+    """Shades the places of the corridor's items, on a panel whose horizontal axis is the road."""
     for item in road_layout(case).items:
         ax.axvspan(item.start, item.end, color=ITEM_COLOURS[item.kind], alpha=0.2, zorder=0)

@@ -14,13 +14,13 @@ if TYPE_CHECKING:
 
 
 def summary_csv(summary: xr.Dataset) -> str:
-    """One row per run: its place in the grid, then every value that is not a curve."""
+    """A summary as CSV, with one row per run: its place in the grid, then every value that is not a curve."""
     axes = axes_of(summary)
     return tidy_csv(summary[[name for name, values in summary.data_vars.items() if values.ndim == len(axes)]])
 
 
 def tidy_csv(table: xr.Dataset) -> str:
-    """One row per point of a dataset whose variables all have the same dimensions."""
+    """A dataset whose variables all have the same dimensions as CSV, with one row per point."""
     first = next(iter(table.data_vars.values()))
     names = [*map(str, first.dims), *map(str, table.data_vars)]
     columns = [table[name].broadcast_like(first).transpose(*first.dims).values.ravel() for name in names]
@@ -43,7 +43,7 @@ def _cell(value: Any) -> Any:
 
 
 def run_csv(run: xr.Dataset) -> str:
-    """The fields, one row per time and cell, or else the time series. Units stand in the header."""
+    """A run as CSV: its fields by time and cell, or else its time series. Units stand in the header."""
     names = (
         ["rho", "q"]
         if "rho" in run

@@ -56,7 +56,10 @@ def load_dataset(path: Path | str) -> xr.Dataset:
 
 
 def migrated(dataset: xr.Dataset) -> xr.Dataset:
-    """A summary of format 1 gets the variables that it lacks, with values that mark no run."""
+    """Brings a stored dataset up to the present format.
+
+    A summary of format 1 gets the variables that it lacks, with values that mark no run.
+    """
     check_format(dataset.attrs)
     if dataset.attrs["format_version"] == 1 and "outcome" in dataset:
         outcome = dataset.outcome
@@ -71,12 +74,12 @@ def migrated(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def axes_of(summary: xr.Dataset) -> list[str]:
-    """Without those that a selection has dropped."""
+    """The names of a summary's axes, without those that a selection has dropped."""
     return [name for name in json.loads(summary.attrs["axes"]) if name in summary.dims]
 
 
 def read_run(path: Path) -> dict[str, Any]:
-    """Without the fields, which can be large."""
+    """Reads a run file's attributes and variables, but for the fields over time and x, which can be large."""
     with open_netcdf(path) as file:
         check_format(file.__dict__)
         fields = {name for name, values in file.variables.items() if {"time", "x"} <= {*values.dimensions}}

@@ -58,7 +58,7 @@ def linear_theory(keys: dict[str, Any], rho: ArrayLike, k: ArrayLike) -> xr.Data
 
 
 def _numbers(values: ArrayLike) -> Array:
-    """NaN stands for anything but a number or a list of them."""
+    """A number or a list of numbers as an array. Anything else becomes NaN."""
     try:
         numbers = np.atleast_1d(np.asarray(values, dtype=float))
     except (TypeError, ValueError):

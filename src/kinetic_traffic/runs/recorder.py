@@ -15,7 +15,10 @@ _DIMS: dict[int, tuple[str, ...]] = {1: ("time",), 2: ("time", "x"), 3: ("time",
 
 
 class Recorder(Sampler):
-    """Samples the case's times. `further_series` may add series of its own for each block of samples."""
+    """The callback that stores a run's series and fields at the case's times.
+
+    `further_series` may add series of its own for each block of samples.
+    """
 
     def __init__(
         self, case: Case, solver: Solver, further_series: Callable[[Snapshots], dict[str, Array]] | None

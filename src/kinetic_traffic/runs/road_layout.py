@@ -54,7 +54,10 @@ def road_layout(case: Case) -> RoadLayout:
 
 
 def labels_of(road: RoadLayout) -> list[Label]:
-    """Beside their items, but moved apart so that none covers another. Many items get only their names."""
+    """Places a label beside each item of a road, moved so that none covers another.
+
+    Many items get only their names.
+    """
     items = road.items[:: 1 + len(road.items) // LINES]
     texts = [_wrapped(item) for item in items]
     if sum(len(lines) + 0.4 for lines in texts) > LINES:
@@ -69,7 +72,7 @@ def labels_of(road: RoadLayout) -> list[Label]:
 
 
 def _wrapped(item: Item) -> list[str]:
-    """No detail is split, so that a number stays with its unit."""
+    """An item's label in lines. No detail is split, so that a number stays with its unit."""
     details = ", ".join(each.replace(" ", "\N{NBSP}") for each in item.details.split(", "))
     return [line.replace("\N{NBSP}", " ") for line in textwrap.wrap(f"{item.name}: {details}", LINE_WIDTH)]
 

@@ -26,7 +26,10 @@ _LWR: dict[str, Any] = {"color": style.GREEN, "linestyle": style.DASHES[1], "lin
 
 
 def draw_run(run: xr.Dataset, lwr: xr.DataArray | None = None, trajectories: bool = False) -> Figure:
-    """`lwr` is the density of the LWR model from the same start, over the run's time and x."""
+    """Draws the figure of one run.
+
+    `lwr` is the density of the LWR model from the same start, over the run's time and x.
+    """
     case = stored_case(json.loads(run.case))
     if trajectories and "rho" not in run:
         raise InputError("trajectories need the density over time; solve with keep: full")

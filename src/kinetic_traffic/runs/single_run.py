@@ -31,7 +31,10 @@ from .variables import to_scaled
 
 
 def solve_and_judge(case: Case, progress: Progress = lambda time: None) -> xr.Dataset:
-    """A study's run files lack the outcome, so that a new rule for it solves nothing again."""
+    """Solves one case, and adds the outcome and the regime if it is a plain ring.
+
+    A study's run files lack the outcome, so that a new rule for it solves nothing again.
+    """
     run = solve_case(case, progress)
     if not case.is_plain_ring:
         return run

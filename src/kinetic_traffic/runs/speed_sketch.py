@@ -10,7 +10,10 @@ EMPTY = 1e-4
 
 
 class SpeedSketch:
-    """Each row is the sample nearest to one of evenly spaced times, and each column a part of the road."""
+    """A corridor's speed on a coarse grid of times and places.
+
+    Each row is the sample nearest to one of evenly spaced times, and each column a part of the road.
+    """
 
     def __init__(self, samples: int, cells: int) -> None:
         times, parts = SKETCH_SHAPE
@@ -19,7 +22,7 @@ class SpeedSketch:
         self.percent = np.full(SKETCH_SHAPE, NO_CARS)
 
     def take_block(self, first: int, rho: Array, q: Array) -> None:
-        """From rho[sample, cell] and q[sample, cell], which begin with the sample `first`."""
+        """Fills in rows from rho[sample, cell] and q[sample, cell], which begin with the sample `first`."""
         rows = (first <= self._samples) & (self._samples < first + len(rho))
         cars, flow = (
             np.add.reduceat(field[self._samples[rows] - first], self._first_cells, axis=1)

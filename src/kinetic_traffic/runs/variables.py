@@ -153,7 +153,10 @@ def to_scaled(values: Mapping[str, Any], road: Road | None) -> dict[str, Any]:
 
 
 def _scales(road: Road | None) -> dict[str, float]:
-    """Positions never leave the terms of the domain, so that they stay the numbers that the user wrote."""
+    """The factor from scaled to physical units, for each variable that has one.
+
+    Positions never leave the terms of the domain, so that they stay the numbers that the user wrote.
+    """
     if road is None:
         return {}
     return {

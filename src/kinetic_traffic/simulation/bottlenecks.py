@@ -200,7 +200,10 @@ def note_counts(road: Bottlenecks, cars_in: float, cars_out: float, counts: Arra
 
 @inlined
 def _move_markers(road: Bottlenecks, old: Array, time: float, dt: float, nu: float) -> None:
-    """At the flow out of its cell over the cell's density, so that a marker stays as long as the cars do."""
+    """Moves the followed cars on by one time step.
+
+    Each drives at the flow out of its cell over the cell's density, so that it stays as long as the cars do.
+    """
     totals, cells, gap_row = road.totals[0], len(road.locations), old.shape[1] - 1
     for i in range(totals.first_marker, len(road.markers)):
         marker = road.markers[i]

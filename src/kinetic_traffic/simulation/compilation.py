@@ -22,12 +22,12 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wra
 
 
 def inlined(function: Function) -> Function:
-    """A part of a kernel, merged into its callers."""
+    """Marks a function as a part of a kernel, to be merged into its callers."""
     return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:
-    """A kernel that Python calls. Its machine code is cached on disk where that is possible."""
+    """Compiles a function that Python calls. Its machine code is cached on disk where that is possible."""
     compiled = numba.njit(**_OPTIONS)(function)
     if folder := _cache_folder(function.__module__.partition(".")[2]):
         # Numba reads this setting here alone, so other users of Numba in the process are not affected.

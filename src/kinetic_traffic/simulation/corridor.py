@@ -35,7 +35,7 @@ class Section(NamedTuple):
 
 
 class Restriction(NamedTuple):
-    """Laid over the road and its sections."""
+    """Closed lanes or a speed limit on some cells, laid over the road and its sections."""
 
     cells: slice
     lanes_open: float = 1  # as a share
@@ -71,7 +71,7 @@ class Corridor(NamedTuple):
     restrictions: Sequence[Restriction] = ()
 
     def lanes_and_limits(self, cells: int, time: float) -> tuple[Array, Array]:
-        """In each cell, from this time until the next change."""
+        """The lanes and the speed limit in each cell, from this time until the next change."""
         lanes, limits = np.full(cells, float(self.lanes)), np.ones(cells)
         for section in self.sections:
             if section.during[0] <= time < section.during[1]:

@@ -28,7 +28,7 @@ class CorridorTwin:
     def corrections(
         self, rho: Array, flows: Array, supply: float, t: float, dt: float
     ) -> tuple[Array, Array]:
-        """As `bottlenecks.correction`, from the density and the faces' flows of a uniform step."""
+        """What bottlenecks add to the densities after a uniform step, as in `bottlenecks.correction`."""
         corridor, lanes, nu, offers = self.corridor, self.lanes, dt / self.dx, self.offers(t, dt)
         green = np.ones(len(flows))
         for signal in corridor.signals:

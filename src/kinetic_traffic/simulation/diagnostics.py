@@ -6,7 +6,7 @@ from ..arrays import Array
 
 
 def series(rho: Array, q: Array, dx: float) -> dict[str, Array]:
-    """One value per row of rho[time, cell] and q[time, cell].
+    """Measures the road at each sample: one value per series and row of rho[time, cell] and q[time, cell].
 
     I = integral of |rho - mean rho| dx.
 

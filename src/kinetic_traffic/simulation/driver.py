@@ -17,7 +17,10 @@ Results = dict[str, tuple[tuple[str, ...], Any]]
 
 
 class Callback:
-    """Says when it next wants the solver halted, is called then, and hands over its results at the end."""
+    """Something that happens during a run, such as sampling or a change of the road.
+
+    It says when it next wants the solver halted, is called then, and hands over its results at the end.
+    """
 
     ends_run = False
 
@@ -26,14 +29,17 @@ class Callback:
         return math.inf
 
     def at_halt(self) -> None:
-        """Must move `next_halt` on."""
+        """Acts once the solver has reached `next_halt`, and must move that time on."""
 
     def results(self) -> Results:
         return {}
 
 
 class Driver:
-    """Callbacks that want the same halt are called in order. After them, the road changes as scheduled."""
+    """Advances a solver from halt to halt, and calls the callbacks there.
+
+    Callbacks that want the same halt are called in order. After them, the road changes as scheduled.
+    """
 
     def __init__(self, solver: Solver, callbacks: Sequence[Callback], t_end: float) -> None:
         self.solver, self.t_end = solver, t_end
@@ -71,7 +77,7 @@ class RoadSchedule(Callback):
 
 
 class Sampler(Callback):
-    """Gives the road at some times to `take`. The solver halts only once for each block of them."""
+    """A callback that gives the road at some times to `take`. The solver halts once per block of them."""
 
     def __init__(
         self, solver: Solver, times: Array, take: Callable[[Snapshots], None], one_by_one: bool = False

@@ -57,13 +57,13 @@ class Layout:
         return aligned_zeros(len(self._cell), rows, self._cell.shape[1])
 
     def pack(self, values: Array) -> Array:
-        """A field from values[row, cell]."""
+        """Lays values[row, cell] out in memory as a kernel's field."""
         field = self.field(len(values))
         field[:] = values[:, self._cell].transpose(1, 0, 2)
         return field
 
     def unpack(self, field: Array) -> Array:
-        """values[row, cell] from a field."""
+        """Reads values[row, cell] back from a kernel's field."""
         return np.ascontiguousarray(field[self._place, :, self._slot].T)
 
 

@@ -139,13 +139,13 @@ _FIELD = types.Array(types.float64, 3, "C")
 
 @intrinsic
 def load(typing: Any, array: Any, j: Any, k: Any) -> Any:
-    """array[j, k, :]"""
+    """Reads array[j, k, :] as a vector."""
     return _vector(_FIELD, types.intp, types.intp), lambda c, b, s, v: b.load(_address(c, b, s, v), align=8)
 
 
 @intrinsic
 def store(typing: Any, array: Any, j: Any, k: Any, vector: Any) -> Any:
-    """array[j, k, :] = vector"""
+    """Writes a vector to array[j, k, :]."""
 
     def lowering(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         builder.store(values[3], _address(context, builder, signature, values), align=8)

@@ -87,7 +87,7 @@ def speed_at(diagram: Diagram, rho: float) -> float:
 
 @inlined
 def admitted(diagram: Diagram, rho: float, u: float) -> float:
-    """No car backs up, passes the top speed, or drives on into a full jam."""
+    """Limits a speed, so that no car backs up, passes the top speed, or drives on into a full jam."""
     if rho * u > diagram.wall * (1 - rho):
         u = diagram.wall * (1 - rho) / rho
     return min(max(u, 0.0), 1.0)
@@ -95,7 +95,7 @@ def admitted(diagram: Diagram, rho: float, u: float) -> float:
 
 @inlined
 def _density_at(diagram: Diagram, speed: float) -> float:
-    """The inverse of V."""
+    """The density at which the equilibrium speed V has a given value."""
     speeds = diagram.speeds
     if speed >= speeds[0]:
         return 0.0
@@ -129,7 +129,7 @@ def _godunov(diagram: Diagram, y: float, left: float, right: float, q_left: floa
 
 @inlined
 def lwr_flux(diagram: Diagram, left: float, right: float, limit: float, binding: float) -> float:
-    """For the diagram min(F, limit * rho)."""
+    """Godunov's flux of the LWR model, for the diagram min(F, limit * rho)."""
     if left > binding:
         right = max(right, binding)
     flux = _godunov(diagram, 0.0, left, right, flow_at(diagram, left), flow_at(diagram, right))
@@ -138,7 +138,7 @@ def lwr_flux(diagram: Diagram, left: float, right: float, limit: float, binding:
 
 @inlined
 def middle_density(diagram: Diagram, y: float, u: float) -> float:
-    """At which cars with this y have this speed."""
+    """The density at which cars with the surplus speed y drive at the speed u."""
     rho = _density_at(diagram, u - y)
     return diagram.wall / (diagram.wall + u) if rho * u > diagram.wall * (1 - rho) else rho
 

@@ -16,7 +16,7 @@ from ..model import Kernel, Model
 
 @dataclass(frozen=True)
 class LWR(Model):
-    """Small waves neither grow nor decay in it, and no wave can grow large."""
+    """The model of Lighthill, Whitham and Richards, in which small waves neither grow nor decay."""
 
     name = "LWR"
     has_epsilon = False
@@ -51,7 +51,7 @@ class LWR(Model):
 
 @dataclass(frozen=True)
 class ARZ(LWR):
-    """Its speeds relax to V(rho), after which it is LWR."""
+    """The model of Aw, Rascle and Zhang. Its speeds relax to V(rho), after which it is LWR."""
 
     name = "ARZ"
     has_epsilon = True

@@ -8,7 +8,7 @@ from ...arrays import Array
 
 
 def riemann_lwr(F: Callable[[Array], Array], left: float, right: float, speed: Array) -> Array:
-    """rho for rho_t + F(rho)_x = 0, with F concave or not.
+    """The exact density of a Riemann problem of rho_t + F(rho)_x = 0, with F concave or not.
 
     By Osher's formula rho minimises F(rho) - speed * rho between the two densities if left < right, and
     maximises it otherwise. Nested searches find it to about 1e-8.
@@ -25,7 +25,9 @@ def riemann_lwr(F: Callable[[Array], Array], left: float, right: float, speed: A
 
 
 def riemann_arz(left: tuple[float, float], right: tuple[float, float], speed: Array) -> tuple[Array, Array]:
-    """(rho, q) for the ARZ model with p = rho/(1 - rho), from two states (rho, u) with 0 < rho < 1.
+    """The exact (rho, q) of a Riemann problem of the ARZ model with p = rho/(1 - rho).
+
+    Its two states are (rho, u), with 0 < rho < 1.
 
     The first wave keeps w = u + p(rho), and is a shock or a fan; the second is a contact at u_right.
     """

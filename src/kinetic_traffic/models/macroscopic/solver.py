@@ -29,7 +29,10 @@ _CELLS = slice(GHOSTS, -GHOSTS)
 
 
 def density_and_speed(closure: Closure, N: Array, has_speed: bool) -> tuple[Array, Array]:
-    """The speed is NaN if all of N is in equilibrium, so that it stays so to the last bit."""
+    """The density and the speed of kinetic states N.
+
+    The speed is NaN if all of N is in equilibrium, so that it stays so to the last bit.
+    """
     rho = (1 - N[0]).clip(0, 1)
     if has_speed:
         q = closure.v @ f_from_N(np.maximum(N, LEAST_GAP))
@@ -130,7 +133,7 @@ class LWRSolver(Solver):
         return step.advance(self._work, self._clock, halt, max_steps, samples, taken)
 
     def change_road(self) -> None:
-        """The cars of a cell spread over its new lanes, and keep their y."""
+        """Takes on the present lanes and limits. Cars spread over the new lanes, and keep their y."""
         assert self.corridor
         rho = self._work.state[RHO, _CELLS]
         rho[:] = np.minimum(rho * self.corridor.change(self.time, rho), 1)

@@ -55,7 +55,7 @@ class Work(NamedTuple):
 
 @inlined
 def _end_state(diagram: Diagram, table: Array, row: int, time: float) -> tuple[int, float, float]:
-    """The row that holds at this time, rho and y."""
+    """Looks up an end's table at this time, and returns the row that holds, rho and y."""
     last = len(table) - 1
     while row < last and table[row + 1, TIME] <= time:
         row += 1
@@ -90,7 +90,7 @@ def _speed(work: Work, j: int, rho: float, y: float) -> float:
 
 @inlined
 def _relax(work: Work, state: Array, kept: float) -> float:
-    """Into `work.state`. Returns a bound on the speed of the waves in the cells."""
+    """Relaxes the speeds into `work.state`, and returns a bound on the speed of the waves in the cells."""
     diagram, least_y, fastest = work.diagram, 0.0, 0.0
     for j in range(GHOSTS, GHOSTS + len(work.lanes)):
         rho = state[RHO, j]
@@ -144,7 +144,10 @@ def _lwr_flows(work: Work) -> None:
 
 @inlined
 def _arz_flows(work: Work) -> None:
-    """In three short loops, in which the processor can work on several faces at once."""
+    """Finds the ARZ model's flow through each face.
+
+    It takes three short loops, in which the processor can work on several faces at once.
+    """
     diagram, front, rear, waves = work.diagram, work.front, work.rear, work.waves
     stop = GHOSTS + len(work.lanes)
     for j in range(GHOSTS - 1, stop):
@@ -163,7 +166,10 @@ def _arz_flows(work: Work) -> None:
 
 @inlined
 def _find_flows(work: Work, nu: float) -> None:
-    """No face passes more cars than the cell behind has, or than the cell ahead has room for."""
+    """Finds the flow through each face.
+
+    No face passes more cars than the cell behind has, or than the cell ahead has room for.
+    """
     if work.is_arz:
         _arz_flows(work)
     else:
@@ -184,7 +190,7 @@ def _carry(work: Work, j: int, arrived: float, gone: float) -> None:
 
 @inlined
 def _transport(work: Work, road: Bottlenecks | None, time: float, dt: float) -> None:
-    """From `state` into `new`, counting the cars at both ends."""
+    """Moves the cars for one time step, from `state` into `new`, and counts those that cross either end."""
     state, new, flows, nu, stop = work.state, work.new, work.flows, dt / work.dx, GHOSTS + len(work.lanes)
     for j in range(GHOSTS, stop):
         new[RHO, j] = state[RHO, j] - nu * (flows[j] - flows[j - 1])
@@ -209,7 +215,7 @@ def _transport(work: Work, road: Bottlenecks | None, time: float, dt: float) -> 
 
 @inlined
 def _step(work: Work, road: Bottlenecks | None, time: float, dt: float) -> float:
-    """Returns a bound on the speed of the new state's waves."""
+    """Takes one time step, and returns a bound on the speed of the new state's waves."""
     state, new = work.state, work.new
     kept = math.exp(-dt / work.epsilon / (2 if work.is_muscl else 1)) if work.is_arz else 1.0
     if work.is_arz and work.is_muscl:

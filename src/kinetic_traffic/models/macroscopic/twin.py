@@ -26,7 +26,7 @@ class MacroscopicTwin:
         self.y = np.nan_to_num(u - self._V(self.rho))
 
     def solve(self, until: float) -> tuple[Array, Array]:
-        """rho and q of one lane."""
+        """Solves a problem in NumPy, and returns rho and q of one lane."""
         problem, t = self.problem, 0.0
         self._relax(0)
         while t < until:
@@ -92,7 +92,7 @@ class MacroscopicTwin:
         self.rho = new.clip(0, 1)
 
     def _faces(self, rho: Array, y: Array, nu: float) -> tuple[Array, Array]:
-        """[(rho, y), cell] at the left and at the right face, with one ghost cell at either end."""
+        """The states [(rho, y), cell] at the left and right faces, with one ghost cell at either end."""
         state = np.array([rho, y])
         middle = state[:, 1:-1]
         if self.problem.scheme == "godunov":
@@ -115,7 +115,7 @@ class MacroscopicTwin:
         return rear, front
 
     def _godunov(self, y: Array, left: Array, right: Array, q_left: Array, q_right: Array) -> Array:
-        """By looking at all nodes between the two densities."""
+        """Godunov's flux, found by looking at all nodes between the two densities."""
         is_between = (np.minimum(left, right) < NODES[:, None]) & (NODES[:, None] < np.maximum(left, right))
         inner = np.where(is_between, self.diagram.flows[:, None] + y * NODES[:, None], q_left)
         flows = np.vstack([q_left, inner, q_right])
