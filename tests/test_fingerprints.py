@@ -128,13 +128,14 @@ def modules_called(solve, checked):
     [
         (run_case, lambda _: case(detectors={"at": 0.5, "every": 0.1})),
         (run_case, lambda _: case(model="ARZ")),
+        (run_case, lambda _: case(model="PW")),
         (run_until_decided, lambda _: case(stop="decided", t_end=5)),
         (run_on_auto_cells, lambda _: case(cells="auto", epsilon=0.1)),
         (run_case, lambda _: lane_drop(t_end="5 min")),
         (run_case, with_end_table),
         (run_case, with_initial_table),
     ],
-    ids=["ring", "ARZ", "early stop", "auto cells", "corridor", "end table", "initial table"],
+    ids=["ring", "ARZ", "PW", "early stop", "auto cells", "corridor", "end table", "initial table"],
 )
 def test_a_run_calls_no_code_outside_its_name(solve, keys, tmp_path):
     checked = Case(**keys(tmp_path))
@@ -146,7 +147,7 @@ def test_a_run_calls_no_code_outside_its_name(solve, keys, tmp_path):
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize("model", MODELS)
 def test_a_ring_takes_no_constant_and_no_part_of_a_kernel_from_code_outside_its_name(model, scheme):
-    """Tracing sees neither. A kernel may call a corridor's code only below `if road is not None`."""
+    """Tracing sees neither. A kernel may call a corridor's code only where `road` is not None."""
     modules = hashed(Case(**case(model=model, scheme=scheme, stop="decided")))
     covered = {*modules, "", "version", "models.registry"}
     for name in modules:
@@ -163,6 +164,8 @@ def test_a_ring_takes_no_constant_and_no_part_of_a_kernel_from_code_outside_its_
         compiled = {each for each in outside if hasattr(getattr(module, each, None), "py_func")}
         for node in ast.walk(tree):
             if isinstance(node, ast.If) and ast.unparse(node.test) == "road is not None":
+                node.body = []
+            if isinstance(node, ast.FunctionDef) and "road: Bottlenecks," in ast.unparse(node.args):
                 node.body = []
         assert not compiled & {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}, name
 
