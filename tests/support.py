@@ -156,9 +156,8 @@ class Study:
         return [sys.executable, "-m", "snakemake", "--cores", "2", "--configfile", "mine.yaml"]
 
     def run(self, *arguments, config=("--configfile", "mine.yaml"), fails=False, env=os.environ):
-        status, log = forked.snakemake([*arguments, "--cores", "2", *config], self.folder, env)
-        assert (status != 0) == fails, log
-        return log
+        snakemake, env = forked.snakemake(self.folder, env)
+        return run([*snakemake, *arguments, "--cores", "2", *config], fails, cwd=self.folder, env=env)
 
     def summary(self, name="mine"):
         return xr.load_dataset(self.results / name / "summary.nc")
