@@ -141,7 +141,7 @@ def test_a_range_per_lane_stays_per_lane():
     ("changes", "message"),
     [
         ({"sections": {"a": WORKS, "b": WORKS | {"from": "9 km"}}}, "sections.b: overlaps the section 'a'"),
-        ({"sections": {"a": WORKS | {"to": "7.01 km"}}}, "sections.a: is shorter than a cell"),
+        ({"sections": {"a": WORKS | {"to": "7.01 km"}}, "cells": 2}, "sections.a: is shorter than a cell"),
         ({"sections": {"a": WORKS | {"to": "11 km"}}}, "sections.a: .* not inside the domain"),
         ({"sections": {"a": WORKS | {"speed_limit": 60}}}, "sections.a.speed_limit: "),
         ({"ramps": {"a": RAMP, "b": RAMP | {"at": "3.1 km"}}}, "ramps.b: overlaps the ramp 'a'"),

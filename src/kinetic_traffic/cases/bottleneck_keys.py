@@ -44,7 +44,7 @@ class RestrictionKeys(Strict):
     to: Position
     """Where it ends."""
     lanes_open: Constant | None = None
-    """The share of the lanes that stay open, such as 2/3. Default: all."""
+    """The share of the lanes that stay open, such as 2/3. 0 closes the road. Default: all."""
     speed_limit: Annotated[Number, Field(gt=0, le=1), Unit("speed")] | None = None
     """The highest mean speed of its equilibrium. Where a section has a lower limit, that one holds."""
     during: Annotated[tuple[Number, Number], Unit("time")] | None = None
@@ -55,10 +55,8 @@ class RestrictionKeys(Strict):
         _check_extent(self)
         if self.lanes_open is None and self.speed_limit is None:
             raise ValueError("needs lanes_open or a speed_limit")
-        if self.lanes_open is not None and not 0 < self.lanes_open <= 1:
-            raise KeyedError(
-                ["lanes_open"], "is a share above 0 and up to 1: for two lanes of three, write 2/3"
-            )
+        if self.lanes_open is not None and not 0 <= self.lanes_open <= 1:
+            raise KeyedError(["lanes_open"], "is a share from 0 to 1: for two lanes of three, write 2/3")
         return self
 
 

@@ -1,8 +1,7 @@
 """From a case's keys to its corridor: the items are placed on the cells, and refused if they do not fit."""
 
-import math
 from collections.abc import Mapping
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -11,16 +10,99 @@ from ..closures.capacity import greatest_flow
 from ..reading.road import Place
 from ..reading.validation import KeyedError, at_key
 from ..simulation.corridor import ALWAYS, Corridor, Demand, OffRamp, OnRamp, Restriction, Section, Signal
-from .bottleneck_keys import RampKeys, RestrictionKeys, SectionKeys, SignalKeys
+from .bottleneck_keys import RampKeys
 from .case_keys import CaseKeys
 from .demand import DemandEnd, DemandTable, from_steps, from_table, with_noise
 from .ends import Series
+from .faces import Faces, Span, place_faces
 from .mesh import Mesh
 
+_IF_THEY_OVERLAP = {
+    "sections": "; split them, or make one an item of `restrictions`, which lie over sections",
+    "restrictions": "; split them, as one restriction can set both lanes_open and speed_limit",
+    "ramps": "",
+}
 
-def build_corridor(case: CaseKeys, tables: Mapping[Place, Series]) -> Corridor:
-    on_ramps, off_ramps = [], []
-    for name, shares in _ramp_shares(case.ramps or {}, case.mesh).items():
+
+class Layout:
+    """A case's items on its cells, by name. If not `on_cells`, the road is cut at their own ends instead."""
+
+    def __init__(self, case: CaseKeys, on_cells: bool = True) -> None:
+        self._case, self._mesh = case, case.mesh
+        self.spans = _spans(case, self._mesh)
+        ramps = case.ramps or {}
+        if on_cells:
+            self.faces = place_faces(
+                self._mesh.cells,
+                (end for (key, _), span in self.spans.items() if key != "ramps" for end in span),
+                [(self.spans["ramps", name], ramp.leaving is None) for name, ramp in ramps.items()],
+            )
+        else:
+            ends = sorted({0.0, self._mesh.cells, *chain(*self.spans.values())})
+            self.faces = Faces({end: face for face, end in enumerate(ends)}, np.array(ends))
+        self.sections = {
+            name: Section(self._cells("sections", name), keys.lanes, keys.speed_limit, keys.during or ALWAYS)
+            for name, keys in sorted((case.sections or {}).items())
+        }
+        self.restrictions = {
+            name: Restriction(
+                self._cells("restrictions", name),
+                1 if keys.lanes_open is None else keys.lanes_open,
+                keys.speed_limit or 1,
+                keys.during or ALWAYS,
+            )
+            for name, keys in sorted((case.restrictions or {}).items())
+        }
+
+    @property
+    def road(self) -> Corridor:
+        """With its lanes and speed limits alone."""
+        sections, restrictions = list(self.sections.values()), list(self.restrictions.values())
+        return Corridor(self._case.lanes or 1, sections, restrictions=restrictions)
+
+    @property
+    def temporary_items(self) -> dict[Place, Section | Restriction]:
+        """The sections and restrictions that last only for a while."""
+        every: dict[Place, Section | Restriction] = {}
+        every |= {("sections", name): each for name, each in self.sections.items()}
+        every |= {("restrictions", name): each for name, each in self.restrictions.items()}
+        return {place: each for place, each in every.items() if each.during != ALWAYS}
+
+    def ramp_shares(self) -> dict[str, Array]:
+        """The share of each ramp's length that lies in each cell."""
+        ramps = self._case.ramps or {}
+        shares = {name: self.faces.shares(self.spans["ramps", name]) for name in sorted(ramps)}
+        for a, b in combinations((name for name in shares if ramps[name].leaving is None), 2):
+            if shares[a] @ shares[b]:
+                raise KeyedError(["ramps", b], f"shares a cell with the on-ramp {a!r}; {self._advice}")
+        return shares
+
+    def signals(self) -> dict[str, Signal]:
+        names: dict[int, str] = {}
+        signals = {}
+        for name, keys in sorted((self._case.signals or {}).items()):
+            face = self.faces.of_mark[self.spans["signals", name][0]]
+            face = face % (len(self.faces.places) - 1) if self._mesh.periodic else face
+            if face in names:
+                raise KeyedError(["signals", name, "at"], f"is within a cell of the signal {names[face]!r}")
+            names[face], signals[name] = name, Signal(face, keys.cycle, keys.green, keys.offset)
+        return signals
+
+    def _cells(self, key: str, name: str) -> slice:
+        start, stop = (self.faces.of_mark[end] for end in self.spans[key, name])
+        if start == stop:
+            raise KeyedError([key, name], f"is shorter than a cell; {self._advice}")
+        return slice(start, stop)
+
+    @property
+    def _advice(self) -> str:
+        return f"raise `cells` to {max(self._mesh.cells + 1, len(self.faces.of_mark)):,} or more"
+
+
+def build_corridor(case: CaseKeys, tables: Mapping[Place, Series], layout: Layout | None = None) -> Corridor:
+    layout, on_ramps, off_ramps = layout or Layout(case), [], []
+    ramp_shares, signals = layout.ramp_shares(), layout.signals()
+    for name, shares in ramp_shares.items():
         ramp = (case.ramps or {})[name]
         if ramp.leaving is None:
             capacity = greatest_flow(case.built_closure())[1] if ramp.capacity is None else ramp.capacity
@@ -28,108 +110,45 @@ def build_corridor(case: CaseKeys, tables: Mapping[Place, Series]) -> Corridor:
         else:
             off_ramps.append(OffRamp(shares, ramp.leaving))
     left = case.ends.get("left", "free")
-    if left == "free" and not case.is_ring and (items := _items_at_start(case)):
-        raise KeyedError(
-            items[0], "touches a free end, whose inflow copies the first cell; give boundary.left a demand"
-        )
-    return Corridor(
-        case.lanes or 1,
-        list(place_sections(case.sections or {}, case.mesh).values()),
-        on_ramps,
-        off_ramps,
-        list(_signals(case.signals or {}, case.mesh).values()),
-        _demand(case, tables, ("boundary", "left"), left) if isinstance(left, DemandEnd) else None,
-        list(place_restrictions(case.restrictions or {}, case.mesh).values()),
+    in_first_cell = [
+        *(place for place, each in layout.temporary_items.items() if each.cells.start == 0),
+        *(("ramps", name) for name, shares in ramp_shares.items() if shares[0] > 0),
+        *(("signals", name) for name, each in signals.items() if each.face == 0),
+    ]
+    if left == "free" and not case.is_ring and in_first_cell:
+        cause = "touches a free end, whose inflow copies the first cell; give boundary.left a demand"
+        raise KeyedError(in_first_cell[0], cause)
+    return layout.road._replace(
+        on_ramps=on_ramps,
+        off_ramps=off_ramps,
+        signals=list(signals.values()),
+        demand=_demand(case, tables, ("boundary", "left"), left) if isinstance(left, DemandEnd) else None,
     )
 
 
-def _items_at_start(case: CaseKeys) -> list[Place]:
-    """The ramps, signals and passing sections that change the density of the first cell."""
-    ramps = _ramp_shares(case.ramps or {}, case.mesh).items()
-    signals = _signals(case.signals or {}, case.mesh).items()
-    return [
-        *(place for place, each in temporary_items(case).items() if each.cells.start == 0),
-        *(("ramps", name) for name, shares in ramps if shares[0] > 0),
-        *(("signals", name) for name, each in signals if each.face == 0),
-    ]
-
-
-def temporary_items(case: CaseKeys) -> dict[Place, Section | Restriction]:
-    """The sections and restrictions that last only for a while."""
-    every: dict[Place, Section | Restriction] = {}
-    every |= {("sections", n): each for n, each in place_sections(case.sections or {}, case.mesh).items()}
-    restrictions = place_restrictions(case.restrictions or {}, case.mesh)
-    every |= {("restrictions", n): each for n, each in restrictions.items()}
-    return {place: each for place, each in every.items() if each.during != ALWAYS}
-
-
-def place_sections(sections: Mapping[str, SectionKeys], mesh: Mesh) -> dict[str, Section]:
-    advice = "split them, or make one an item of `restrictions`, which lie over sections"
-    cells = _cells_of("section", sections, mesh, advice)
-    return {
-        name: Section(cells[name], keys.lanes, keys.speed_limit, keys.during or ALWAYS)
-        for name, keys in sorted(sections.items())
-    }
-
-
-def place_restrictions(restrictions: Mapping[str, RestrictionKeys], mesh: Mesh) -> dict[str, Restriction]:
-    advice = "split them, as one restriction can set both lanes_open and speed_limit"
-    cells = _cells_of("restriction", restrictions, mesh, advice)
-    return {
-        name: Restriction(cells[name], keys.lanes_open or 1, keys.speed_limit or 1, keys.during or ALWAYS)
-        for name, keys in sorted(restrictions.items())
-    }
-
-
-def _cells_of(
-    kind: str, items: Mapping[str, SectionKeys | RestrictionKeys], mesh: Mesh, advice: str
-) -> dict[str, slice]:
-    """The cells of each section or restriction, which are those whose centres lie in it.
-
-    No two items may cover the same place at the same time.
-    """
-    cells = {}
-    for name, keys in sorted(items.items()):
-        with at_key(f"{kind}s", name):
-            cells[name] = slice(*(_nearest_face(each) for each in _in_cells(mesh, keys.start, keys.to)))
-            if cells[name].start == cells[name].stop:
-                raise ValueError("is shorter than a cell; raise `cells`")
-    for a, b in combinations(cells, 2):
-        spans = [(items[name].start, items[name].to) for name in (a, b)]
-        if _overlap(*spans) and _overlap(items[a].during or ALWAYS, items[b].during or ALWAYS):
-            raise KeyedError([f"{kind}s", b], f"overlaps the {kind} {a!r}; {advice}")
-    return cells
-
-
-def _ramp_shares(ramps: dict[str, RampKeys], mesh: Mesh) -> dict[str, Array]:
-    """The share of each ramp's length that lies in each cell."""
-    spans, shares = {}, dict[str, Array]()
-    for name, ramp in sorted(ramps.items()):
-        with at_key("ramps", name):
-            start, end = spans[name] = _in_cells(mesh, ramp.at - ramp.length / 2, ramp.at + ramp.length / 2)
-            if start == end:
-                raise KeyedError(["length"], "is too short to be told from 0")
-        shares[name] = np.diff(np.arange(mesh.cells + 1).clip(start, end)) / (end - start)
-    for a, b in combinations(spans, 2):
-        if _overlap(spans[a], spans[b]):
-            raise KeyedError(["ramps", b], f"overlaps the ramp {a!r}")
-        if ramps[a].leaving is ramps[b].leaving is None and (shares[a] * shares[b]).any():
-            raise KeyedError(["ramps", b], f"shares a cell with the on-ramp {a!r}; raise `cells`")
-    return shares
-
-
-def _signals(signals: dict[str, SignalKeys], mesh: Mesh) -> dict[str, Signal]:
-    names: dict[int, str] = {}
-    for name, signal in sorted(signals.items()):
+def _spans(case: CaseKeys, mesh: Mesh) -> dict[tuple[str, str], Span]:
+    """Where each item lies, in cells. No two of a kind may cover the same place at the same time."""
+    spans = {}
+    for key, advice in _IF_THEY_OVERLAP.items():
+        items = dict(sorted((getattr(case, key) or {}).items()))
+        for name, each in items.items():
+            with at_key(key, name):
+                if key == "ramps":
+                    start, end = _in_cells(mesh, each.at - each.length / 2, each.at + each.length / 2)
+                else:
+                    start, end = _in_cells(mesh, each.start, each.to)
+                if start == end:
+                    raise KeyedError(["length"] if key == "ramps" else [], "is too short to be told from 0")
+            spans[key, name] = start, end
+        for a, b in combinations(items, 2):
+            if _overlap(spans[key, a], spans[key, b]) and _overlap(
+                *(getattr(items[name], "during", None) or ALWAYS for name in (a, b))
+            ):
+                raise KeyedError([key, b], f"overlaps the {key[:-1]} {a!r}{advice}")
+    for name, signal in sorted((case.signals or {}).items()):
         with at_key("signals", name, "at"):
-            face = _nearest_face(_in_cells(mesh, signal.at, signal.at)[0])
-            face = face % mesh.cells if mesh.periodic else face
-            if face in names:
-                raise ValueError(f"is within a cell of the signal {names[face]!r}")
-        names[face] = name
-    return {
-        n: Signal(face, signals[n].cycle, signals[n].green, signals[n].offset) for face, n in names.items()
-    }
+            spans["signals", name] = _in_cells(mesh, signal.at, signal.at)
+    return spans
 
 
 def _demand(
@@ -153,10 +172,6 @@ def _in_cells(mesh: Mesh, start: float, end: float) -> tuple[float, float]:
         span = f"{start:g}" if start == end else f"from {start:g} to {end:g}"
         raise ValueError(f"{span} is not inside the domain [{mesh.start:g}, {mesh.end:g}]")
     return first, last
-
-
-def _nearest_face(in_cells: float) -> int:
-    return math.ceil(in_cells - 0.5)
 
 
 def _overlap(a: tuple[float, float], b: tuple[float, float]) -> bool:

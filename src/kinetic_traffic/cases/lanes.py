@@ -13,9 +13,9 @@ from ..arrays import Array
 from ..reading.road import Place
 from ..reading.text import to_number
 from ..reading.validation import KeyedError
-from ..simulation.corridor import Corridor, Section
+from ..simulation.corridor import Section
 from .case_keys import CaseKeys
-from .corridor_layout import place_restrictions, place_sections, temporary_items
+from .corridor_layout import Layout
 
 
 def written_lanes(keys: Mapping[str, Any]) -> float | None:
@@ -35,10 +35,7 @@ def initial_lanes(case: CaseKeys) -> Array:
     """The number of lanes at time 0 in each cell, or one number for all cells."""
     if not (case.sections or case.restrictions):
         return np.array([case.lanes or 1], dtype=float)
-    sections = list(place_sections(case.sections or {}, case.mesh).values())
-    restrictions = list(place_restrictions(case.restrictions or {}, case.mesh).values())
-    road = Corridor(case.lanes or 1, sections, restrictions=restrictions)
-    return road.lanes_and_limits(case.mesh.cells, 0)[0]
+    return Layout(case).road.lanes_and_limits(case.mesh.cells, 0)[0]
 
 
 def lanes_at_end(case: CaseKeys, side: str) -> float:
@@ -46,9 +43,9 @@ def lanes_at_end(case: CaseKeys, side: str) -> float:
     if not (case.sections or case.restrictions):
         return case.lanes or 1
     cell = 0 if side == "left" else case.mesh.cells - 1
-    for (_, name), each in temporary_items(case).items():
+    for (_, name), each in Layout(case).temporary_items.items():
         kind, changes = (
-            ("section", each.lanes) if isinstance(each, Section) else ("restriction", each.lanes_open < 1)
+            ("section", each.lanes) if isinstance(each, Section) else ("restriction", 0 < each.lanes_open < 1)
         )
         if changes and each.cells.start <= cell < each.cells.stop:
             raise ValueError(

@@ -38,7 +38,7 @@ class Restriction(NamedTuple):
     """Closed lanes or a speed limit on some cells, laid over the road and its sections."""
 
     cells: slice
-    lanes_open: float = 1  # as a share
+    lanes_open: float = 1  # as a share. At 0 no car enters, and those inside drive on in all lanes.
     speed_limit: float = 1
     during: tuple[float, float] = ALWAYS
 
@@ -62,6 +62,8 @@ class Signal(NamedTuple):
 
 
 class Corridor(NamedTuple):
+    """A case's items of each kind are in the order of their names, one for each."""
+
     lanes: float = 1
     sections: Sequence[Section] = ()
     on_ramps: Sequence[OnRamp] = ()
@@ -81,9 +83,14 @@ class Corridor(NamedTuple):
                     limits[section.cells] = section.speed_limit
         for each in self.restrictions:
             if each.during[0] <= time < each.during[1]:
-                lanes[each.cells] *= each.lanes_open
+                lanes[each.cells] *= each.lanes_open or 1
                 limits[each.cells] = np.minimum(limits[each.cells], each.speed_limit)
         return lanes, limits
+
+    def closed(self, time: float) -> list[slice]:
+        """The cells of each full closure, from this time until the next change."""
+        now = (each for each in self.restrictions if each.during[0] <= time < each.during[1])
+        return [each.cells for each in now if each.lanes_open == 0]
 
     def next_change(self, time: float) -> float:
         spans = [each.during for each in self.sections] + [each.during for each in self.restrictions]

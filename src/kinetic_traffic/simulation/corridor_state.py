@@ -26,7 +26,7 @@ class CorridorState:
         self._capacity = greatest_flow(closure)[1] if corridor.demand else 0.0
         self._free_speed = float(closure.F(1e-8)) / 1e-8
         self.lanes, self.limits = corridor.lanes_and_limits(layout.cells, 0)
-        self.next_change = corridor.next_change(0)
+        self.next_change, self._closed = corridor.next_change(0), corridor.closed(0)
 
         demands = [corridor.demand or _NO_DEMAND, *(ramp.demand for ramp in corridor.on_ramps)]
         queues = np.zeros(len(demands), QUEUE)
@@ -35,11 +35,14 @@ class CorridorState:
         queues["capacity"][1:] = [ramp.capacity for ramp in corridor.on_ramps]
         markers = np.zeros(np.size(marker_starts), MARKER)
         markers["start"], markers["position"], markers["arrival"] = marker_starts, -1, math.nan
+        signals = [(1, 1, 0, 1), *((*each[1:], 1) for each in corridor.signals)]
+        if any(each.lanes_open == 0 for each in corridor.restrictions):
+            signals.append((1, 0, 0, 0))  # always red, for the start of each full closure
         self._lasting = {
             "flows": layout.field(1),
             "queues": queues,
             "arrivals": np.ascontiguousarray(np.hstack(demands).T, dtype=float),
-            "signals": np.array([(1, 1, 0, 1), *((*each[1:], 1) for each in corridor.signals)], SIGNAL),
+            "signals": np.array(signals, SIGNAL),
             "totals": np.zeros(1, TOTALS),
             "net_joined": np.zeros(layout.cells),
             "markers": markers,
@@ -60,7 +63,7 @@ class CorridorState:
         wanted, self.limits = self.plan.lanes_and_limits(len(rho), time)
         needed = self.lanes * np.minimum(rho / FULLEST_MERGE, 1)
         before, self.lanes = self.lanes, np.maximum(wanted, needed)
-        self.next_change = self.plan.next_change(time)
+        self.next_change, self._closed = self.plan.next_change(time), self.plan.closed(time)
         if (needed > wanted).any():
             self.next_change = min(self.next_change, time + RETRY_AFTER * self._dx)
         self.packed = self._pack()
@@ -105,6 +108,7 @@ class CorridorState:
         )
         signal_at = np.zeros(len(through), int)
         signal_at[[signal.face for signal in corridor.signals]] = 1 + np.arange(len(corridor.signals))
+        signal_at[[each.start for each in self._closed]] = 1 + len(corridor.signals)
         if self._layout.periodic:
             signal_at[[0, -1]] = signal_at[[0, -1]].max()
         cells["signal_behind"], cells["signal_ahead"] = signal_at[:-1], signal_at[1:]
@@ -112,5 +116,7 @@ class CorridorState:
         for number, ramp in enumerate(corridor.on_ramps, start=1):
             cells["ramp"][ramp.shares > 0] = number
             cells["ramp_share"] += ramp.shares / lanes
+        for each in self._closed:
+            cells["ramp_share"][each] = 0
         cells["is_entry"][0] = corridor.demand is not None
         return cells
