@@ -1,6 +1,7 @@
 import numpy as np
 import xarray as xr
 
+from kinetic_traffic.maps.looks import LOOKS, looks_of
 from kinetic_traffic.maps.prediction import CLASSES, classify, periodic_runs, score
 
 
@@ -15,6 +16,7 @@ def test_classes_and_shares():
         ("decays", "uniform", -2, 1, True, True),
         ("persists", "neutral", 0, 0, True, False),
         ("persists", "gridlock", 5, -1, False, False),
+        ("persists", "travelling", np.nan, np.nan, True, False),
         ("", "", np.nan, np.nan, True, False),
         ("decays", "uniform", -1e-17, 0, True, False),
     ]
@@ -23,8 +25,11 @@ def test_classes_and_shares():
     summary["failure"] = "mean", ["collapsed" if i == 5 else "" for i in range(len(runs))]
     summary = summary.assign(ring_growth_rate=summary.growth_rate, I_end=summary.D)
     assert classify(summary).values.tolist() == [*CLASSES, "", "stable"]
+    labels = [LOOKS[key].label for key in looks_of(periodic_runs(summary))]
+    assert labels[7].startswith("no waves")
+    assert labels[9] == "stop-and-go, $D$ unknown"
     assert score(periodic_runs(summary)) == dict.fromkeys(CLASSES, 1) | {
-        "runs": 10,
+        "runs": 11,
         "stable": 2,
         "share_by_D": 3 / 5,
         "share_by_growth_rate": 4 / 5,
@@ -32,7 +37,7 @@ def test_classes_and_shares():
         "decays_though_a_mode_grows": 1,
         "largest_D_that_persists": 0.2,
         "smallest_D_that_decays": -0.1,
-        "travelling": 1,
+        "travelling": 2,
         "gridlock": 1,
         "irregular": 0,
     }

@@ -110,9 +110,9 @@ def test_regimes(closure, outcome, stop):
 
 
 def test_beats_are_irregular_and_a_trend_is_not_yet_anything():
-    t, rho = np.linspace(0, 100, 200), np.array([0.6, 0.8])
-    assert regime_of_waves(0.05 + 0.01 * np.sin(t), rho) == "irregular"
-    assert regime_of_waves(1e-3 * np.exp(t / 50), rho) == "unknown"
+    t = np.linspace(0, 100, 200)
+    assert regime_of_waves(0.05 + 0.01 * np.sin(t)) == "irregular"
+    assert regime_of_waves(1e-3 * np.exp(t / 50)) == "unknown"
 
 
 def test_decay_by_symmetry_is_named_and_a_ripple_ends_it():

@@ -34,11 +34,14 @@ LOOKS = {
     "travelling metastable": Look(r"stop-and-go, though $D \geq 0$", "#f5e663", "^"),
     "gridlock": Look("gridlock, $D < 0$", "#8c3b4a"),
     "gridlock metastable": Look(r"gridlock, though $D \geq 0$", "#f2b8c6", "^"),
+    "uniform without D": Look("decays, $D$ unknown", "#a9c7d8", "o"),
+    "travelling without D": Look("stop-and-go, $D$ unknown", "#d9a066", "o"),
+    "gridlock without D": Look("gridlock, $D$ unknown", "#6b4a52", "o", "white"),
     "irregular": Look(REGIMES["irregular"], "#8e6bbf", "*", "white"),
     "unknown": Look(REGIMES["unknown"], "#f0c39b"),
-    prediction.NEUTRAL: Look("neutral: $D = 0$", "#c9dfb0", "_"),
+    prediction.NEUTRAL: Look("no waves, only carried along", "#c9dfb0", "_"),
     prediction.UNDECIDED: Look("undecided", "#adadad", "."),
-    prediction.UNRESOLVED: Look("too coarse", "#ebebeb", "+"),
+    prediction.UNRESOLVED: Look("cells may be too coarse", "#ebebeb", "+"),
     "corridor free": Look("free flow", PATTERN_COLOURS["free"]),
     "corridor congested": Look("congested", PATTERN_COLOURS["congested"], "s", "white"),
     "corridor stop_and_go": Look("stop-and-go", PATTERN_COLOURS["stop_and_go"], "^"),
@@ -63,7 +66,9 @@ def looks_of(summary: xr.Dataset) -> np.ndarray:
 def _of_rings(summary: xr.Dataset) -> np.ndarray:
     classes, regime = prediction.classify(summary).values.astype(object), summary.regime.values.astype(object)
     is_metastable = classes == prediction.METASTABLE
-    looks = np.where(is_metastable | (classes == prediction.UNSTABLE), regime, classes)
+    lacks_D = classes == prediction.WITHOUT_D
+    looks = np.where(is_metastable | lacks_D | (classes == prediction.UNSTABLE), regime, classes)
+    looks = np.where(lacks_D & ~np.isin(regime, ["irregular", "unknown"]), regime + " without D", looks)
     return np.where(
         is_metastable & np.isin(regime, ["travelling", "gridlock"]), regime + " metastable", looks
     )

@@ -7,7 +7,9 @@ import xarray as xr
 
 from ..models.model import ZERO
 
-STABLE, UNSTABLE, METASTABLE, DAMPED, UNDECIDED, FAILED, SYMMETRIC, NEUTRAL, UNRESOLVED = CLASSES = (
+STABLE, UNSTABLE, METASTABLE, DAMPED, UNDECIDED, FAILED, SYMMETRIC, NEUTRAL, UNRESOLVED, WITHOUT_D = (
+    CLASSES
+) = (
     "stable",
     "unstable",
     "metastable",
@@ -17,6 +19,7 @@ STABLE, UNSTABLE, METASTABLE, DAMPED, UNDECIDED, FAILED, SYMMETRIC, NEUTRAL, UNR
     "decays_by_symmetry",
     "neutral",
     "unresolved",
+    "without_D",
 )
 
 
@@ -24,13 +27,13 @@ def classify(summary: xr.Dataset) -> xr.DataArray:
     """One of CLASSES for each run, or "" where the road is not periodic."""
     # D = 0 meets the paper's condition D >= 0, whichever way it is rounded.
     stable, decays, persists = summary.D > -ZERO, summary.outcome == "decays", summary.outcome == "persists"
-    unknown = summary.D.isnull()  # then the run alone gives the class
     first_that_fits = {
         FAILED: summary.failure != "",
         NEUTRAL: summary.regime == "neutral",
         UNRESOLVED: ~summary.resolved,
         SYMMETRIC: summary.by_symmetry,
-        STABLE: (stable | unknown) & decays,
+        WITHOUT_D: summary.D.isnull() & (decays | persists),
+        STABLE: stable & decays,
         UNSTABLE: ~stable & persists,
         METASTABLE: stable & persists,
         DAMPED: ~stable & decays,
@@ -63,20 +66,23 @@ def score(runs: xr.Dataset) -> dict[str, Any]:
     trusted = runs.isel(run=np.isin(classes, [STABLE, UNSTABLE, METASTABLE, DAMPED]))
     persists, D = trusted.outcome.values == "persists", trusted.D.values
 
-    def share(grows: np.ndarray) -> float:
-        return float((grows == persists).mean()) if len(grows) else np.nan
+    regimes = runs.regime.values[np.isin(classes, [UNSTABLE, METASTABLE, WITHOUT_D])]
+
+    def share(growth: np.ndarray) -> float:
+        is_right = ((growth > ZERO) == persists)[~np.isnan(growth)]
+        return float(is_right.mean()) if len(is_right) else np.nan
 
     return {
         "runs": len(classes),
         **{name: counts[name] for name in CLASSES[:6]},
-        "share_by_D": share(D <= -ZERO),
-        "share_by_growth_rate": share(trusted.growth_rate.values > ZERO),
+        "share_by_D": share(-D),
+        "share_by_growth_rate": share(trusted.growth_rate.values),
         "decays_though_a_mode_grows": int(
             ((runs.outcome == "decays") & (runs.ring_growth_rate > ZERO)).sum()
         ),
         "largest_D_that_persists": max(D[persists], default=np.nan),
         "smallest_D_that_decays": min(D[~persists], default=np.nan),
-        "share_by_ring_growth_rate": share(trusted.ring_growth_rate.values > ZERO),
+        "share_by_ring_growth_rate": share(trusted.ring_growth_rate.values),
         **{name: counts[name] for name in CLASSES[6:]},
-        **{name: int((trusted.regime == name).sum()) for name in ("travelling", "gridlock", "irregular")},
+        **{name: int((regimes == name).sum()) for name in ("travelling", "gridlock", "irregular")},
     }

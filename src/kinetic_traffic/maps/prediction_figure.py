@@ -19,9 +19,11 @@ def draw_prediction(runs: xr.Dataset) -> Figure:
     figure, axes = style.panels(1, 1, height=3.9)
     ax, looks = axes[0, 0], looks_of(runs)
     size = runs.I_end.where(runs.outcome != "decays", 0).values
-    is_trusted = ~np.isin(looks, [FAILED, UNRESOLVED])
+    is_trusted = ~np.isin(looks, [FAILED, UNRESOLVED]) & runs.D.notnull().values
     marks = mark_runs(ax, runs.D.values[is_trusted], size[is_trusted], looks[is_trusted], size=14)
-    legend = {f"{LOOKS[key].label} ({(looks == key).sum():,})": mark for key, mark in marks.items()}
+    legend = {
+        f"{LOOKS[key].label} ({(looks[is_trusted] == key).sum():,})": mark for key, mark in marks.items()
+    }
     ax.axvline(0, zorder=0, **style.REFERENCE)
     ax.set(
         xlabel="diffusion coefficient $D$ at the mean density",

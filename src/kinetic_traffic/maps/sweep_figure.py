@@ -48,7 +48,8 @@ def _runs(axes: np.ndarray, summary: xr.Dataset) -> style.Legend:
     looks, outcomes = looks_of(summary), summary.outcome.values
     at = np.arange(len(looks))
     marks = mark_runs(axes[0], at, [_OUTCOMES.index(each) for each in outcomes], looks, size=25)
-    mark_runs(axes[1], at, summary.wave_amplitude.where(summary.outcome != "decays", 0), looks, size=25)
+    has_no_waves = (summary.outcome == "decays") | (summary.regime == "neutral")
+    mark_runs(axes[1], at, summary.wave_amplitude.where(~has_no_waves, 0), looks, size=25)
     mark_runs(axes[2], at, summary.D, looks, size=25)
     rows = 4 if "" in outcomes else 3
     axes[0].set_yticks(range(rows), [each or "none" for each in _OUTCOMES[:rows]])

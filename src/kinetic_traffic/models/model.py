@@ -81,6 +81,11 @@ class Model(ABC):
         """How long traffic stays slow and dense behind a merge, even where no queue forms."""
         return self.epsilon
 
+    @property
+    def jam_speed(self) -> float:
+        """How fast full jams on a ring move against the traffic, or NaN if only a run can tell."""
+        return math.nan
+
     def locks(self, densest: float, duration: float) -> bool:
         """Whether a queue of this density is known to hardly start again."""
         return False

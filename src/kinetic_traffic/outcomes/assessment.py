@@ -10,9 +10,9 @@ from ..cases.case import Case
 from ..cases.initial_spec import Sine
 from ..models.model import Model
 from ..models.ring_theory import ring_growth_rate
-from .no_waves import certain_outcome
+from .no_waves import certain_outcome, is_straight
 from .persistence import judge, late_rate
-from .regimes import has_spurious_flow, is_too_coarse, regime_of_waves
+from .regimes import has_spurious_flow, is_gridlock, is_too_coarse, regime_of_waves
 from .ring import Ring, ring_of
 from .stop_rule import OUTCOME_AT_STOP
 from .wave_measures import measure_waves
@@ -49,8 +49,17 @@ def outcome_and_regime(case: Case, run: Run, rule: Mapping[str, float]) -> dict[
     elif outcome == "undecided" and has_vanished and run["initial_symmetry"] > 1:
         outcome = "decays"  # by symmetry, which rounding errors have not broken by t_end
     if outcome == "persists":
-        return {"outcome": outcome, "regime": regime_of_waves(I, rho)}
+        return {"outcome": outcome, "regime": _lasting_regime(ring, run)}
     return {"outcome": outcome, "regime": "uniform" if outcome == "decays" else "unknown"}
+
+
+def _lasting_regime(ring: Ring, run: Run) -> str:
+    rho = 1 - run["gap"]
+    if np.isnan(ring.model.diffusion(_mean(run))) and is_straight(ring.model.closure, 0, rho.max()):
+        return "neutral"  # free flow, in which all cars have one speed
+    waves = measure_waves(run, rho, ring.length, np.nan)
+    motion = max(abs(waves["wave_speed"]), abs(waves["wave_flow"]))
+    return "gridlock" if is_gridlock(ring.model, rho, motion) else regime_of_waves(run["I"])
 
 
 def assess(case: Case, run: Run, rule: Mapping[str, float], is_compared: bool = False) -> dict[str, Any]:
@@ -99,9 +108,7 @@ def _is_resolved(case: Case, run: Run, values: Mapping[str, Any]) -> bool:
         return True
     if is_too_coarse(ring, run["initial_least"], run["initial_most"]):
         return False
-    if values["regime"] == "gridlock" and has_spurious_flow(
-        ring.model.closure, mean, values.get("wave_flow", 0)
-    ):
+    if has_spurious_flow(ring.model, 1 - run["gap"], values.get("wave_flow", np.nan)):
         return False
     if values["ring_growth_rate"] > NO_GROWTH:  # the scheme must see that too
         return values["by_symmetry"] if decays else _fastest(ring, mean) > 0

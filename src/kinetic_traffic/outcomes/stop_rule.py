@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from .persistence import INITIAL_LAYER, late_windows
-from .regimes import regime_of_waves
+from .regimes import is_gridlock, regime_of_waves
 from .ring import Ring
 
 # The attribute in which a run file keeps what the rule found. Stored files fix its name.
@@ -64,7 +64,7 @@ class StopRule:
         holds = min(second - first, last - second) > -slow
         is_settled = np.ptp([first, second, last]) < SETTLED
         if self.needs_waves:  # beats between waves often pass, so irregular motion must outlast our patience
-            is_settled &= regime_of_waves(I, rho) in ("travelling", "gridlock")
+            is_settled &= is_gridlock(self.ring.model, rho) or regime_of_waves(I) == "travelling"
         if self._must_persist:
             growth = self._rate * time[-1]
             is_saturated = growth > FOLDINGS and abs(last - first) < SHARE_OF_LINEAR * growth / 3

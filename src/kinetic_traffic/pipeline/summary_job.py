@@ -31,7 +31,7 @@ from ..studies.summary import Row, reduce_run, summarise
 from ..writing import write_text
 from .batch_records import recorded_runs
 from .job import JobResult, Paths
-from .ring_lines import count_outcomes, ring_warnings
+from .ring_lines import count_outcomes, ring_warnings, where_waves_form
 
 
 def write_summary(
@@ -55,8 +55,11 @@ def write_summary(
     summary = summarise(cases, rows, header)
     write_netcdf(summary, Path(files["netcdf"]))
     write_text(summary_csv(summary), Path(files["csv"]))
+    heading, *details = _closing_lines(name, cases, rows)
     lines = [
-        *_closing_lines(name, cases, rows),
+        heading,
+        *where_waves_form(cases, rows, header),
+        *details,
         *(f"  warning: {warning}" for warning in warnings),
     ]
     return JobResult(lines=lines, failures=list(_failures(name, rows, header)))

@@ -18,6 +18,7 @@ REGIMES = {
     "gridlock": "gridlock",
     "irregular": "irregular stop-and-go",
     "unknown": "waves still forming",
+    "neutral": "no waves, only carried along",
 }
 PATTERNS = {
     "free": "free flow",

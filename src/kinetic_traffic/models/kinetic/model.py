@@ -47,6 +47,10 @@ class Kinetic(Model):
         in_use = np.count_nonzero(self.closure.weight) + 1 if starts_in_equilibrium else len(self.closure.v)
         return (cells + _STEP_IN_CELLS) * (int(in_use) + _LOOKUP_IN_VELOCITIES) * _SECONDS[scheme]
 
+    @property
+    def jam_speed(self) -> float:
+        return float(-self.closure.v @ self.closure.equilibrium_slope(1.0))
+
     def locks(self, densest: float, duration: float) -> bool:
         return bool(self.epsilon < duration and densest >= locking_density(self.closure))
 
