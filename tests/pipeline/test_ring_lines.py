@@ -36,8 +36,9 @@ def said(runs, **keys):
         ("w?csx", "Waves form at the density 0.2. The answer is open at the other four."),
         (
             "-.wxw",
-            "Waves form at densities 0.4 and 0.6. Disturbances die out at the density 0.3. Disturbances are only "
-            "carried along and make no waves at the density 0.2. The answer is open at the density 0.5.",
+            "Waves form at densities 0.4 and 0.6. Disturbances die out at the density 0.3. "
+            "Disturbances are only carried along and make no waves at the density 0.2. "
+            "The answer is open at the density 0.5.",
         ),
     ],
 )
@@ -63,7 +64,8 @@ def test_axes_other_than_the_density():
 def test_several_axes():
     initial = sine([0.3, 0.5, 0.7])
     assert said(".ww" * 2, N=[2, 3], initial=initial) == [
-        "Waves form at densities from 0.5 to 0.7. Disturbances die out at the density 0.3. That holds for each N."
+        "Waves form at densities from 0.5 to 0.7. Disturbances die out at the density 0.3. "
+        "That holds for each N."
     ]
     assert said("www...", N=[2, 3], initial=initial) == [
         "With N = 2: Waves form at densities from 0.3 to 0.7.",

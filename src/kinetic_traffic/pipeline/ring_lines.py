@@ -62,7 +62,7 @@ def ring_warnings(rows: Sequence[Row]) -> Iterator[str]:
 
 
 def where_waves_form(cases: Sequence[Case], rows: Sequence[Row], header: Header) -> Iterator[str]:
-    """Say at which densities waves form on a ring, or at which values of another axis if no density varies."""
+    """Say at which densities waves form on a ring or, if no density varies, where along another axis."""
     axes = list(_axes(header, has_units=bool(cases[0].road)))
     places = product(*(axis.labels for axis in axes))
     runs = [
@@ -87,7 +87,8 @@ def where_waves_form(cases: Sequence[Case], rows: Sequence[Row], header: Header)
     elif len(lines) <= MOST_LINES:
         yield from (f"{start}With {name}: {answer}" for name, answer in answers.items())
     else:
-        yield f"{start}Taking every {names} together: {_answer(along, [run for line in lines.values() for run in line])}"
+        together = [run for line in lines.values() for run in line]
+        yield f"{start}Taking every {names} together: {_answer(along, together)}"
 
 
 def _axes(header: Header, has_units: bool) -> Iterator[_Axis]:
