@@ -15,7 +15,7 @@ from kinetic_traffic.fits.judging import prediction
 from kinetic_traffic.fits.keys import CASE_FILES, Fit
 from kinetic_traffic.fits.period_case import PeriodCase
 from kinetic_traffic.fits.periods import Period
-from kinetic_traffic.fits.what_if import capacity_cautions, what_if_comments, what_if_keys
+from kinetic_traffic.fits.what_if import capacity_cautions, queue_cautions, what_if_comments, what_if_keys
 
 # With `triangular`, this road carries 6,750 veh/h where it has its mean lanes.
 ROAD = {"top_speed": 90.0, "jam_density": 450.0, "epsilon": 0.1}
@@ -92,6 +92,25 @@ def test_a_road_that_cannot_carry_its_own_counts_says_so():
     (caution,) = capacity_cautions(fit, ROAD | SECTIONS, period(6750))
     assert "only 6,075 veh/h" in caution
     assert "up to 7 min" in caution
+
+
+def test_a_road_that_does_not_repeat_the_measured_queue_says_so():
+    """Behind a third of the lanes, 2,250 veh/h creep at 325 veh/km. The queue's tail moves at 2.6 km/h."""
+    fit = Fit(data=__file__, closure="triangular", cells=200, sections="fitted")
+    open_road = ROAD | SECTIONS | {"lanes_1": 1.0, "lanes_3": 1.0}
+    narrowing = open_road | {"lanes_3": 1 / 3}
+
+    def measured(is_queued):
+        density, flow = np.where(is_queued, 325, 3000 / 90), np.where(is_queued, 2250, 3000)
+        return Period("test", T, X, np.array([density, flow / density]))
+
+    free, at_the_narrowing = measured(T[:, None] + X < 0), measured((T[:, None] > 1500) & (X == 2000))
+    assert queue_cautions(fit, open_road, free) == []
+    assert queue_cautions(fit, narrowing, at_the_narrowing) == []
+    (caution,) = queue_cautions(fit, open_road, measured((T[:, None] > 1800) & (X > 0)))
+    assert "measured up to 3 km for 30 min, solved none" in caution
+    (caution,) = queue_cautions(fit, narrowing, free)
+    assert "measured none, solved up to 2 km" in caution
 
 
 def test_the_line_that_the_file_suggests_closes_a_lane():

@@ -21,7 +21,7 @@ from .period_case import PeriodCase
 from .periods import split
 from .scores import PAST, WHOLE_PERIOD, Difference, differences
 from .search import Found, search_all
-from .what_if import capacity_cautions, what_if_comments
+from .what_if import capacity_cautions, queue_cautions, what_if_comments
 
 _SCORES = [
     "density_error",
@@ -68,8 +68,8 @@ def judge_fit(
     values, estimates = fitted["kinetic"]
     doubts = cautions("kinetic", estimates)
     texts = case_texts(PeriodCase("kinetic", fit, test), values, doubts)
-    too_narrow = capacity_cautions(fit, values, test)
-    texts["what_if"] = as_yaml(json.loads(found.what_if), what_if_comments(test), too_narrow + doubts)
+    unlike_the_road = capacity_cautions(fit, values, test) + queue_cautions(fit, values, test)
+    texts["what_if"] = as_yaml(json.loads(found.what_if), what_if_comments(test), unlike_the_road + doubts)
     for word, text in texts.items():
         write_text(text, Path(files[word]))
     warnings = [
@@ -77,7 +77,7 @@ def judge_fit(
     ]
     if any("bound" in line for line in warnings):
         warnings.append(f"  {_ON_A_BOUND}")
-    warnings += [f"  warning: {line}" for line in too_narrow]
+    warnings += [f"  warning: {line}" for line in unlike_the_road]
     heading = f"{name}: errors in the test period, with 95 % intervals"
     return JobResult(lines=[heading, *_score_lines(found, compared), *warnings])
 

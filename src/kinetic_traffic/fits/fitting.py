@@ -15,7 +15,7 @@ from .judging import best_of, judged
 from .keys import MODELS, Fit
 from .periods import split
 from .search import Found, search_all
-from .what_if import capacity_cautions
+from .what_if import capacity_cautions, queue_cautions
 
 
 def fit_and_judge(keys: Mapping[str, Any], progress: bool) -> xr.Dataset:
@@ -42,6 +42,7 @@ def fit_and_judge(keys: Mapping[str, Any], progress: bool) -> xr.Dataset:
         bar.update()
     doubts = [line for model, each in fitted.items() for line in cautions(model, each.estimates)]
     doubts += capacity_cautions(fit, fitted["kinetic"].values, test)
+    doubts += queue_cautions(fit, fitted["kinetic"].values, test)
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=3)
     return found.assign_attrs(doubts="\n".join([*field.doubts.splitlines(), *doubts]))

@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..cases.loading import case_with_tables
 from ..closures.capacity import greatest_flow
 from ..reading.quantities import spelled
 from .keys import Fit
-from .period_case import ROAD_KEYS, PeriodCase
+from .period_case import ROAD_KEYS, PeriodCase, cells_of
 from .periods import Period
+from .predicting import predict
 from .varied_case import Values
 
 # The run lasts this many times as long as cars arrive.
@@ -24,6 +26,10 @@ DURATION = 3
 SHORTEST_STEP, MOST_STEPS = 60, 500
 # In seconds. A longer wait on the unchanged road shows that the fit has too little capacity.
 LONGEST_WAIT = 120
+# Traffic is queued below this share of the top speed.
+QUEUE_SPEED = 0.6
+# Queues do not count if they amount to less than the whole road for so many seconds.
+LEAST_QUEUE = 60
 
 
 def what_if_keys(fit: Fit, values: Values, period: Period) -> dict[str, Any]:
@@ -64,6 +70,36 @@ def capacity_cautions(fit: Fit, values: Values, period: Period) -> list[str]:
     return [
         f"the kinetic model's road carries only {capacity:,.0f} veh/h, so in a what-if the counted cars "
         f"queue for up to {wait / 60:.0f} min before any change; ramps or a faulty detector may be the cause"
+    ]
+
+
+def queue_cautions(fit: Fit, values: Values, period: Period) -> list[str]:
+    """Warns if the unchanged road of a what-if has other queues than were measured.
+
+    The two must share half of the places and times at which either has a queue.
+    """
+    times, slow = period.t - period.t[0], QUEUE_SPEED * values["top_speed"]
+    case = case_with_tables(what_if_keys(fit, values, period) | {"cells": cells_of(fit, period)}, {})
+    solution, is_known = predict(case, times, period.x), ~np.isnan(period.measured[1])
+    measured, solved = (
+        is_known & (u < slow) & ~(rho < 1e-3 * values["jam_density"])  # an empty road has no speed
+        for rho, u in (period.measured, solution)
+    )
+    lengths = np.diff(np.r_[period.x[0], (period.x[:-1] + period.x[1:]) / 2, period.x[-1]])
+    either, both = (
+        np.gradient(times) @ queued @ lengths for queued in (measured | solved, measured & solved)
+    )
+    if either < LEAST_QUEUE * lengths.sum() or both >= either / 2:
+        return []
+
+    def described(queued: np.ndarray) -> str:
+        minutes = np.gradient(times) @ queued.any(axis=1) / 60
+        return f"up to {(queued @ lengths).max() / 1000:.2g} km for {minutes:.0f} min" if minutes else "none"
+
+    return [
+        f"the what-if's unchanged road does not repeat the measured queue (below {slow:.0f} km/h: measured "
+        f"{described(measured)}, solved {described(solved)}), so its delays are not those of the real road; "
+        "choose a stretch that holds the bottleneck and the whole queue, and a period that starts before it"
     ]
 
 
