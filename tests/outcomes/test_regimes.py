@@ -37,6 +37,7 @@ def test_free_flow_that_carries_a_ripple_has_no_waves():
 
 def test_a_jam_that_creeps_only_on_coarse_cells_is_gridlock():
     keys = {"closure": "cubic", "N": 2, "epsilon": 0.01, "initial": sine(0.7), "cells": 60, "t_end": 30}
+    keys["scheme"] = "muscl"
     run = solve(keys)
     assert run.mean_flow[-1] > 0.01
     assert run.regime == "gridlock"
@@ -47,6 +48,7 @@ def test_a_jamiton_above_the_jam_density_is_no_gridlock():
     model = {"name": "PW", "parameters": {"c0": 0.3}}
     initial = {"type": "sine", "mean": 0.4, "amplitude": 0.02, "waves": 1}
     keys = {"closure": "greenshields", "epsilon": 0.1, "cells": 48, "t_end": 20}
-    run = solve(keys | {"model": model, "initial": initial})
+    with pytest.warns(UserWarning, match="leaves the range"):
+        run = solve(keys | {"model": model, "initial": initial})
     assert run.rho[-1].max() > 1
     assert run.regime == "travelling"
