@@ -56,7 +56,7 @@ def test_the_closing_line_says_what_lies_beyond_the_road():
     assert run.cars_waiting_end == run.cars_waiting[-1] > 1000
     line = closing_line(case_of(run), run)
     assert "A queue reaches the start of the road" in line
-    assert f"({run.cars_waiting_end.item():,.0f} veh) wait" in line
+    assert f"{run.cars_waiting_end.item():,.0f} still do at the end" in line
     assert "the delay lacks" not in line
 
 

@@ -54,7 +54,7 @@ CASES = {
         fed(0.14, closure="drake", ramps=ramp(0.04, at=0.5), t_end=240),
     ),
     "a closed road": ("gridlock", fed(0.1, right=1)),
-    "too few samples": ("unknown", fed(0.53, samples=5, **DROP)),
+    "few samples": ("congested", fed(0.53, samples=5, **DROP)),
 }
 
 

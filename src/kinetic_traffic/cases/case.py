@@ -20,6 +20,7 @@ from ..reading.road import Place, Road, with_units, without_units
 from ..reading.validation import KeyedError, at_key, checked
 from ..simulation.corridor import Corridor
 from ..simulation.problem import End, Problem
+from ..simulation.queues import QueueRule
 from .case_keys import CaseKeys
 from .corridor_layout import build_corridor
 from .demand import DemandEnd
@@ -183,6 +184,7 @@ class Case(CaseKeys):
             self.scheme,
             (self._end("left", series), self._end("right", series)),
             None if self.is_plain_ring else build_corridor(self, series),
+            QueueRule(self.queue_speed, self.equations.merging_time),
         )
 
     def _end(self, side: str, series: Mapping[Place, Series]) -> End | None:

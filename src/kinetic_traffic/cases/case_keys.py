@@ -76,6 +76,8 @@ class CaseKeys(ModelKeys):
     """Fixed-time signals, each under a name of your choice."""
     detectors: Detectors | None = None
     """Record flow, density and speed at some positions."""
+    queue_speed: Annotated[Number, Field(gt=0, le=1), Unit("speed")] | None = None
+    """On a corridor, traffic slower than this is a queue. Default: a queue is denser than at capacity."""
     domain: Annotated[tuple[Constant, Constant], Unit("length")] = (0.0, 1.0)
     """The positions at which the road begins and ends."""
     cells: Cells = 2000
@@ -186,7 +188,10 @@ class CaseKeys(ModelKeys):
 
     @property
     def times(self) -> Array:
-        return np.append(round_times(self.t_end / (self.samples - 1), range(self.samples - 1)), self.t_end)
+        return self.even_times(self.samples)
+
+    def even_times(self, count: int) -> Array:
+        return np.append(round_times(self.t_end / (count - 1), range(count - 1)), self.t_end)
 
     @property
     def stops_early(self) -> bool:

@@ -9,7 +9,7 @@ from .thresholds import OutcomeRule
 
 # How far two grids may differ: in the height of a dying disturbance at any time, as a share of its greatest,
 HEIGHT = 0.05
-# in the total delay, as a share of itself or, if that is more, of the time that cars spend on the road,
+# in the total delay, as a share of itself or, if that is more, of the time that cars spend,
 DELAY, TIME_SPENT = 0.02, 0.001
 # in the longest queue, as a share of itself or, if that is more, of the road,
 QUEUE, ROAD = 0.1, 0.0025
@@ -45,8 +45,7 @@ def _road_holds(case: Case, coarse: Run, fine: Run) -> bool:
     queue_error = max(abs(coarse["max_queue"] - fine["max_queue"]), length / len(fine["x"]))
     if fine["max_queue"] and queue_error > max(QUEUE * fine["max_queue"], ROAD * length) + ROUNDING:
         return False
-    time_spent = fine["mean_density"].mean() * length * fine["time"][-1]
-    allowed = max(DELAY * fine["total_delay"], TIME_SPENT * time_spent)
+    allowed = max(DELAY * fine["total_delay"], TIME_SPENT * fine["total_time"])
     if abs(coarse["total_delay"] - fine["total_delay"]) > allowed + ROUNDING:
         return False
     if not case.is_uniform or fine["pattern"] == "stop_and_go":  # whose waves need not be in step

@@ -3,7 +3,6 @@
 A smooth queue slows a car down once between two bottlenecks, however its tail moves. Waves do so again.
 """
 
-import math
 from itertools import pairwise
 
 import numpy as np
@@ -17,29 +16,28 @@ LEAST_RISE, LEAST_SHRINKING = 0.05, 0.25
 PASSING, LASTING = 0.1, 0.25
 # A queue stands if its mean speed is below this share of the top speed.
 STANDING = 0.01
-LEAST_SAMPLES = 4
-# Cars slow down to merge before a narrowing, also below its capacity. They do so within the distance that
-# they cover in this many epsilon. We allow at most this share of the road for it, but at least two cells.
-MERGING_TIME, MERGING_SHARE = 3, 0.03
 
 
-def pattern_of(rho: Array, is_queued: np.ndarray, flow: Array, corridor: Corridor, reach: float) -> str:
-    """Names the pattern of traffic late in a corridor's run.
+def pattern_of(
+    rho: Array,
+    is_queued: np.ndarray,
+    is_merging: np.ndarray,
+    flow: Array,
+    changes: set[int],
+    corridor: Corridor,
+) -> str:
+    """The pattern, from rho[late sample, cell] of one lane, and where that is in a queue or merging.
 
-    It takes rho[late sample, cell], where that is in a queue, and each cell's mean flow, all of one lane.
-
-    The flow must come from counted cars, as all samples can fall into a signal's red. `reach` is the
-    number of cells that a car at the top speed crosses in the time epsilon.
+    Each cell's mean `flow` must come from counted cars, as all samples can fall into a signal's red.
+    `changes` are the faces at which the lanes or the speed limit change.
     """
-    if len(rho) < LEAST_SAMPLES:
-        return "unknown"
-    if not is_queued[:, ~_where_cars_merge(corridor, rho.shape[1], reach)].any():
+    if not (is_queued & ~is_merging).any():
         return "free"
     if (is_queued.all(axis=0) & (flow < STANDING * rho.mean(axis=0))).any():
         return "gridlock"
     has_waves = np.zeros(len(rho), bool)
     signals = {signal.face for signal in corridor.signals}
-    for cells in _between_bottlenecks(corridor, rho.shape[1]):
+    for cells in _between_bottlenecks(corridor, changes, rho.shape[1]):
         # Each red makes a queue anew. It counts as waves only if cars have to stop twice.
         if cells.stop not in signals and _jams_recur(rho[:, cells], is_queued[:, cells]):
             return "stop_and_go"
@@ -49,24 +47,8 @@ def pattern_of(rho: Array, is_queued: np.ndarray, flow: Array, corridor: Corrido
     return "congested" if has_waves.mean() <= PASSING else "unknown"
 
 
-def _where_cars_merge(corridor: Corridor, cells: int, reach: float) -> np.ndarray:
-    """Marks the cells in which cars merge, so that dense traffic there is no queue.
-
-    It never marks the first cell, where a queue may go on outside the road, nor a signal's.
-    """
-    length = max(2, math.ceil(min(MERGING_TIME * reach, MERGING_SHARE * cells)))
-    is_merging = np.zeros(cells, bool)
-    for part in [each.cells for each in corridor.sections] + [each.cells for each in corridor.restrictions]:
-        for face in {part.start, part.stop} - {0, cells}:
-            is_merging[max(1, face - length) : face] = True
-    is_merging[[signal.face - 1 for signal in corridor.signals]] = False
-    return is_merging
-
-
-def _between_bottlenecks(corridor: Corridor, cells: int) -> list[slice]:
-    faces = {0, cells, *(signal.face for signal in corridor.signals)}
-    for part in [each.cells for each in corridor.sections] + [each.cells for each in corridor.restrictions]:
-        faces |= {part.start, part.stop}
+def _between_bottlenecks(corridor: Corridor, changes: set[int], cells: int) -> list[slice]:
+    faces = {0, cells, *changes, *(signal.face for signal in corridor.signals)}
     for shares in [ramp.shares for ramp in corridor.on_ramps] + [ramp.shares for ramp in corridor.off_ramps]:
         first, last = np.flatnonzero(shares)[[0, -1]]
         faces |= {first, last + 1}

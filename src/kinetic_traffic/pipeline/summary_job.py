@@ -12,17 +12,10 @@ from ..folders import run_file
 from ..models.kinetic.locking import LOCKING
 from ..outcomes.assessment import can_judge_cells
 from ..runs.answers import (
-    LOST_CARS,
-    PATTERNS,
-    SPILLS_BACK,
-    STILL_QUEUED,
-    STILL_WAITING,
     UNCHECKED,
     amount,
-    answers_text,
-    cars_still_wait,
-    queue_is_left,
 )
+from ..runs.corridor_lines import lines_of_runs
 from ..runs.csv_tables import summary_csv
 from ..runs.datasets import read_run, write_netcdf
 from ..runs.out_of_range import out_of_range
@@ -55,7 +48,7 @@ def write_summary(
     summary = summarise(cases, rows, header)
     write_netcdf(summary, Path(files["netcdf"]))
     write_text(summary_csv(summary), Path(files["csv"]))
-    heading, *details = _closing_lines(name, cases, rows)
+    heading, *details = _closing_lines(name, cases, rows, header)
     lines = [
         heading,
         *where_waves_form(cases, rows, header),
@@ -65,25 +58,12 @@ def write_summary(
     return JobResult(lines=lines, failures=list(_failures(name, rows, header)))
 
 
-def _closing_lines(name: str, cases: Sequence[Case], rows: Sequence[Row]) -> Iterator[str]:
-    has_units = bool(cases[0].road)
-    kinds = count_outcomes(rows)
-    corridors = [row for row in rows if "pattern" in row]
-    kinds += Counter(PATTERNS[str(row["pattern"])] for row in corridors)
+def _closing_lines(name: str, cases: Sequence[Case], rows: Sequence[Row], header: Header) -> Iterator[str]:
     heading = f"{name}: {len(rows):,} run{'s' if len(rows) > 1 else ''}"
-    counts = ", ".join(f"{count:,} {kind}" for kind, count in sorted(kinds.items()))
+    counts = ", ".join(f"{count:,} {kind}" for kind, count in sorted(count_outcomes(rows).items()))
     yield f"{heading}: {counts}" if counts else heading
-    if corridors:
-        yield f"  {answers_text(corridors, has_units)}"
-    if count := sum(bool(row["spills_back"]) for row in corridors):
-        yield f"  in {count:,}, a queue reaches {SPILLS_BACK}"
-    pairs = zip(cases, rows, strict=True)
-    if count := sum(bool(row.get("spills_back")) and case.can_lose_cars for case, row in pairs):
-        yield f"  warning: in {count:,}, {LOST_CARS}"
-    if count := sum(queue_is_left(row, has_units) for row in corridors):
-        yield f"  in {count:,}, {STILL_QUEUED}"
-    if count := sum(cars_still_wait(row, has_units) for row in corridors):
-        yield f"  in {count:,}, cars wait {STILL_WAITING}"
+    if corridors := [each for each in zip(cases, rows, _places(header), strict=True) if "pattern" in each[1]]:
+        yield from (f"  {line}" for line in lines_of_runs(*zip(*corridors, strict=True)))
     yield from _about_cells(cases, rows)
     if excess := out_of_range(zip(rows, (case.road for case in cases), strict=True)):
         yield f"  warning: {excess}"
@@ -108,8 +88,13 @@ def _about_cells(cases: Sequence[Case], rows: Sequence[Row]) -> Iterator[str]:
         yield f"  warning: {coarse[True]:,} on cells too coarse to trust, even with auto; raise `max_cells`"
 
 
+def _places(header: Header) -> list[str]:
+    """Where each run lies in the grid."""
+    axes = ([f"{axis} = {label}" for label in labels] for axis, labels in header["coordinates"])
+    return [", ".join(place) for place in product(*axes)]
+
+
 def _failures(name: str, rows: Sequence[Row], header: Header) -> Iterator[str]:
-    places = product(*([f"{axis} = {label}" for label in labels] for axis, labels in header["coordinates"]))
-    for place, row in zip(places, rows, strict=True):
+    for place, row in zip(_places(header), rows, strict=True):
         if "failure" in row:
-            yield f"{', '.join([name, *place])}: {row['failure']}"
+            yield f"{', '.join(filter(None, [name, place]))}: {row['failure']}"

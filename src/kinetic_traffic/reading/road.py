@@ -48,6 +48,7 @@ class Road(Strict):
             "flow": self.top_speed * self.jam_density,
             "cars": metres * self.jam_density / 1000,
             "delay": metres * self.jam_density / 1000 / 3600,
+            "distance": metres * self.jam_density / 1000 * metres / 1000,
         }[kind]
 
 

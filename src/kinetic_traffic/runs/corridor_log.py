@@ -1,6 +1,7 @@
 """An engineer's answers on a corridor or an open road: queues, travel times, delay and throughput."""
 
 import math
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,111 +12,106 @@ from ..outcomes.pattern import pattern_of
 from ..simulation.driver import Callback, Results
 from ..simulation.solver import COUNTS, Snapshots, Solver
 from .speed_sketch import SpeedSketch
+from .travel_times import FollowedCars
 from .variables import SKETCH_DIMS
 
-# With more samples than this, the travel times between those of the cars that are followed are interpolated.
-MOST_MARKERS = 1001
-# With fewer, further cars are followed between the samples, for the mean travel time.
-LEAST_MARKERS = 101
-# The pattern comes from this last share of the samples, but from no more than so many.
-LATE_SHARE, MOST_LATE_SAMPLES = 0.25, 256
-
-
-def marker_starts(times: Array) -> Array:
-    if len(times) > MOST_MARKERS:
-        return times[np.linspace(0, len(times) - 1, MOST_MARKERS).round().astype(int)]
-    parts = math.ceil((LEAST_MARKERS - 1) / (len(times) - 1))
-    return np.interp(np.arange((len(times) - 1) * parts + 1) / parts, np.arange(len(times)), times)
+# The pattern comes from this last share of the run. The road is looked at once in each of 64 equal parts of
+# it, at places that step by the golden ratio, so that no signal's cycle can hide from them.
+LATE_SHARE = 0.25
+_LATE_PLACES = (np.arange(64) + np.arange(64) * (1 + math.sqrt(5)) / 2 % 1) / 64
 
 
 class CorridorLog(Callback):
-    def __init__(self, case: Case, solver: Solver) -> None:
+    """Its single values come from the kernel's counts and from `late_times`, and never from the samples."""
+
+    def __init__(self, case: Case, solver: Solver, followed: FollowedCars) -> None:
         assert solver.corridor
-        self._case, self._solver, self._corridor = case, solver, solver.corridor
+        self._case, self._solver, self._corridor, self._followed = case, solver, solver.corridor, followed
         self._initial_density = solver.density
-        self._late: list[tuple[Array, np.ndarray]] = []
-        self._late_samples = range(case.samples - 1, int((1 - LATE_SHARE) * (case.samples - 1)) - 1, -1)
-        self._late_samples = self._late_samples[:: 1 + len(self._late_samples) // MOST_LATE_SAMPLES]
-        self._late_from = float(case.times[self._late_samples[-1]])
+        self.late_times = np.append(case.t_end * (1 - LATE_SHARE + LATE_SHARE * _LATE_PLACES), case.t_end)
+        self._late: list[tuple[Array, np.ndarray, np.ndarray]] = []
+        self._late_changes: set[int] = set()
         self._passed_before_late: Array | None = None
         self._sketch = SpeedSketch(case.samples, case.mesh.cells)
-        self._samples, self._densest, self._most_queued = 0, 0.0, 0
-        self._spills_back = False
+        self._queued_cells: list[np.ndarray] = []
 
     @property
     def next_halt(self) -> float:
-        return self._late_from if self._passed_before_late is None else math.inf
+        return self.late_times[0] if self._passed_before_late is None else math.inf
 
     def at_halt(self) -> None:
         self._passed_before_late = self._past_each_cell()
 
-    def note(self, samples: Snapshots) -> dict[str, Array]:
-        """Returns the corridor's time series at the samples that have just been taken."""
-        rho = samples.rho
-        is_queued = rho > samples.queue_densities
-        self._sketch.take_block(self._samples, samples.lanes * rho, samples.lanes * samples.q)
-        for i in range(len(rho)):
-            if self._samples + i in self._late_samples:
-                self._late.append((rho[i], is_queued[i]))
-        self._spills_back |= not self._case.is_ring and bool(is_queued[:, 0].any())
-        series = dict(zip(COUNTS, samples.counts.T, strict=True))
+    def note_late(self, block: Snapshots) -> None:
+        """Takes the road at some of the `late_times`."""
+        self._late.append((block.rho, *_queued_and_merging(block)))
+        self._late_changes |= {face for test in block.queue_tests if test for face in test.changes}
+
+    def note(self, block: Snapshots) -> dict[str, Array]:
+        """Takes some of the case's samples, and returns their counts of cars."""
+        first = sum(map(len, self._queued_cells))
+        self._sketch.take_block(first, block.lanes * block.rho, block.lanes * block.q)
+        self._queued_cells.append(_queued_and_merging(block)[0].sum(axis=1))
+        series = dict(zip(COUNTS, block.counts.T, strict=True))
         if self._case.is_ring:
             del series["cars_in"], series["cars_out"]
-        self._samples += len(rho)
-        self._most_queued = max(self._most_queued, is_queued.sum(axis=1).max())
-        self._densest = max(self._densest, rho.max())
-        return series | {"queue_length": is_queued.sum(axis=1) * self._case.mesh.dx}
-
-    def _followed(self) -> Array:
-        """The travel times of the cars that were followed, and none shorter than at the top speed.
-
-        Behind the last car, muscl empties a cell faster than any car drives.
-        """
-        return np.maximum(self._corridor.travel_times, self._case.mesh.length)
-
-    def _mean_travel_time(self) -> float:
-        """The mean travel time of the cars that enter and arrive.
-
-        On a ring, the mean is over the times at which a lap begins.
-        """
-        followed = self._followed()
-        between = (followed[:-1] + followed[1:]) / 2
-        cars = np.diff(self._corridor.packed.markers["start" if self._case.is_ring else "cars_ahead"])
-        counts = ~np.isnan(between) & (cars > 0)
-        return float(np.average(between[counts], weights=cars[counts])) if counts.any() else np.nan
+        return series
 
     def results(self) -> Results:
-        times = self._case.times
-        return {name: ((), value) for name, value in self._totals().items()} | {
-            "travel_time": (("time",), np.interp(times, marker_starts(times), self._followed())),
+        answers, markers = self._answers(), self._corridor.packed.markers
+        # A sample between two looks of the kernel's can catch one more cell.
+        queue = np.minimum(np.concatenate(self._queued_cells) * self._case.mesh.dx, answers["max_queue"])
+        return {name: ((), value) for name, value in answers.items()} | {
+            "queue_length": (("time",), queue),
+            "travel_time": (("time",), self._followed.series(markers)),
+            "mean_travel_time": ((), self._followed.mean(markers)),
             "speed_sketch": (SKETCH_DIMS, self._sketch.percent),
             "lanes": (("x",), self._solver.lanes),
         }
 
-    def _totals(self) -> dict[str, Any]:
+    def _answers(self) -> dict[str, Any]:
         assert self._passed_before_late is not None
-        solver, dx, duration = self._solver, self._case.mesh.dx, self._case.t_end
-        past_each_cell = self._past_each_cell()
-        time_spent = self._initial_density.sum() * dx * duration + self._corridor.totals["gained_time"]
+        case, dx, past_each_cell = self._case, self._case.mesh.dx, self._past_each_cell()
+        totals, watch = self._corridor.totals, self._corridor.packed.watch[0]
+        time_spent = self._initial_density.sum() * dx * case.t_end + totals["gained_time"]
+        distance = past_each_cell.sum() * dx
+        rho, is_queued, is_merging = map(np.concatenate, zip(*self._late, strict=True))
+        late_flow = (
+            (past_each_cell - self._passed_before_late) / (LATE_SHARE * case.t_end) / self._solver.lanes
+        )
+        at_end = is_queued[-1].sum()
         return {
-            "total_delay": time_spent - past_each_cell.sum() * dx,
-            "max_queue": max(self._most_queued, self._corridor.totals["most_queued"]) * dx,
-            "cars_waiting_end": self._corridor.totals["waiting"],
-            "spills_back": self._spills_back,
-            "mean_travel_time": self._mean_travel_time(),
-            "throughput": solver.crossed[1] / duration,
-            "pattern": self._pattern(past_each_cell - self._passed_before_late),
-            "locked": self._case.equations.locks(self._densest, duration),
+            "total_time": time_spent,
+            "total_distance": distance,
+            # In free flow the two differ only by parts of a cell, either way.
+            "total_delay": max(time_spent - distance, 0.0),
+            "max_queue": max(watch["most_cells"], at_end) * dx,
+            "queue_began": watch["began"],
+            "queue_peaked": case.t_end
+            if at_end > watch["most_cells"] and watch["began"] >= 0
+            else watch["peaked"],
+            "queue_cleared": watch["cleared"],
+            "max_waiting": totals["most_waiting"],
+            "cars_waiting_end": totals["waiting"],
+            "spills_back": bool(watch["spills_back"]) and not case.is_ring,
+            "throughput": self._solver.crossed[1] / case.t_end,
+            "pattern": pattern_of(
+                rho, is_queued, is_merging, late_flow, self._late_changes, self._corridor.plan
+            ),
+            "locked": case.equations.locks(watch["densest"], case.t_end),
         }
 
     def _past_each_cell(self) -> Array:
-        solver = self._solver
-        gained = (solver.density - self._initial_density) * self._case.mesh.dx
-        return solver.crossed[0] + np.cumsum(solver.net_joined - gained)
+        gained = (self._solver.density - self._initial_density) * self._case.mesh.dx
+        return self._solver.crossed[0] + np.cumsum(self._solver.net_joined - gained)
 
-    def _pattern(self, passed: Array) -> str:
-        rho, is_queued = map(np.array, zip(*self._late, strict=True))
-        duration = self._case.t_end * (1 - self._late_samples[-1] / (self._case.samples - 1))
-        flow = passed / duration / self._corridor.lanes
-        reach = self._case.equations.merging_time / self._case.mesh.dx
-        return pattern_of(rho, is_queued, flow, self._corridor.plan, reach)
+
+def _queued_and_merging(block: Snapshots) -> tuple[np.ndarray, np.ndarray]:
+    """Where traffic is in a queue, and where it may be merging, as [time, cell]."""
+    is_queued, is_merging = np.zeros((2, *block.rho.shape), bool)
+    for _, group in groupby(range(len(block.times)), lambda row: id(block.queue_tests[row])):
+        first, *others = group
+        test, rows = block.queue_tests[first], slice(first, first + 1 + len(others))
+        assert test
+        is_queued[rows], is_merging[rows] = test.finds(block.rho[rows], block.q[rows]), test.is_merging
+    return is_queued, is_merging

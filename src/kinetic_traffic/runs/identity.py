@@ -27,9 +27,11 @@ _ONLY_FOR_CORRIDORS = (
     "cases.ends",
     "models.kinetic.merging",
     "runs.corridor_log",
+    "runs.travel_times",
     "simulation.bottlenecks",
     "simulation.corridor",
     "simulation.corridor_state",
+    "simulation.queue_watch",
 )
 # These also act on a table's arrays after they are read, so a run with a table hashes them.
 _ACT_ON_TABLES = ("tables.traffic_rules", "tables.traffic_table")

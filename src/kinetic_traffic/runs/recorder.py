@@ -1,7 +1,5 @@
 """The callback that stores a run's series and fields over time."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..arrays import Array
@@ -10,22 +8,19 @@ from ..cases.sizes import most_samples
 from ..simulation.diagnostics import series
 from ..simulation.driver import Results, Sampler
 from ..simulation.solver import Snapshots, Solver
+from .corridor_log import CorridorLog
 
 _DIMS: dict[int, tuple[str, ...]] = {1: ("time",), 2: ("time", "x"), 3: ("time", "v", "x")}
 
 
 class Recorder(Sampler):
-    """The callback that stores a run's series and fields at the case's times.
+    """Samples the case's times, and on a corridor also those that its log asks for."""
 
-    `further_series` may add series of its own for each block of samples.
-    """
-
-    def __init__(
-        self, case: Case, solver: Solver, further_series: Callable[[Snapshots], dict[str, Array]] | None
-    ) -> None:
-        super().__init__(solver, case.times, self._store, one_by_one=case.keep == "distribution")
+    def __init__(self, case: Case, solver: Solver, log: CorridorLog | None) -> None:
+        self._times, self._log = case.times, log
+        times = np.union1d(self._times, log.late_times) if log else self._times
+        super().__init__(solver, times, self._store, one_by_one=case.keep == "distribution")
         self._keep, self._dx, self._room = case.keep, case.mesh.dx, most_samples(case)
-        self._further_series = further_series
         self._series: dict[str, Array] = {}
         self.count, self.last_density = 0, solver.density
 
@@ -33,12 +28,17 @@ class Recorder(Sampler):
         return self._series[name][: self.count]
 
     def _store(self, block: Snapshots) -> None:
+        if self._log:
+            self._log.note_late(block.rows(np.isin(block.times, self._log.late_times)))
+            block = block.rows(np.isin(block.times, self._times))
+            if not len(block.times):
+                return
         rho, q = block.lanes * block.rho, block.lanes * block.q
         found = {"time": block.times} | series(rho, q, self._dx)
         if self._keep != "summary":
             found |= {"rho": rho, "q": q}
-        if self._further_series:
-            found |= self._further_series(block)
+        if self._log:
+            found |= self._log.note(block)
         if self._keep == "distribution":
             found["distribution"] = block.lanes * self._solver.distribution[0][None]
         for name, values in found.items():

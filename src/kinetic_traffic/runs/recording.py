@@ -16,11 +16,12 @@ from ..cases.initial_spec import File
 from ..errors import SolverError
 from ..simulation.diagnostics import symmetry
 from ..simulation.driver import Callback, Driver
-from .corridor_log import CorridorLog, marker_starts
+from .corridor_log import CorridorLog
 from .datasets import described
 from .detector_log import DetectorLog, probes_of
 from .identity import run_id, solver_hash
 from .recorder import Recorder
+from .travel_times import FollowedCars
 from .variables import to_physical
 
 Progress = Callable[[float], None]
@@ -39,11 +40,12 @@ class Recording:
     def __init__(self, case: Case, progress: Progress) -> None:
         self.case, problem = case, case.problem
         probes = probes_of(case.detectors, case.mesh)[0] if case.detectors else []
-        starts = marker_starts(case.times) if problem.corridor else ()
+        followed = FollowedCars(case) if problem.corridor else None
+        starts = followed.starts if followed else ()
         self.solver = solver = case.equations.solver(problem, progress, probes, starts)
         self.initial_density = solver.lanes * (1 - problem.initial[0])
-        corridor_log = CorridorLog(case, solver) if problem.corridor else None
-        self.recorder = Recorder(case, solver, corridor_log.note if corridor_log else None)
+        corridor_log = CorridorLog(case, solver, followed) if followed else None
+        self.recorder = Recorder(case, solver, corridor_log)
         detector_log = DetectorLog(case.detectors, case.mesh, case.t_end, solver) if case.detectors else None
         callbacks: list[Callback | None] = [self.recorder, corridor_log, detector_log]
         self.driver = Driver(solver, [each for each in callbacks if each], case.t_end)

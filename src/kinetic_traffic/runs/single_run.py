@@ -1,7 +1,5 @@
 """One run outside a study."""
 
-from collections.abc import Iterator
-
 import xarray as xr
 
 from ..cases.case import Case
@@ -10,19 +8,11 @@ from ..models.kinetic.locking import LOCKING
 from ..outcomes.assessment import Run, assess, can_judge_cells, outcome_and_regime
 from ..outcomes.thresholds import OutcomeRule
 from .answers import (
-    LOST_CARS,
-    PATTERNS,
-    SPILLS_BACK,
-    STILL_QUEUED,
-    STILL_WAITING,
     UNCHECKED,
-    amount,
-    answers_text,
-    cars_still_wait,
     outcome_text,
-    queue_is_left,
 )
 from .auto_cells import AT_THE_CAP, HOLDS
+from .corridor_lines import lines_of_run
 from .datasets import as_run
 from .out_of_range import out_of_range
 from .recording import Progress
@@ -68,9 +58,7 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
     else:
         if case.is_uniform:
             parts.append(f"The mean flow ends at {run.mean_flow.values[-1]:.4g}{unit['mean_flow']}.")
-        parts += _answers(as_run(run), end, bool(case.road))
-        if run["spills_back"] and case.can_lose_cars:
-            parts.append(f"Warning: {LOST_CARS}.")
+        parts += lines_of_run(case, as_run(run))
     if case.has_auto_cells:
         cells = f"{run.sizes['x']:,} cells"
         parts.append(
@@ -82,18 +70,6 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
         parts.append(f"Warning: the run is {LOCKING}.")
     parts += [f"Warning: {warning}." for warning in warnings_about_cases([case])]
     return " ".join(parts)
-
-
-def _answers(run: Run, end: str, has_units: bool) -> Iterator[str]:
-    yield f"Up to {end}: {answers_text([run], has_units)}."
-    yield f"Pattern at the end: {PATTERNS[str(run['pattern'])]}."
-    if run["spills_back"]:
-        yield f"A queue reaches {SPILLS_BACK}."
-    if queue_is_left(run, has_units):
-        yield f"{STILL_QUEUED.capitalize()}."
-    if cars_still_wait(run, has_units):
-        cars = amount("cars_waiting_end", [float(run["cars_waiting_end"])], has_units)
-        yield f"Cars ({cars}) wait {STILL_WAITING}."
 
 
 def _scaled(case: Case, run: xr.Dataset) -> Run:

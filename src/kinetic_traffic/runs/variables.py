@@ -9,7 +9,14 @@ import numpy as np
 from ..reading.quantities import UNITS
 from ..reading.road import Road
 
-UNIT_OF_KIND = UNITS | {"rate": "1/s", "cars": "veh", "delay": "veh h", "position": UNITS["length"], "": "1"}
+UNIT_OF_KIND = UNITS | {
+    "rate": "1/s",
+    "cars": "veh",
+    "delay": "veh h",
+    "distance": "veh km",
+    "position": UNITS["length"],
+    "": "1",
+}
 
 
 class Variable(NamedTuple):
@@ -104,6 +111,12 @@ IN_SUMMARIES = {
     "max_queue": Variable("length", "corridors", long_name="longest queue"),
     "total_delay": Variable("delay", "corridors", long_name="total delay against driving at the top speed"),
     "mean_travel_time": Variable("time", "corridors", long_name="mean travel time of the cars that arrive"),
+    "total_time": Variable("delay", "corridors", long_name="time that all cars spend on the road or waiting"),
+    "total_distance": Variable("distance", "corridors", long_name="distance that all cars drive"),
+    "queue_began": Variable("time", "corridors", long_name="time at which the first queue began"),
+    "queue_peaked": Variable("time", "corridors", long_name="time at which the queue was longest"),
+    "queue_cleared": Variable("time", "corridors", long_name="time by which the last queue was gone"),
+    "max_waiting": Variable("cars", "corridors", long_name="most cars that waited outside at one time"),
     "cars_waiting_end": Variable("cars", "corridors", long_name="cars that still wait outside at the end"),
     "spills_back": Variable(
         "", "corridors", missing=False, long_name="whether a queue reaches the start of the road"

@@ -14,10 +14,9 @@ from ..arrays import Array
 from ..closures.transforms import EMPTY
 from .compilation import inlined
 from .corridor import FULLEST_MERGE
-from .memory_layout import Indices
-
-# The queue is measured once in this many steps, so that its greatest length does not depend on the samples.
-QUEUE_STEPS = 16
+from .memory_layout import GHOSTS, Indices
+from .queue_watch import QUEUE_STEPS, watch_queue
+from .queues import FEW_CARS
 
 SPECIAL_CELL = np.dtype(
     [
@@ -64,8 +63,9 @@ TOTALS = np.dtype(
         ("entry_supply", "f8"),  # the most flow that one lane of the first cell can take; the model sets it
         ("entered", "f8"),  # at the left end
         ("first_marker", "i8"),
+        ("next_corner", "i8"),
         ("steps", "i8"),
-        ("most_queued", "i8"),  # cells
+        ("most_waiting", "f8"),
     ]
 )
 # A car that is followed along the road, for its travel time. Its position counts cells.
@@ -76,17 +76,28 @@ MARKER = np.dtype([("start", "f8"), ("position", "f8"), ("arrival", "f8"), ("car
 class Bottlenecks(NamedTuple):
     flows: Array  # a field: the flow of one lane through each cell's right face
     limits: Array  # a field of speed limits, or empty
-    queue_gaps: Array  # a field: a cell with a smaller gap is in a queue. -1 in ghosts and second copies
+    queue_test: Array  # a `QueueTest` as a field, which finds nothing in ghosts and second copies
+    watch: Any
     special: Any  # by place
     first_special: Indices  # at each place or beyond it
     queues: Any
     arrivals: Array  # [row, (time, cars)]
+    corners: Array  # times at which a demand jumps, and then inf
     signals: Any
     totals: Any
     net_joined: Array  # by cell, the cars that have joined less those that have turned off
     markers: Any
     locations: Indices  # [cell, (place, stretch)]
     empty_speeds: Array  # by cell
+
+
+@inlined
+def next_corner(road: Bottlenecks, time: float) -> float:
+    """The next time on which a step must land, so that the counts between two steps are linear."""
+    totals = road.totals[0]
+    while road.corners[totals.next_corner] <= time:
+        totals.next_corner += 1
+    return road.corners[totals.next_corner]
 
 
 @inlined
@@ -142,6 +153,8 @@ def correction(road: Bottlenecks, i: int, gap: float, nu: float) -> tuple[float,
 def end_step(road: Bottlenecks, old: Array, time: float, dt: float, dx: float) -> tuple[float, float]:
     """Count the cars of a step that has been accepted. Returns the flows through the road's two ends."""
     totals, last_cell = road.totals[0], len(road.net_joined) - 1
+    if totals.steps % QUEUE_STEPS == 0:
+        watch_queue(road.watch[0], road.queue_test, old, road.flows, time)
     inflow = outflow = all_joined = all_left = waiting = 0.0
     for i in range(len(road.special)):
         cell = road.special[i]
@@ -173,33 +186,25 @@ def end_step(road: Bottlenecks, old: Array, time: float, dt: float, dx: float) -
     gained = all_joined - all_left + dt * (inflow - outflow) + waiting - totals.waiting
     totals.gained_time += dt * (totals.gained + gained / 2)
     totals.gained += gained
-    totals.waiting = waiting
-    _move_markers(road, old, time, dt, dt / dx)
+    totals.waiting, totals.most_waiting = waiting, max(totals.most_waiting, waiting)
+    _move_markers(road, old, time, dt, dt / dx, inflow)
     totals.entered += dt * inflow
     totals.steps += 1
-    if totals.steps % QUEUE_STEPS == 0:
-        totals.most_queued = max(totals.most_queued, _queued_cells(road, old))
     return inflow, outflow
 
 
 @inlined
-def _queued_cells(road: Bottlenecks, state: Array) -> int:
-    queued, gap_row = 0, np.uint64(state.shape[1] - 1)
-    for place in range(len(state)):
-        for stretch in range(state.shape[2]):
-            queued += state[place, gap_row, stretch] < road.queue_gaps[place, 0, stretch]
-    return queued
-
-
-@inlined
-def note_counts(road: Bottlenecks, cars_in: float, cars_out: float, counts: Array, sample: int) -> None:
+def note_counts(
+    road: Bottlenecks, cars_in: float, cars_out: float, counts: Array, sample: int, weight: float
+) -> None:
+    """Adds the present counts to a sample with this weight."""
     totals = road.totals[0]
     for i, cars in enumerate((cars_in, cars_out, totals.waiting, totals.joined, totals.left)):
-        counts[sample, i] = cars
+        counts[sample, i] += weight * cars
 
 
 @inlined
-def _move_markers(road: Bottlenecks, old: Array, time: float, dt: float, nu: float) -> None:
+def _move_markers(road: Bottlenecks, old: Array, time: float, dt: float, nu: float, inflow: float) -> None:
     """Moves the followed cars on by one time step.
 
     Each drives at the flow out of its cell over the cell's density, so that it stays as long as the cars do.
@@ -214,6 +219,9 @@ def _move_markers(road: Bottlenecks, old: Array, time: float, dt: float, nu: flo
             continue
         if marker.position < 0:
             marker.start, marker.position, marker.cars_ahead = time, 0.0, totals.entered
+            if inflow < EMPTY and 1 - old[GHOSTS, gap_row, 0] < FEW_CARS:  # there is no car to follow
+                marker.position = cells
+                continue
         cell = np.uint64(marker.position)
         place, stretch = np.uint64(road.locations[cell, 0]), np.uint64(road.locations[cell, 1])
         flow = road.flows[place, 0, stretch] + EMPTY * road.empty_speeds[cell]

@@ -10,13 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..closures.capacity import greatest_flow
-from ..closures.equilibria import Closure
 
 # Cars that merge, from a ramp or from a lane that closes, fill a cell to this density at most.
 FULLEST_MERGE = 0.9
-# A cell is in a queue if its density per lane is above the critical one by this share of the jam density.
-QUEUE_MARGIN = 0.05
 ALWAYS = (0, math.inf)
 
 
@@ -95,9 +91,3 @@ class Corridor(NamedTuple):
     def next_change(self, time: float) -> float:
         spans = [each.during for each in self.sections] + [each.during for each in self.restrictions]
         return min((at for span in spans for at in span if at > time), default=math.inf)
-
-
-def queue_densities(closure: Closure, limits: Array) -> Array:
-    """For each speed limit, the density per lane above which a cell is in a queue."""
-    distinct, index = np.unique(limits, return_inverse=True)
-    return np.array([greatest_flow(closure, limit)[0] for limit in distinct])[index] + QUEUE_MARGIN

@@ -8,21 +8,34 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array
 from ..closures.capacity import greatest_flow
-from ..closures.equilibria import Closure
 from .bottlenecks import MARKER, QUEUE, SIGNAL, SPECIAL_CELL, TOTALS, Bottlenecks
-from .corridor import FULLEST_MERGE, Corridor, Demand, queue_densities
+from .corridor import FULLEST_MERGE, Demand
 from .memory_layout import Layout
+from .problem import Problem
+from .queue_watch import new_watch
+from .queues import queue_test
 
 # A lane that cannot close yet is tried again after the time that this many cells take at the top speed.
 RETRY_AFTER = 8
+# Steps land on those changes of demand that lie at least as many cells apart.
+CORNERS_APART = 8
 _NO_DEMAND = Demand(np.array([0.0, 1.0]), np.zeros(2))
 
 
+def _corners(demands: list[Demand], dx: float) -> Array:
+    """The times at which a demand's rate changes, but for those that would shorten many steps."""
+    times = np.unique(
+        np.concatenate([demand.times for demand in demands if demand is not _NO_DEMAND] + [[0]])
+    )
+    return np.append(times[1:][np.diff(times) >= CORNERS_APART * dx], math.inf)
+
+
 class CorridorState:
-    def __init__(
-        self, corridor: Corridor, closure: Closure, layout: Layout, dx: float, marker_starts: ArrayLike
-    ) -> None:
-        self.plan, self._closure, self._layout, self._dx = corridor, closure, layout, dx
+    def __init__(self, problem: Problem, layout: Layout, marker_starts: ArrayLike) -> None:
+        corridor, closure = problem.corridor, problem.closure
+        assert corridor
+        self.plan, self._closure, self._layout, self._dx = corridor, closure, layout, problem.dx
+        self._queue_rule = problem.queue_rule
         self._capacity = greatest_flow(closure)[1] if corridor.demand else 0.0
         self._free_speed = float(closure.F(1e-8)) / 1e-8
         self.lanes, self.limits = corridor.lanes_and_limits(layout.cells, 0)
@@ -42,8 +55,10 @@ class CorridorState:
             "flows": layout.field(1),
             "queues": queues,
             "arrivals": np.ascontiguousarray(np.hstack(demands).T, dtype=float),
+            "corners": _corners(demands, problem.dx),
             "signals": np.array(signals, SIGNAL),
             "totals": np.zeros(1, TOTALS),
+            "watch": new_watch(),
             "net_joined": np.zeros(layout.cells),
             "markers": markers,
             "locations": layout.locate(np.arange(layout.cells)),
@@ -53,10 +68,6 @@ class CorridorState:
     @property
     def totals(self) -> Any:
         return self.packed.totals[0]
-
-    @property
-    def travel_times(self) -> Array:
-        return self.packed.markers["arrival"] - self.packed.markers["start"]
 
     def change(self, time: float, rho: Array) -> Array:
         """Take on the lanes and limits of this time. Returns the factor for each cell's density per lane."""
@@ -83,12 +94,15 @@ class CorridorState:
         special["place"], special["stretch"] = places, stretches
         special["cell"] = np.where(layout.locate(copied)[:, 1] == stretches, copied, -1)
         limits = layout.pack(self.limits[None])
-        self.queue_densities = queue_densities(self._closure, self.limits)
-        queue_gaps, (place, stretch) = layout.field(1), self._lasting["locations"].T
-        queue_gaps[:] = -1
-        queue_gaps[place, 0, stretch] = 1 - self.queue_densities
+        faces = [signal.face for signal in self.plan.signals]
+        self.queue_test = queue_test(
+            self._queue_rule, self._closure, self.lanes, self.limits, faces, self._dx
+        )
+        test, (place, stretch) = layout.field(5), self._lasting["locations"].T
+        test[:] = math.inf
+        test[place, :, stretch] = np.transpose(self.queue_test[:5])
         return Bottlenecks(
-            queue_gaps=queue_gaps,
+            queue_test=test,
             limits=limits if (self.limits < 1).any() else limits[:0],
             special=special,
             first_special=np.searchsorted(places, np.arange(len(limits))),

@@ -11,6 +11,8 @@ from .solver import Snapshots, Solver
 
 # Samples are handed over in blocks of about this many values.
 BLOCK = 2**15
+# Each block ends in a halt, which shortens a step. So most corridors take all their samples in one.
+BLOCK_OF_CORRIDORS = 2**21
 
 # Scaled variables by name, each with its dimensions.
 Results = dict[str, tuple[tuple[str, ...], Any]]
@@ -83,7 +85,8 @@ class Sampler(Callback):
         self, solver: Solver, times: Array, take: Callable[[Snapshots], None], one_by_one: bool = False
     ) -> None:
         self._solver, self._take = solver, take
-        self._per_block = 1 if one_by_one else max(1, BLOCK // solver.cells)
+        values = BLOCK_OF_CORRIDORS if solver.corridor else BLOCK
+        self._per_block = 1 if one_by_one else max(1, values // solver.cells)
         self.plan(times)
 
     def plan(self, times: Array) -> None:

@@ -77,22 +77,26 @@ class NumpySolver(Solver):
         self._state = self._state * self.corridor.change(self.time, self._state[0])
 
     def _march(self, halt: float, samples: Samples, taken: int) -> int:
+        times = samples.times
         for _ in range(STEPS_PER_CALL):
-            while taken < len(samples.times) and self.time >= samples.times[taken]:
-                samples.rho[taken], samples.q[taken] = self._state
-                if self.corridor:
-                    totals = self.corridor.totals
-                    samples.counts[taken] = (
-                        *self._crossed,
-                        totals["waiting"],
-                        totals["joined"],
-                        totals["left"],
-                    )
+            time, earlier = self.time, self._observed()
+            if time < halt and (taken == len(times) or time < times[taken]):
+                landings = self.corridor.packed.corners if self.corridor else times
+                self._step_towards(landings[landings > time].min(initial=halt))
+            while taken < len(times) and times[taken] <= self.time:
+                weight = (times[taken] - time) / (self.time - time) if times[taken] < self.time else 1
+                for series, old, new in zip(samples[1:], earlier, self._observed(), strict=True):
+                    series[taken] = (1 - weight) * old + weight * new
                 taken += 1
             if self.time >= halt:
                 break
-            self._step_towards(min(halt, samples.times[taken]) if taken < len(samples.times) else halt)
         return taken
+
+    def _observed(self) -> tuple[Array, Array, Array]:
+        """The present rho, q and counts."""
+        names = ("waiting", "joined", "left")
+        outside = [self.corridor.totals[name] if self.corridor else 0 for name in names]
+        return self._state[0], self._state[1], np.array([*self._crossed, *outside])
 
     def _step_towards(self, until: float) -> None:
         time, dx, old = self.time, self.problem.dx, self._state[0]

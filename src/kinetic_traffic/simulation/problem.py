@@ -6,8 +6,10 @@ from typing import NamedTuple
 from ..arrays import Array
 from ..closures.equilibria import Closure
 from .corridor import Corridor
+from .queues import QueueRule
 
 SCHEMES = ("godunov", "muscl")
+_BY_DENSITY = QueueRule()
 
 
 class End(NamedTuple):
@@ -40,4 +42,5 @@ class Problem:
     scheme: str
     ends: tuple[End | None, End | None] = (None, None)  # None is free
     corridor: Corridor | None = None
+    queue_rule: QueueRule = _BY_DENSITY
     rough_closure: bool = False  # to about six digits, which is far quicker to set up

@@ -1,8 +1,8 @@
 """One run in progress, as the driver and its callbacks see it, whatever the model."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array
 from .problem import Problem
+from .queues import QueueTest
 
 # One record, so that kernels can update it in place.
 CLOCK = np.dtype(
@@ -25,6 +26,7 @@ CLOCK = np.dtype(
 Clock: TypeAlias = Any
 # What is noted of a corridor at each sample.
 COUNTS = ("cars_in", "cars_out", "cars_waiting", "cars_joined", "cars_left")
+_Road: TypeAlias = tuple[Array, QueueTest | None]  # with its lanes
 
 
 class Samples(NamedTuple):
@@ -44,7 +46,12 @@ class Snapshots(NamedTuple):
     q: Array
     counts: Array  # [time, COUNTS], on a corridor
     lanes: Array
-    queue_densities: Array  # of one lane, above which a cell is in a queue
+    queue_tests: list[QueueTest | None]  # on a corridor
+
+    def rows(self, is_chosen: np.ndarray) -> "Snapshots":
+        tests = list(compress(self.queue_tests, is_chosen))
+        times, rho, q, counts, lanes = (each[is_chosen] for each in self[:5])  # type: ignore[call-overload]
+        return Snapshots(times, rho, q, counts, lanes, tests)
 
 
 class Solver(ABC):
@@ -52,6 +59,9 @@ class Solver(ABC):
 
     The density in the cells `probes` is integrated over time. On a corridor, a car is followed from each of
     the `marker_starts`.
+
+    On a ring, a step is shortened to land on a sample. On a corridor a sample is interpolated between two
+    steps, so that its answers do not depend on the samples.
     """
 
     def __init__(
@@ -65,15 +75,11 @@ class Solver(ABC):
         from .corridor_state import CorridorState  # loads Numba, which planning a study must not
 
         self.problem, self.cells, self._progress = problem, problem.initial.shape[1], progress
-        self.corridor = None
-        if problem.corridor:
-            self.corridor = CorridorState(
-                problem.corridor, problem.closure, layout, problem.dx, marker_starts
-            )
+        self.corridor = CorridorState(problem, layout, marker_starts) if problem.corridor else None
         self._probes = np.array(probes, np.int64)
         self._clock = np.zeros(1, CLOCK)
         self._no_samples = self._planned = self._empty_samples(np.zeros(0))
-        self._roads: list[tuple[Array, Array]] = []  # the lanes and queue densities at each sample taken
+        self._roads: list[_Road] = []  # at each sample taken
 
     @property
     def clock(self) -> Clock:
@@ -121,24 +127,23 @@ class Solver(ABC):
         self._march(self.time, samples, 0)
         return self._snapshots(samples, [self._road_now()])
 
-    def _road_now(self) -> tuple[Array, Array]:
-        return self.lanes, self.corridor.queue_densities if self.corridor else np.full(self.cells, math.nan)
+    def _road_now(self) -> _Road:
+        return self.lanes, self.corridor.queue_test if self.corridor else None
 
-    def _snapshots(self, samples: Samples, roads: list[tuple[Array, Array]]) -> Snapshots:
+    def _snapshots(self, samples: Samples, roads: list[_Road]) -> Snapshots:
         rho, q = self._by_cell(samples.rho), self._by_cell(samples.q)
         finite = np.isfinite(rho + q).all(axis=1)
         if not finite.all():
             raise FloatingPointError(
                 f"the solution is not finite at t = {samples.times[finite.argmin()]:.6g}"
             )
-        if all(road is roads[0] for road in roads):
-            lanes, queue_densities = (np.broadcast_to(each, rho.shape) for each in roads[0])
-        else:
-            lanes, queue_densities = map(np.array, zip(*roads, strict=True))
-        return Snapshots(samples.times, rho, q, samples.counts, lanes, queue_densities)
+        lanes, tests = zip(*roads, strict=True)
+        is_same = all(each is lanes[0] for each in lanes)
+        by_time = np.broadcast_to(lanes[0], rho.shape) if is_same else np.array(lanes)
+        return Snapshots(samples.times, rho, q, samples.counts, by_time, list(tests))
 
     def _empty_samples(self, times: Array) -> Samples:
-        rho, q = np.empty((2, len(times), self.cells))
+        rho, q = np.zeros((2, len(times), self.cells))
         return Samples(times, rho, q, np.zeros((len(times), len(COUNTS))))
 
     def _by_cell(self, sampled: Array) -> Array:

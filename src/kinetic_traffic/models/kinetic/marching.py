@@ -10,7 +10,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ...arrays import Array
-from ...simulation.bottlenecks import Bottlenecks, begin_step, end_step, note_counts
+from ...simulation.between_steps import later_weight
+from ...simulation.bottlenecks import Bottlenecks, begin_step, end_step, next_corner, note_counts
 from ...simulation.compilation import inlined
 from ...simulation.memory_layout import GHOSTS, Indices
 from ...simulation.simd import VECTOR_WIDTH, load, splat, store
@@ -56,19 +57,20 @@ def marcher(step: Callable[..., float]) -> Callable[..., int]:
         taken: int,
     ) -> int:
         """Step towards `halt`, and take the samples on the way. Returns how many are taken by then."""
-        now = clock[0]
+        now, times = clock[0], samples.times
+        before = now.time
         while True:
             old, new = work.states[now.current], work.states[1 - now.current]
-            while taken < len(samples.times) and now.time >= samples.times[taken]:
-                _observe(work.eq.dv, old, samples.rho, samples.q, taken)
-                if road is not None:
-                    crossed = work.counts.crossed
-                    note_counts(road, crossed[0, 0], crossed[1, 0], samples.counts, taken)
+            while taken < len(times) and now.time >= times[taken]:
+                _observe(work, road, old, samples, taken, later_weight(times[taken], before, now.time))
                 taken += 1
             if now.time >= halt or now.crawling >= COLLAPSE_STEPS or max_steps == 0:
                 return taken
             max_steps -= 1
-            until = min(halt, samples.times[taken]) if taken < len(samples.times) else halt
+            if road is not None:
+                until = min(halt, next_corner(road, now.time))
+            else:
+                until = min(halt, times[taken]) if taken < len(times) else halt
             ahead = now.time + work.cfl * work.dx / 2  # the middle of a step in free flow
             left = set_end(work.left, work.eq.dv, old, 0, 0, ahead)
             right = set_end(work.right, work.eq.dv, old, len(old) - 1, VECTOR_WIDTH - 1, ahead)
@@ -81,13 +83,17 @@ def marcher(step: Callable[..., float]) -> Callable[..., int]:
                 now.speed = 2 * work.cfl * work.dx / dt
                 now.redone += 1
             else:
+                before, after = now.time, until if dt == until - now.time else now.time + dt
                 if road is not None:
+                    for i in range(taken, len(times)):
+                        if times[i] >= after:
+                            break
+                        _observe(work, road, old, samples, i, 1 - later_weight(times[i], before, after))
                     flows = end_step(road, old, now.time, dt, work.dx)
                 else:  # inflow[1] has flux_0 = -q at the start of each stretch, and inflow[0] at its end
                     flows = -work.scratch.inflow[1, 0, 0], -work.scratch.inflow[0, 0, VECTOR_WIDTH - 1]
                 count(work.counts, flows, old, new, dt)
-                now.time = until if dt == until - now.time else now.time + dt
-                now.speed, now.current = speed, 1 - now.current
+                now.time, now.speed, now.current = after, speed, 1 - now.current
                 now.steps += 1
             now.crawling = now.crawling + 1 if now.speed > COLLAPSE_FACTOR else 0
 
@@ -95,12 +101,16 @@ def marcher(step: Callable[..., float]) -> Callable[..., int]:
 
 
 @inlined
-def _observe(dv: Array, state: Array, rho: Array, q: Array, sample: int) -> None:
-    """Write rho = 1 - N_0 and q = -flux_0 to row `sample` of two fields."""
-    top = len(dv) - 1
+def _observe(
+    work: Work, road: Bottlenecks | None, state: Array, samples: Samples, i: int, weight: float
+) -> None:
+    """Adds rho = 1 - N_0, q = -flux_0 and a corridor's counts to sample i, with this weight."""
+    dv, top = work.eq.dv, len(work.eq.dv) - 1
     for j in range(GHOSTS, state.shape[0] - GHOSTS):
         a = splat(1.0)
         for k in range(top, 0, -1):
             a = a * load(state, j, k) - dv[k]
-        store(rho, j, sample, 1.0 - load(state, j, top + 1))
-        store(q, j, sample, 0.0 - a * load(state, j, 0))
+        store(samples.rho, j, i, load(samples.rho, j, i) + weight * (1.0 - load(state, j, top + 1)))
+        store(samples.q, j, i, load(samples.q, j, i) - weight * (a * load(state, j, 0)))
+    if road is not None:
+        note_counts(road, work.counts.crossed[0, 0], work.counts.crossed[1, 0], samples.counts, i, weight)

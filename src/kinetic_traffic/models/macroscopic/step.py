@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from ...arrays import Array
 from ...closures.transforms import EMPTY
-from ...simulation.bottlenecks import Bottlenecks, begin_step, correction, end_step, note_counts
+from ...simulation.between_steps import later_weight
+from ...simulation.bottlenecks import Bottlenecks, begin_step, correction, end_step, next_corner, note_counts
 from ...simulation.compilation import inlined, kernel
 from ...simulation.memory_layout import GHOSTS, Indices
 from ...simulation.solver import Clock, Samples
@@ -234,9 +235,21 @@ def _step(work: Work, road: Bottlenecks | None, time: float, dt: float) -> float
 
 
 @inlined
-def _note_counts(work: Work, road: Bottlenecks | None, samples: Samples, i: int) -> None:
+def _observe(work: Work, road: Bottlenecks | None, samples: Samples, i: int, weight: float) -> None:
+    """Adds the present state to sample i, with this weight."""
+    for cell in range(len(work.lanes)):
+        rho, y = work.state[RHO, cell + GHOSTS], work.state[Y, cell + GHOSTS]
+        samples.rho[i, cell] += weight * rho
+        samples.q[i, cell] += weight * (rho * _speed(work, cell + GHOSTS, rho, y))
     if road is not None:
-        note_counts(road, work.crossed[0], work.crossed[1], samples.counts, i)
+        note_counts(road, work.crossed[0], work.crossed[1], samples.counts, i, weight)
+
+
+@inlined
+def _next_landing(road: Bottlenecks | None, time: float, next_sample: float) -> float:
+    if road is None:
+        return next_sample
+    return next_corner(road, time)
 
 
 @kernel
@@ -248,20 +261,20 @@ def advance(work: Work, clock: Clock, halt: float, max_steps: int, samples: Samp
     now, diagram = clock[0], work.diagram
     if now.speed == 0:
         now.speed = _relax(work, work.state, 1.0) if work.is_arz else diagram.backward
-    times = samples.times
+    times, before = samples.times, now.time
     while True:
         while taken < len(times) and now.time >= times[taken]:
-            for cell in range(len(work.lanes)):
-                rho, y = work.state[RHO, cell + GHOSTS], work.state[Y, cell + GHOSTS]
-                samples.rho[taken, cell] = rho
-                samples.q[taken, cell] = rho * _speed(work, cell + GHOSTS, rho, y)
-            _note_counts(work, work.road, samples, taken)
+            _observe(work, work.road, samples, taken, later_weight(times[taken], before, now.time))
             taken += 1
         if now.time >= halt or max_steps == 0:
             return taken
-        until = min(halt, times[taken]) if taken < len(times) else halt
+        until = min(halt, _next_landing(work.road, now.time, times[taken] if taken < len(times) else halt))
         dt = min(work.cfl * work.dx / max(now.speed, diagram.forward), until - now.time)
-        now.speed = _step(work, work.road, now.time, dt)
-        now.time = until if dt == until - now.time else now.time + dt
+        before, after = now.time, until if dt == until - now.time else now.time + dt
+        for i in range(taken, len(times)):
+            if times[i] >= after:
+                break
+            _observe(work, work.road, samples, i, 1 - later_weight(times[i], before, after))
+        now.speed, now.time = _step(work, work.road, before, dt), after
         now.steps += 1
         max_steps -= 1

@@ -1,0 +1,132 @@
+"""What happened on one corridor, or on all those of an experiment, in sentences."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from ..cases.case import Case
+from .answers import ANSWERS, PATTERNS, amount
+
+Run = Mapping[str, Any]
+
+SPILLS_BACK = "queue reaches the start of the road, beyond which it is not measured; extend `domain`"
+LOST_CARS = "the delay lacks the cars that a queue holds back at the left end; give that end a `demand`"
+GROWING = "so the delay is still growing"
+# Up to so many runs of an experiment get a line each.
+FEW_RUNS = 6
+
+
+def lines_of_run(case: Case, run: Run) -> Iterator[str]:
+    yield from _queue_and_waiting(case, run)
+    yield f"Up to {_time(case, case.t_end)}: {_answers([run], case)}."
+    yield f"Pattern at the end: {PATTERNS[str(run['pattern'])]}."
+    if run["spills_back"]:
+        yield f"A {SPILLS_BACK}."
+        if case.can_lose_cars:
+            yield f"Warning: {LOST_CARS}."
+
+
+def lines_of_runs(cases: Sequence[Case], runs: Sequence[Run], places: Sequence[str]) -> Iterator[str]:
+    """`places` say where each run lies in the grid."""
+    if len(runs) <= FEW_RUNS:
+        for case, run, place in zip(cases, runs, places, strict=True):
+            yield (f"{place}: " if place else "") + " ".join(_queue_and_waiting(case, run))
+    else:
+        yield from _ranges(cases, runs)
+    yield _answers(runs, cases[0])
+    patterns = Counter(PATTERNS[str(run["pattern"])] for run in runs)
+    yield "at the end: " + ", ".join(f"{count:,} {name}" for name, count in sorted(patterns.items()))
+    spilling = [case for case, run in zip(cases, runs, strict=True) if run["spills_back"]]
+    if spilling:
+        yield f"in {len(spilling):,}, a {SPILLS_BACK}"
+    if count := sum(case.can_lose_cars for case in spilling):
+        yield f"warning: in {count:,}, {LOST_CARS}"
+
+
+def _queue_and_waiting(case: Case, run: Run) -> Iterator[str]:
+    waited, still_wait = _are_cars(case, run["max_waiting"]), _are_cars(case, run["cars_waiting_end"])
+    if _had_queue(run):
+        began, peaked = (_time(case, run[name]) for name in ("queue_began", "queue_peaked"))
+        end = f"was gone by {_time(case, run['queue_cleared'])}"
+        if _has_queue_left(run):
+            end = "is still there at the end" + ("" if still_wait else f", {GROWING}")
+        yield f"The queue began at {began}, reached {_length(case, run['max_queue'])} at {peaked}, and {end}."
+    elif run["max_queue"] > 0:
+        yield f"No queue formed, though cars slowed down to merge over {_length(case, run['max_queue'])}."
+    else:
+        yield "No queue formed on the road."
+    if waited:
+        most, left = (_cars(case, run[name]) for name in ("max_waiting", "cars_waiting_end"))
+        end = f", and {left} still do at the end, {GROWING}" if still_wait else ""
+        yield f"Up to {most} cars waited outside the road{end}."
+
+
+def _ranges(cases: Sequence[Case], runs: Sequence[Run]) -> Iterator[str]:
+    case, queued = cases[0], [run for run in runs if _had_queue(run)]
+    if queued:
+        lengths = _span([_length(case, pick(run["max_queue"] for run in queued)) for pick in (min, max)])
+        began, peaked = (
+            _times(case, [run[name] for run in queued]) for name in ("queue_began", "queue_peaked")
+        )
+        count_text = f"{len(queued):,} of {len(runs):,} runs"
+        yield f"A queue formed in {count_text}. It began at {began}, and reached {lengths} at {peaked}."
+    else:
+        yield "No queue formed on the road in any run."
+    if cleared := [run["queue_cleared"] for run in queued if not _has_queue_left(run)]:
+        yield f"In {len(cleared):,} it was gone by {_times(case, cleared)}."
+    if count := len(queued) - len(cleared):
+        yield f"In {count:,} it is still there at the end, {GROWING}."
+    if waited := [run["max_waiting"] for run in runs if _are_cars(case, run["max_waiting"])]:
+        count = sum(_are_cars(case, run["cars_waiting_end"]) for run in runs)
+        end = f" In {count:,} some still do at the end, {GROWING}." if count else ""
+        yield f"In {len(waited):,}, up to {_cars(case, max(waited))} cars waited outside the road.{end}"
+
+
+def _answers(runs: Sequence[Run], case: Case) -> str:
+    """Each answer but the queue, or its range over several runs."""
+    parts = []
+    for name in ("throughput", "mean_travel_time", "total_delay"):
+        values = [float(run[name]) for run in runs if not math.isnan(run[name])]
+        text = (
+            amount(name, values, bool(case.road)) if values else "unknown (no car has driven the whole road)"
+        )
+        lacking = f" (unknown in {len(runs) - len(values):,})" if 0 < len(values) < len(runs) else ""
+        parts.append(f"{ANSWERS[name]} {text}{lacking}")
+    return ", ".join(parts)
+
+
+def _had_queue(run: Run) -> bool:
+    return not math.isnan(run["queue_began"])
+
+
+def _has_queue_left(run: Run) -> bool:
+    return math.isnan(run["queue_cleared"])
+
+
+def _are_cars(case: Case, cars: float) -> bool:
+    return bool(cars > (0.5 if case.road else 1e-6))
+
+
+def _cars(case: Case, cars: float) -> str:
+    return f"{cars:,.0f}" if case.road else f"{cars:.3g}"
+
+
+def _time(case: Case, time: float) -> str:
+    if not case.road:
+        return f"t = {time:.3g}"
+    return f"{time:.0f} s" if case.t_end < 1200 else f"{time / 60:,.0f} min"
+
+
+def _times(case: Case, times: Sequence[float]) -> str:
+    return _span([_time(case, min(times)), _time(case, max(times))])
+
+
+def _length(case: Case, length: float) -> str:
+    if not case.road:
+        return f"{length:.3g}"
+    return f"{length:.0f} m" if length < 1000 else f"{length / 1000:,.1f} km"
+
+
+def _span(ends: Sequence[str]) -> str:
+    return " to ".join(dict.fromkeys(ends))
