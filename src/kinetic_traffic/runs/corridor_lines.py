@@ -15,6 +15,8 @@ LOST_CARS = "the delay lacks the cars that a queue holds back at the left end; g
 GROWING = "so the delay is still growing"
 # Up to so many runs of an experiment get a line each.
 FEW_RUNS = 6
+# A run of at least so many seconds is described in minutes.
+IN_MINUTES = 1200
 
 
 def lines_of_run(case: Case, run: Run) -> Iterator[str]:
@@ -48,7 +50,7 @@ def _queue_and_waiting(case: Case, run: Run) -> Iterator[str]:
     waited, still_wait = _are_cars(case, run["max_waiting"]), _are_cars(case, run["cars_waiting_end"])
     if _had_queue(run):
         began, peaked = (_time(case, run[name]) for name in ("queue_began", "queue_peaked"))
-        end = f"was gone by {_time(case, run['queue_cleared'])}"
+        end = f"was gone by {_time(case, _rounded_up(case, run['queue_cleared']))}"
         if _has_queue_left(run):
             end = "is still there at the end" + ("" if still_wait else f", {GROWING}")
         yield f"The queue began at {began}, reached {_length(case, run['max_queue'])} at {peaked}, and {end}."
@@ -73,7 +75,7 @@ def _ranges(cases: Sequence[Case], runs: Sequence[Run]) -> Iterator[str]:
         yield f"A queue formed in {count_text}. It began at {began}, and reached {lengths} at {peaked}."
     else:
         yield "No queue formed on the road in any run."
-    if cleared := [run["queue_cleared"] for run in queued if not _has_queue_left(run)]:
+    if cleared := [_rounded_up(case, run["queue_cleared"]) for run in queued if not _has_queue_left(run)]:
         yield f"In {len(cleared):,} it was gone by {_times(case, cleared)}."
     if count := len(queued) - len(cleared):
         yield f"In {count:,} it is still there at the end, {GROWING}."
@@ -115,7 +117,11 @@ def _cars(case: Case, cars: float) -> str:
 def _time(case: Case, time: float) -> str:
     if not case.road:
         return f"t = {time:.3g}"
-    return f"{time:.0f} s" if case.t_end < 1200 else f"{time / 60:,.0f} min"
+    return f"{time:.0f} s" if case.t_end < IN_MINUTES else f"{time / 60:,.0f} min"
+
+
+def _rounded_up(case: Case, time: float) -> float:
+    return 60 * math.ceil(time / 60) if case.road and case.t_end >= IN_MINUTES else time
 
 
 def _times(case: Case, times: Sequence[float]) -> str:

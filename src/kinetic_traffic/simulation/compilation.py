@@ -1,6 +1,7 @@
 """How kernels are compiled, and where the machine code is kept."""
 
 import os
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -10,7 +11,7 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 from ..fingerprints import digest, numbers_hash
 
@@ -33,7 +34,7 @@ def kernel(function: Function) -> Function:
         # Numba reads this setting here alone, so other users of Numba in the process are not affected.
         users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            compiled._cache = _ForgivingCache(function)
+            compiled._cache = _ForgivingCache(function, folder)
         finally:
             numba.config.CACHE_DIR = users_setting
     return cast(Function, compiled)
@@ -41,6 +42,11 @@ def kernel(function: Function) -> Function:
 
 class _ForgivingCache(FunctionCache):
     """Numba's cache, except that a damaged file or a full disk costs only a compilation."""
+
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        super().__init__(function)
+        # The folder's name covers the source, so copies of the package at other paths can share the files.
+        self._cache_file = IndexDataCacheFile(str(folder), function.__name__, source_stamp=None)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -63,7 +69,7 @@ def _cache_folder(module: str) -> Path | None:
     processors write to it at once, as the nodes of a cluster do.
     """
     processor = llvm.get_host_cpu_name() + llvm.get_host_cpu_features().flatten()
-    settings = [numba.__version__, numba.config.CPU_NAME, numba.config.CPU_FEATURES]
+    settings = [sys.version_info[:2], numba.__version__, numba.config.CPU_NAME, numba.config.CPU_FEATURES]
     code = numbers_hash(module)
     name = "kernels-" + digest(f"{code} {processor} {settings}")
     for parent in _cache_parents():
