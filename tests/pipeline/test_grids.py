@@ -18,8 +18,8 @@ def test_a_grid_from_config_to_figures_and_what_each_edit_reruns(study):
     keys = case(closure="cubic", N=[2, 3], initial=sine([0.3, 0.7]), t_end=10, samples=51, scheme="muscl")
     study.configure(mine=keys)
     closing = study.run().splitlines()
-    assert closing[closing.index("mine: 4 runs: 2 decays, 2 persists (gridlock)") + 1].startswith("  ")
-    assert "Disturbances die out at the density 0.3." in "".join(closing[-6:])
+    answer = closing[closing.index("mine: 4 runs: 2 decays, 2 persists (gridlock)") + 1]
+    assert "Disturbances die out at the density 0.3." in answer
     assert not any("history_mine" in line for line in closing[-20:])
     assert {path.name for path in study.results.iterdir()} == {"mine", "runs", "figures", "logs"}
     assert {path.name for path in study.results.glob("figures/*")} == {
