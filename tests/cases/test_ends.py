@@ -192,7 +192,9 @@ def test_two_ends_with_clock_times_share_an_origin(tmp_path, left, right):
     found = flows(300, **ends)
     assert found["left"][0].tolist() == [-300, 0, 300]
     assert found["right"][0].tolist() == [0, 300]
-    assert "left end: its first 300 s come before" in str(data_files.readings(Case(**on_road(300, **ends))))
+    (doubt,) = data_files.doubts(Case(**on_road(300, **ends)))
+    assert doubt.startswith("left end: time 0 is")
+    assert "the first 300 s" in doubt
 
 
 def test_both_ends_and_the_initial_data_from_one_field():

@@ -16,6 +16,7 @@ from kinetic_traffic.tables import file_limits as limits
 
 CONTENT = b"x [m],t [s],speed [km/h]\n0,0,80\n0,60,90\n"
 CHECKSUM = hashlib.sha256(CONTENT).hexdigest()
+PACKED = gzip.compress(CONTENT, mtime=0)
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -29,7 +30,7 @@ class Handler(BaseHTTPRequestHandler):
 
     def send_file(self, answer):
         self.send_response(200)
-        if answer == "packed":
+        if answer in ("packed", "gzip", "cut gzip"):
             self.send_header("Content-Encoding", "gzip")
         elif answer != "endless":
             self.send_header("Content-Length", 2**40 if answer == "huge" else len(CONTENT))
@@ -37,6 +38,7 @@ class Handler(BaseHTTPRequestHandler):
         while answer == "endless":
             self.wfile.write(bytes(2**16))
         bodies = {"half": CONTENT[:20], "packed": gzip.compress(bytes(2**22))}
+        bodies |= {"gzip": PACKED, "cut gzip": PACKED[:20]}
         self.wfile.write(bodies.get(answer, CONTENT))
 
     def log_message(self, *arguments):
@@ -64,6 +66,13 @@ def test_passing_failures_are_retried_and_the_file_is_kept(server, failures):
     assert server.answers == ["never asked for"]
 
 
+@pytest.mark.parametrize("published", [PACKED, CONTENT], ids=["a .gz file", "packed for the way"])
+def test_the_checksum_says_whether_gzip_belongs_to_the_file(server, published):
+    server.answers = ["gzip"]
+    source = Source(url=server.url, sha256=hashlib.sha256(published).hexdigest())
+    assert local_file(source).read_bytes() == published
+
+
 def test_a_damaged_copy_is_retrieved_again(server):
     server.answers = ["whole", "whole"]
     source = Source(url=server.url, sha256=CHECKSUM)
@@ -80,6 +89,8 @@ def test_a_damaged_copy_is_retrieved_again(server):
         (["huge"], "limit of 1 MB"),
         (["endless"], "limit of 1 MB"),
         (["packed"], "limit of 1 MB"),
+        (["cut gzip"], "damaged gzip"),
+        (["gzip"], f"{CHECKSUM} unpacked, and neither matches"),
         (["whole"], f"{CHECKSUM}, which does not match"),
     ],
     ids=str,

@@ -8,6 +8,7 @@ from ..arrays import Array
 from ..fingerprints import digest
 from ..reading.road import Place
 from ..reading.validation import Strict
+from ..tables.joining import NO_ZONE
 from ..tables.table_keys import Tables
 from ..tables.traffic_table import Traffic
 from .case import Case
@@ -50,12 +51,7 @@ def has_tables(case: Case) -> bool:
 
 def readings(case: Case) -> list[str]:
     """What was read from the case's tables, as lines."""
-    lines = [line for _, data in _read(case) if isinstance(data, Traffic) for line in data.reading]
-    starts = start_times(read_tables(case))
-    for place, series in case.table_series.items():
-        if starts[place] and series.times[0] < 0:
-            lines.append(f"{_name(place)}: its first {-series.times[0]:g} s come before another table begins")
-    return lines
+    return [line for _, data in _read(case) if isinstance(data, Traffic) for line in data.reading]
 
 
 def repairs(case: Case) -> list[str]:
@@ -75,7 +71,23 @@ def doubts(case: Case) -> list[str]:
         lines.append(
             "one end has dates and the other only clock times, so each counts from its own first row"
         )
-    return list(dict.fromkeys(lines))
+    return list(dict.fromkeys([*lines, *_doubts_about_clocks(case)]))
+
+
+def _doubts_about_clocks(case: Case) -> Iterator[str]:
+    tables = read_tables(case)
+    zoned = {
+        table.origin: place for place, (_, table) in reversed(tables.items()) if table.offset is not None
+    }
+    for place, start in start_times(tables).items():
+        table = tables[place][1]
+        if table.offset is None and table.origin != "number" and table.origin in zoned:
+            yield f"{_name(place)}: {NO_ZONE.format(_name(zoned[table.origin]))}"
+        if start and (early := round(start - table.at[0], 6)) > 0:
+            yield (
+                f"{_name(place)}: time 0 is {table.spelled(start)}, when the last of the tables begins, "
+                f"so the first {early:g} s of this one are left out"
+            )
 
 
 def warnings_about_tables(cases: Iterable[Case]) -> list[str]:

@@ -12,7 +12,7 @@ from ..closures.speed_states import admissible, state_with_speed
 from ..reading.road import Place
 from ..reading.text import quoted
 from ..reading.validation import Strict
-from ..tables.joining import days_between
+from ..tables.joining import days_between, shift_to
 from ..tables.table_keys import Tables
 from ..tables.traffic_rules import density_and_speed
 from ..tables.traffic_table import Traffic, about
@@ -86,15 +86,16 @@ def start_times(tables: Mapping[Place, tuple[Tables, Traffic]]) -> dict[Place, f
     Numbers stand as they are, unless `period` cuts them. Otherwise the run begins when all tables with the
     same form of times have begun.
     """
-    firsts = {
-        name: (table.origin, table.at[0])
-        for name, (spec, table) in tables.items()
-        if table.origin != "number" or spec.has_period
+    cut = {
+        name: table for name, (spec, table) in tables.items() if table.origin != "number" or spec.has_period
     }
     starts = dict.fromkeys(tables, 0.0)
-    for name, (origin, first) in firsts.items():
-        others = [at for form, at in firsts.values() if form == origin]
-        starts[name] = max(at + (days_between(at, first) if origin == "day" else 0) for at in others)
+    for name, table in cut.items():
+        origin, alike = table.origin, [other for other in cut.values() if other.origin == table.origin]
+        offset = next((other.offset for other in alike if other.offset is not None), None)
+        shift = shift_to(offset, table.offset, origin)
+        firsts = [other.at[0] + (shift_to(offset, other.offset, origin) - shift) for other in alike]
+        starts[name] = max(at + (days_between(at, table.at[0]) if origin == "day" else 0) for at in firsts)
     return starts
 
 
@@ -108,7 +109,7 @@ def states_of(table: Traffic, start: float, t_end: float) -> Series:
             if np.mean(each > 1.5) > 0.1:
                 raise ValueError(f"the {name} is often far above the {limit}; is its unit missing or wrong?")
         is_known = ~np.isnan(rho) & (~np.isnan(u) | (rho == 0))
-        _require_cover(times, is_known, t_end)
+        _require_cover(times, table.durations, is_known, t_end)
     # An empty road has no speed of its own. The cars before and after it keep theirs.
     has_speed = is_known & ((u > 0) | (rho > 0))
     if len(values) > 1:
@@ -122,7 +123,7 @@ def states_of(table: Traffic, start: float, t_end: float) -> Series:
         "densities lowered": int((held_rho < rho[is_known]).sum()),
         "speeds lowered": int(((held_u < u[is_known]) & has_speed[is_known]).sum()),
     }
-    return Series(times[is_known], {name: each[is_known] for name, each in values.items()}, repairs)
+    return Series(*_known_rows(times, table.durations, values, is_known), repairs)
 
 
 def flow_of(table: Traffic, start: float, t_end: float) -> Series:
@@ -134,8 +135,19 @@ def flow_of(table: Traffic, start: float, t_end: float) -> Series:
                 raise ValueError(f"needs the flow, or the density and the speed; {table.found}")
             q = np.where(table.values["rho"] == 0, 0, table.values["rho"] * table.values["u"])
         is_known = ~np.isnan(q)
-        _require_cover(times, is_known, t_end)
-    return Series(times[is_known], {"q": q[is_known]}, {"rows with gaps bridged": int((~is_known).sum())})
+        _require_cover(times, table.durations, is_known, t_end)
+    repairs = {"rows with gaps bridged": int((~is_known).sum())}
+    return Series(*_known_rows(times, table.durations, {"q": q}, is_known), repairs)
+
+
+def _known_rows(
+    times: Array, durations: Array, values: Mapping[str, Array], is_known: np.ndarray
+) -> tuple[Array, dict[str, Array]]:
+    """The rows that have values. One that holds for an interval appears again at its end."""
+    rows = np.repeat(np.arange(len(times)), is_known * (1 + (durations > 0)))
+    ends = np.minimum(times + durations, np.append(times[1:], np.inf))
+    is_end = np.append(False, np.diff(rows) == 0)
+    return np.where(is_end, ends[rows], times[rows]), {name: each[rows] for name, each in values.items()}
 
 
 def _times_from(table: Traffic, start: float) -> Array:
@@ -165,18 +177,21 @@ def _moments(values: Mapping[str, Array]) -> tuple[Array, Array]:
     return (values["rho"], 0 * values["rho"]) if len(values) == 1 else density_and_speed(values)
 
 
-def _require_cover(times: Array, is_known: np.ndarray, t_end: float) -> None:
-    known, rounding = times[is_known], 1e-9 * t_end
-    if not len(known) or known[0] > rounding or known[-1] < t_end - rounding:
-        span = f"from t = {known[0]:g} to {known[-1]:g}" if len(known) else "in no row"
+def _require_cover(times: Array, durations: Array, is_known: np.ndarray, t_end: float) -> None:
+    known, until, rounding = times[is_known], (times + durations)[is_known], 1e-9 * t_end
+    if not len(known) or known[0] > rounding or until[-1] < t_end - rounding:
+        span = f"from t = {known[0]:g} to {until[-1]:g}" if len(known) else "in no row"
         hint = "; with `period`, times count from its first row" if times[0] > rounding else ""
         raise ValueError(f"has values {span}, which does not cover the run from 0 to {t_end:g}{hint}")
     if is_known.all():
         return
     skipped = np.diff(np.flatnonzero(is_known)) - 1
     is_long = (
-        (skipped > GAP_ROWS) & (np.diff(known) > GAP_SHARE * t_end) & (known[:-1] < t_end) & (known[1:] > 0)
+        (skipped > GAP_ROWS)
+        & (known[1:] - until[:-1] > GAP_SHARE * t_end)
+        & (until[:-1] < t_end)
+        & (known[1:] > 0)
     )
     if is_long.any():
         i = is_long.argmax()
-        raise ValueError(f"has no values from t = {known[i]:g} to {known[i + 1]:g}, a gap too long to bridge")
+        raise ValueError(f"has no values from t = {until[i]:g} to {known[i + 1]:g}, a gap too long to bridge")

@@ -8,7 +8,7 @@ import xarray as xr
 from ..arrays import Array
 from ..runs.datasets import described
 from ..runs.variables import Variable
-from ..tables.joining import by_position, in_words, join, on_one_clock
+from ..tables.joining import by_position, durations_at, in_words, join, on_one_clock
 from ..tables.traffic_rules import CEILINGS, density_and_speed, require_typical
 from ..tables.traffic_table import about, name_of, read_file
 from .doubts import doubts_about
@@ -32,6 +32,7 @@ def read_field(data: Data) -> xr.Dataset:
     with about(name_of(files)):
         on_one_clock(files)
         grid = join(files)
+        durations_at(files, grid.t)  # refuses loops whose intervals differ
         for file in files:
             file.values = {}  # frees their memory
         if len(grid.values) < 2:

@@ -1,6 +1,9 @@
 """Files from the web: retrieved once, within a limit of size, and known by their checksum."""
 
+import gzip
 import hashlib
+import zlib
+from collections.abc import Iterable
 from pathlib import Path
 
 from ..folders import DOWNLOADS
@@ -11,6 +14,7 @@ from .keys import Source
 ATTEMPTS = 4
 FIRST_PAUSE = 1.0  # seconds; each further pause is twice as long
 TIMEOUT = 30  # seconds of silence
+_BLOCK = 2**16  # bytes
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 
 
@@ -33,7 +37,7 @@ def local_file(source: Source) -> Path:
         return path
     try:
         with atomic(path) as temporary:
-            _download_with_retries(source.url, temporary)
+            _download_with_retries(source.url, temporary, path.name)
             if (found := _checksum(temporary)) != path.name:
                 raise ValueError(f"its checksum is {found}, which does not match `sha256`")
     except (OSError, ValueError) as error:
@@ -46,7 +50,7 @@ def _checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _download_with_retries(url: str, target: Path) -> None:
+def _download_with_retries(url: str, target: Path, checksum: str) -> None:
     import tenacity
 
     retrying = tenacity.Retrying(
@@ -56,23 +60,41 @@ def _download_with_retries(url: str, target: Path) -> None:
         reraise=True,
     )
     try:
-        retrying(_download, url, target)
+        is_packed = retrying(_download, url, target)
     except _PassingError as error:
         raise ValueError(f"{error}, in the last of {ATTEMPTS} attempts") from None
+    # Servers say the same of a .gz file and of a file that they packed for the way. The checksum tells which.
+    if is_packed and (as_sent := _checksum(target)) != checksum:
+        _unpack(target)
+        if (unpacked := _checksum(target)) != checksum:
+            raise ValueError(
+                f"its checksum is {as_sent} as sent and {unpacked} unpacked, and neither matches `sha256`"
+            )
 
 
-def _download(url: str, target: Path) -> None:
+def _unpack(path: Path) -> None:
+    try:
+        with gzip.open(path) as packed, atomic(path) as unpacked:
+            _save(iter(lambda: packed.read(_BLOCK), b""), unpacked)
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise ValueError("the server sent damaged gzip data") from None
+
+
+def _download(url: str, target: Path) -> bool:
+    """Save a file without undoing gzip, and say whether the server declared that encoding."""
     import requests
 
     try:
-        with requests.get(url, stream=True, timeout=TIMEOUT) as response, target.open("wb") as file:
+        with requests.get(url, stream=True, timeout=TIMEOUT) as response:
             if not response.ok:
                 failure = _PassingError if response.status_code in _PASSING_STATUSES else ValueError
                 raise failure(f"the server answered {response.status_code} {response.reason}")
             _require_within_limit(int(response.headers.get("Content-Length", 0)))
-            for block in response.iter_content(2**16):
-                _require_within_limit(file.tell() + len(block))
-                file.write(block)
+            is_packed = response.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip")
+            if is_packed:
+                del response.raw.headers["Content-Encoding"]  # or requests would unpack it
+            _save(response.iter_content(_BLOCK), target)
+            return is_packed
     except requests.exceptions.SSLError as error:
         raise ValueError(f"no secure connection could be made: {error}") from None
     except requests.Timeout:
@@ -81,6 +103,13 @@ def _download(url: str, target: Path) -> None:
         raise _PassingError("the connection failed or broke off") from None
     except requests.RequestException as error:
         raise ValueError(str(error)) from None
+
+
+def _save(blocks: Iterable[bytes], target: Path) -> None:
+    with target.open("wb") as file:
+        for block in blocks:
+            _require_within_limit(file.tell() + len(block))
+            file.write(block)
 
 
 def _require_within_limit(size: int) -> None:

@@ -1,7 +1,7 @@
 """A table's rows of data, block by block, as columns of text. What is not data is left out, with a note."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from .cells import Row, Stored, filled, is_comment, is_gap, is_value
+from .cells import Row, Share, Stored, filled, is_comment, is_gap, is_value
 from .delimited import Delimited, passages
 from .header import Header
 
@@ -29,9 +29,20 @@ class Block(NamedTuple):
 
 
 class Body:
-    """One pass over a table's data. In the columns `numeric`, a workbook's numbers end in an exponent."""
+    """One pass over a table's data. In the columns `numeric`, a workbook's numbers end in an exponent.
 
-    def __init__(self, header: Header, width: int, places: Sequence[int], numeric: Sequence[int]) -> None:
+    In the columns `in_percent`, a cell that is shown as 30 % gives 30.
+    """
+
+    def __init__(
+        self,
+        header: Header,
+        width: int,
+        places: Sequence[int],
+        numeric: Sequence[int],
+        in_percent: Collection[int],
+    ) -> None:
+        self.in_percent = in_percent
         self.header, self.width, self.places, self.numeric = header, width, places, numeric
         self.first = self._padded(header.body[0].cells if header.body else [])
         self.events: dict[str, list[int]] = {}  # the first line and the count of each
@@ -96,6 +107,8 @@ class Body:
         columns = {}
         for place in self.places:
             cells = [row.cells[place] for row in data]
+            if place in self.in_percent:
+                cells = [Stored(f"{100 * float(c):.15g}") if isinstance(c, Share) else c for c in cells]
             if place in self.numeric:
                 cells = [with_exponent(cell) for cell in cells]
             columns[place] = pa.array(cells, pa.string())

@@ -27,6 +27,10 @@ class Stored(str):
     """A number that a workbook holds as a number, so that its point is surely a decimal point."""
 
 
+class Share(Stored):
+    """A number that a workbook shows in per cent, as it shows 0.3 as 30 %."""
+
+
 def is_gap(cell: str) -> bool:
     return cell.casefold() in GAPS
 

@@ -14,6 +14,7 @@ from .stamps import DAY, HOUR
 from .summer_time import doubts_without_zone, in_utc, on_the_wall, zone_named
 from .time_formats import as_stamps, time_format
 from .written_times import Column, Written, read_written
+from .zone_names import ALL_YEAR, offset_of
 
 _OVER_MIDNIGHT = "the times run over midnight"
 _STATE_ORDER = "`units` can say otherwise, as in {t: dd/mm/yyyy} or {t: mm/dd/yyyy}"
@@ -28,15 +29,17 @@ class Times:
     has_unit: bool = True
     """If not, `seconds` holds the numbers as they are written."""
     zone: ZoneInfo | None = None
-    offset: float = 0
-    """Of the file's clock from UTC, where there is no zone."""
+    offset: float | None = None
+    """Of the file's clock from UTC at its first time, if that is known."""
     doubts: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def spelled(self, seconds: float) -> str:
         if self.origin == "number":
             return f"{seconds:.10g}" + " s" * self.has_unit
-        wall = on_the_wall(np.array([seconds]), self.zone)[0] if self.zone else seconds + self.offset
+        wall = seconds
+        if self.origin == "epoch":
+            wall = on_the_wall(np.array([wall]), self.zone)[0] if self.zone else wall + (self.offset or 0)
         moment = datetime(1970, 1, 1) + timedelta(seconds=round(wall))
         clock = f"{moment:%H:%M:%S}".removesuffix(":00")
         if self.origin == "epoch":
@@ -50,9 +53,17 @@ class Clock:
     def __init__(
         self, unit: str, time_zone: str | None = None, period: tuple | None = None, date_unit: str = ""
     ) -> None:
-        self.format = time_format(unit)._replace(date_pattern=time_format(date_unit).pattern)
-        name = time_zone or self.format.zone
-        self.zone = zone_named(name) if name else None
+        stated, of_dates = time_format(unit), time_format(date_unit)
+        zone = time_zone or stated.zone or of_dates.zone
+        self.zone = zone_named(zone) if zone else None
+        offset = of_dates.offset if stated.offset is None else stated.offset
+        name = "" if zone or offset is not None else stated.zone_name or of_dates.zone_name
+        self.format = stated._replace(
+            date_pattern=of_dates.pattern,
+            zone=zone,
+            zone_name=name,
+            offset=offset_of(name) if name else offset,
+        )
         self.ends: Any = period
         if period and re.fullmatch(r"h+\.?mm(ss)?|yyyymmdd\w*", self.format.pattern):
             self.ends = [
@@ -159,7 +170,10 @@ class Clock:
             inside = period.holds(seconds)
         passes = cycle == DAY and seconds.min() < DAY < seconds.max()
         notes = [_OVER_MIDNIGHT] if passes else []
-        return Times(seconds, "day" if cycle == DAY else "number", inside, doubts=doubts, notes=notes)
+        offset = self.format.offset if np.isnan(written.offset[0]) else float(written.offset[0])
+        return Times(
+            seconds, "day" if cycle == DAY else "number", inside, offset=offset, doubts=doubts, notes=notes
+        )
 
     def _dated(self, written: Written, lines: np.ndarray, series: np.ndarray) -> Times:
         assert written.days is not None
@@ -168,6 +182,9 @@ class Clock:
             np.isnan(written.days[orders[0]]), "this date does not exist, or day and month change places"
         )
         wall, index = DAY * written.days[orders[0]] + written.seconds, written.index
+        if self.format.zone_name and np.isnan(written.offset).all():
+            doubts_without_zone(wall, index, series, lines)  # refuses an hour that repeats
+            doubts += _doubts_in_summer(self.format.zone_name, wall)
         if self.format.offset is not None:
             written.offset = np.nan_to_num(written.offset, nan=self.format.offset)
         has_offset = ~np.isnan(written.offset)
@@ -193,7 +210,8 @@ class Clock:
             inside = period.holds(seconds)
         else:
             inside = _holds_dated(period, wall, written)[index]
-        offset = float(np.nan_to_num(written.offset[wall.argmin()]))
+        first = seconds.argmin()
+        offset = float(round(wall[index[first]] - seconds[first])) if self.zone or has_offset.any() else None
         return Times(seconds, "epoch", inside, zone=self.zone, offset=offset, doubts=doubts, notes=notes)
 
     def _orders(self, written: Written) -> tuple[list[int], list[str], list[str]]:
@@ -214,6 +232,18 @@ class Clock:
         taken = f"the dates were read with the {('day', 'month')[orders[0]]} first; {_STATE_ORDER}"
         has_missing_days = spans.min() >= len(np.unique(days[orders[0]]))
         return (orders, [taken], []) if has_missing_days else (orders, [], [taken])
+
+
+def _doubts_in_summer(name: str, wall: np.ndarray) -> list[str]:
+    """A warning if a header names winter time above dates in summer."""
+    offset = offset_of(name)
+    if name not in ALL_YEAR or (abs(on_the_wall(wall - offset, ZoneInfo(ALL_YEAR[name])) - wall) < 1).all():
+        return []
+    utc = f"UTC{offset / HOUR:+g}"
+    return [
+        f"{name.upper()} is taken as {utc}, though some dates lie in summer time; give `time_zone`, such as "
+        f"{ALL_YEAR[name]}, or `units: {{t: {utc}}}` for a clock that never changes"
+    ]
 
 
 def _distinct_days(days: np.ndarray) -> np.ndarray:

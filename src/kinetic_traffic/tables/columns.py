@@ -1,6 +1,6 @@
 """Reads the wanted columns of a table, with memory for the kept rows only."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -26,6 +26,7 @@ class ColumnReader:
     keep: Callable[[Rows], Any] | None
     decimal: Decimal | None
     ceilings: Mapping[int, float]
+    in_percent: Collection[int]
     marks: dict[int, str] = field(default_factory=dict)
 
     def read(self) -> Rows:
@@ -46,7 +47,7 @@ class ColumnReader:
             for place, kind in self.kinds.items()
             if kind != "text"
         }
-        body = Body(self.header, self.width, list(self.kinds), list(numerals))
+        body = Body(self.header, self.width, list(self.kinds), list(numerals), self.in_percent)
         parts, count = [], 0
         for block in body.blocks():
             if not len(block.lines):

@@ -12,13 +12,14 @@ from ..arrays import Array
 from ..fingerprints import digest
 from ..reading.road import Road
 from ..reading.units import UNITS
-from .table_keys import KINDS, TableFile
-from .table_rows import Column, Written, clock_of, label_of, listed, positions_of
+from .stamps import read_stamps
+from .table_keys import KINDS, LanePosition, TableFile
+from .table_rows import PERCENT, Column, Written, clock_of, label_of, listed, positions_of
 from .traffic_rules import TYPICAL
 
 _FRACTIONS = ("", "scaled", "fraction", "dimensionless", "normalized")
-_PERCENT = ("%", "percent", "pct")
 _ALL_LANES = ("all", "total", "sum", "alle", "gesamt", "summe")
+_OCCUPIED = 0.05  # a loop that counts no car, and is covered for more than this share of the time
 
 
 class Factored(NamedTuple):
@@ -58,6 +59,8 @@ class FileTraffic:
     values: dict[str, Array] = field(default_factory=dict)
     per_lane: dict[str, bool] = field(default_factory=dict)  # of the density and flow, if they have units
     origin: str = "number"  # or day or epoch, as the clock found it
+    offset: float | None = None  # of the clock from UTC, if that is known
+    durations: Array | None = None  # of the rows, if they are intervals that begin at t
     spelled: Callable[[float], str] = "{:g}".format
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -70,6 +73,10 @@ class FileTraffic:
     def fingerprint(self) -> str:
         """A hash of the file's numbers and keys, so that the same data saved another way rerun nothing."""
         numbers = {"x": self.x.values, "t": self.t.values, **self.values}
+        if self.durations is not None:
+            numbers["durations"] = self.durations
+        if self.offset is not None:
+            numbers["offset"] = np.array([self.offset], float)
         labels = {"lane": self.lane.values, "station": self.station.values}
         parts = [name.encode() + each.tobytes() for name, each in sorted((numbers | labels).items())]
         keys = json.dumps(self.keys.model_dump(exclude={"path"}, exclude_none=True), sort_keys=True)
@@ -88,6 +95,7 @@ def traffic_of(written: Written, name: str, keys: TableFile, axes: str, road: Ro
     file = FileTraffic(name, keys, written, lines, none, none, lane, station)
     if "lane" in columns:
         _require_single_lanes(lane, columns["lane"].title)
+    _name_lanes(file)
     if "x" in axes or keys.positions or keys.x is not None:
         file.x = Factored.of(positions_of(columns, keys, has_units, len(lines)))
         if np.isnan(file.x.distinct).any():
@@ -96,6 +104,8 @@ def traffic_of(written: Written, name: str, keys: TableFile, axes: str, road: Ro
     for meaning, column in columns.items():
         if meaning in ("rho", "u", "q") or meaning[0] == "f":
             file.values[meaning] = _converted(file, meaning, column, road, is_field=axes == "xt")
+    if "occupancy" in columns:
+        _mark_standing_queues(file, columns["occupancy"], is_kept)
     if axes != "xt":
         _leave_out_other_axis(file, axes, is_kept)
     if not is_kept.all():
@@ -116,6 +126,42 @@ def _labels(column: Column | None, rows: int) -> Factored:
     labels = [label_of(column.values.categories[code]) if code >= 0 else "" for code in cells.distinct]
     names = Factored.of(np.array([each if isinstance(each, str) else f"{each:.15g}" for each in labels]))
     return Factored(names.codes[cells.codes], names.distinct.astype(str))
+
+
+def _name_lanes(file: FileTraffic) -> None:
+    """Turn the stations to which `positions` gives a lane into lanes of one nameless station."""
+    if not (lanes := _stated_lanes(file.keys)):
+        return
+    if file.keys.lane is not None or "lane" in file.written.columns:
+        raise ValueError(
+            "has its lanes twice; leave them out of `positions`, or give `columns: {lane: null}`"
+        )
+    codes, names = file.station
+    own = np.array([lanes.get(label_of(name), "") for name in names])
+    lane, station = Factored.of(own), Factored.of(np.where(own == "", names, ""))
+    file.lane = Factored(lane.codes[codes], lane.distinct.astype(str))
+    file.station = Factored(station.codes[codes], station.distinct.astype(str))
+
+
+def _stated_lanes(keys: TableFile) -> dict[str | float, str]:
+    places = (keys.positions or {}).items()
+    return {label_of(name): str(place.lane) for name, place in places if isinstance(place, LanePosition)}
+
+
+def _mark_standing_queues(file: FileTraffic, occupancy: Column, is_kept: np.ndarray) -> None:
+    """Put gaps where no car passes a covered loop. The road is not empty, and its density is not known."""
+    if occupancy.is_text:
+        return
+    share = np.where(np.isin(occupancy.values, file.keys.missing or ()), np.nan, occupancy.values)
+    if occupancy.unit.casefold() in PERCENT or (share > 1).any():
+        share /= 100
+    if (is_standing := is_kept & (file.values["q"] == 0) & (share > _OCCUPIED)).any():
+        file.values = {name: np.where(is_standing, np.nan, each) for name, each in file.values.items()}
+        file.doubts.append(
+            f"no car passes an occupied loop in {is_standing.sum():,} rows, from line "
+            f"{file.lines[is_standing.argmax()]}; this standing queue has no known density, "
+            "and is taken for a gap"
+        )
 
 
 def _require_single_lanes(lane: Factored, title: str) -> None:
@@ -146,16 +192,28 @@ def _read_times(file: FileTraffic, has_units: bool) -> np.ndarray:
         span = f"{found.spelled(found.seconds.min())} to {found.spelled(found.seconds.max())}"
         raise ValueError(f"no row lies in the `period`; the nearest are from {span}")
     file.t, file.origin, file.spelled = Factored.of(found.seconds), found.origin, found.spelled
+    file.offset = found.offset
+    if "end" in columns:
+        file.durations = (_seconds(columns["end"]) - _seconds(columns["t"])).round(6)
+        if (is_wrong := ~(file.durations >= 0)).any():
+            raise ValueError(f"line {file.lines[is_wrong.argmax()]}: `end` must be a time after `begin`")
     file.notes += found.notes
     file.doubts += found.doubts
     return np.asarray(found.in_period)
+
+
+def _seconds(times: Column) -> Array:
+    if not times.is_text:
+        return times.values
+    stamps = read_stamps(list(times.values.categories))
+    return np.where(stamps.is_readable, stamps.seconds, np.nan)[times.values.codes]
 
 
 def _converted(file: FileTraffic, name: str, column: Column, road: Road | None, is_field: bool) -> Array:
     kind, unit, values = KINDS.get(name, "density"), column.unit.casefold(), column.values
     if file.keys.missing:
         values = np.where(np.isin(values, file.keys.missing), np.nan, values)
-    if unit in _PERCENT:
+    if unit in PERCENT:
         if is_field or kind == "flow":
             raise ValueError(
                 f"the column {column.title!r} is in %, and a {kind} needs a unit such as {UNITS[kind]}"
@@ -170,7 +228,7 @@ def _converted(file: FileTraffic, name: str, column: Column, road: Road | None, 
     factor, is_per_lane = column.parsed_unit(kind)
     if kind != "speed":
         lanes = len(file.lane.distinct)
-        is_by_lane = lanes > 1 or file.keys.lane is not None
+        is_by_lane = lanes > 1 or file.keys.lane is not None or bool(_stated_lanes(file.keys))
         if is_per_lane and lanes > 1 and file.keys.lanes not in (None, lanes):
             raise ValueError(f"has rows for {lanes} lanes, which are added up; leave out `lanes`")
         file.per_lane[name] = is_per_lane and not is_by_lane
@@ -204,6 +262,7 @@ def _leave_out_other_axis(file: FileTraffic, axis: str, is_kept: np.ndarray) -> 
 def _keep(file: FileTraffic, is_kept: np.ndarray) -> None:
     file.notes.append(f"{(~is_kept).sum():,} further rows left out by period")
     file.lines = file.lines[is_kept]
+    file.durations = None if file.durations is None else file.durations[is_kept]
     file.values = {name: each[is_kept] for name, each in file.values.items()}
     for name in ("x", "t", "lane", "station"):
         index, distinct = getattr(file, name)

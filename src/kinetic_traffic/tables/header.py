@@ -14,6 +14,7 @@ from .sources import Candidate, Source, plainest
 IsKnown = Callable[[str], bool]
 
 _NAME_WITH_NUMBER = re.compile(r"\d+[-_ ]?[^\W\d]{3,}[-_ ][^\W\d]")  # such as 5-min flow
+_NUMBER_AND_WORD = re.compile(r"\d+[-_ ]?[^\W\d]{2}[^:]*")  # a value or a title, such as 5 Minutes
 _WITH_BRACKETS = re.compile(r"(.*?)[\[(](.*)[\])] ?((?:per |/).+)?")
 
 
@@ -77,10 +78,12 @@ def _as_header(
         return None
     commented = is_comment(cells)
     titles = [cells[0].lstrip("#%/ "), *cells[1:]] if commented else cells
-    names = {title for title in titles[:2000] if not is_gap(title) and not is_value(title)}
+    numbered = _numbered_titles(titles, top[place + 1 : place + 4])
+    names = {title for title in titles[:2000] if not is_gap(title) and not is_value(title)} | numbered
+    is_data = _is_data([title for title in titles if title not in numbered] or titles)
     known = sum(is_known(name.casefold()) or is_known(word_and_unit(name, is_known)[0]) for name in names)
     is_familiar = known >= 2
-    if len(names) < 2 or (not is_familiar and _is_data(titles)):
+    if len(names) < 2 or (not is_familiar and is_data):
         return None
 
     rest = top[place + 1 :]
@@ -106,7 +109,7 @@ def _as_header(
     rank = (  # the weightiest sign first
         1,
         is_familiar,
-        not _is_data(titles),
+        not is_data,
         not commented,
         fits,
         known,
@@ -115,6 +118,16 @@ def _as_header(
         line * commented,  # of comments the last, and of other rows the first
     )
     return rank, header
+
+
+def _numbered_titles(titles: list[str], below: list[Row]) -> set[str]:
+    """The titles that begin with a number, as `5 Minutes` does, above values of another form."""
+    return {
+        title
+        for _, cells in below[-1:]
+        for title, cell in zip(titles[:2000], cells, strict=False)
+        if _NUMBER_AND_WORD.fullmatch(title) and is_value(cell) and not _NUMBER_AND_WORD.fullmatch(cell)
+    }
 
 
 def _can_be_unfamiliar_header(header: Header, above: list[Row], commented: bool, is_known: IsKnown) -> bool:

@@ -15,6 +15,7 @@ from .table_rows import label_of, listed
 from .traffic_rules import Values
 
 DAY = 86400
+NO_ZONE = "its times have no zone, and are taken to be in that of {}; state it, as in `units: {{t: UTC+1}}`"
 _MOST_LANES = 4  # on average, for the limit on the size of a grid
 
 
@@ -54,6 +55,18 @@ def days_between(start: float, other: float) -> float:
     return DAY * round((other - start) / DAY)
 
 
+def shift_to(offset: float | None, own: float | None, origin: str) -> float:
+    """What to add to times whose offset from UTC is `own`, to compare them with times that have `offset`.
+
+    Dates with a zone are in UTC already. Times with no zone are taken to be in the other's.
+    """
+    if offset is None or origin == "number":
+        return 0
+    if origin == "epoch":
+        return -offset if own is None else 0
+    return 0 if own is None else offset - own
+
+
 def on_one_clock(files: Sequence[FileTraffic]) -> None:
     """Give the files' times one origin."""
     if other := next((file for file in files if file.origin != files[0].origin), None):
@@ -62,6 +75,14 @@ def on_one_clock(files: Sequence[FileTraffic]) -> None:
             f"{files[0].short_name} has {forms[files[0].origin]} for times and {other.short_name} has "
             f"{forms[other.origin]}, so they cannot be joined"
         )
+    if zoned := next((file for file in files if file.offset is not None and file.origin != "number"), None):
+        for file in files:
+            if file.offset is None:
+                file.doubts.append(NO_ZONE.format(zoned.short_name))
+            file.t = Factored(
+                file.t.codes, file.t.distinct + shift_to(zoned.offset, file.offset, file.origin)
+            )
+            file.offset, file.spelled = zoned.offset, zoned.spelled
     middles = [(file.t.distinct.min() + file.t.distinct.max()) / 2 for file in files]
     for file, middle in zip(files, middles, strict=True):
         t = file.t.distinct + (days_between(middle, middles[0]) if file.origin == "day" else 0)
@@ -76,7 +97,7 @@ def _series(file: FileTraffic) -> tuple[np.ndarray, np.ndarray]:
     row[member] = np.arange(len(member))
     x, station, lane = (each.distinct[each.codes[row]] for each in (file.x, file.station, file.lane))
     if file.written.is_sumo and (file.keys.positions or file.keys.where or file.keys.x is not None):
-        station, lane = np.full(len(row), ""), station  # a loop covers one lane
+        station, lane = np.full(len(row), ""), np.strings.add(station, lane)  # a loop covers one lane
     return member, np.rec.fromarrays([x, station, lane], formats=None, names="x,station,lane")
 
 
@@ -199,7 +220,8 @@ def _average_stations(grid: Grid, starts: np.ndarray) -> None:
         names = grid.station[grid.x == grid.x[starts[is_shared.argmax()]]]
         raise ValueError(
             f"the stations {listed(names)} have the same x and t; keep one with `where`, place them with "
-            "`positions`, or, if each is a lane, name their column as in `columns: {lane: ...}`"
+            "`positions`, or, if each is a lane, say so, as in "
+            f"`positions: {{{names[0]}: {{x: 0 m, lane: 1}}}}`"
         )
     if is_shared.any():
         grid.doubts.append(
@@ -228,26 +250,53 @@ def in_words(files: Sequence[FileTraffic], grid: Grid) -> tuple[list[str], list[
     return reading, doubts + [f"{names}: {doubt}" for doubt in grid.doubts]
 
 
+def durations_at(files: Sequence[FileTraffic], times: Array) -> Array:
+    """The length of the interval that begins at each of these times, or 0. All loops must agree on it."""
+    durations = np.zeros(len(times))
+    given = [(file, np.searchsorted(times, file.t.values)) for file in files if file.durations is not None]
+    for file, rank in given:
+        durations[rank] = file.durations
+    overlaps = np.append(durations[:-1] > np.diff(times) + 1e-6, False)
+    for file, rank in given:
+        if (is_wrong := (durations[rank] != file.durations) | overlaps[rank]).any():
+            raise ValueError(
+                f"the interval in line {file.lines[is_wrong.argmax()]} of {file.short_name} overlaps "
+                "another; keep only loops with the same intervals"
+            )
+    return durations
+
+
 def with_steps(file: FileTraffic, axis: str, distinct: Array) -> Factored:
-    """Each row's slot on an axis: 2 i for the first at `distinct[i]`, and 2 i + 1 for a second (a step)."""
+    """Each row's slot on an axis: 2 i for the first at `distinct[i]`, and 2 i + 1 for a second (a step).
+
+    Further rows that agree with the one before share a slot.
+    """
     at = getattr(file, axis).values
     rank = np.searchsorted(distinct, at)
     member = file.station.codes.astype(np.int64) * len(file.lane.distinct) + file.lane.codes
     rows = np.arange(len(at)) * (1 if at[0] <= at[-1] else -1)
     order = np.lexsort((rows, rank, member))
-    is_second = np.append(False, (np.diff(rank[order]) == 0) & (np.diff(member[order]) == 0))
+    is_first = np.append(True, (np.diff(rank[order]) != 0) | (np.diff(member[order]) != 0))
+    values = np.nan_to_num([each[order] for each in file.values.values()], nan=-1)
+    is_step = np.append(False, np.diff(values).any(axis=0)) & ~is_first
+    group, firsts = is_first.cumsum() - 1, np.flatnonzero(is_first)
+    steps = is_step.cumsum() - is_step.cumsum()[firsts][group]  # so far, at this row's place
     hint = f"keep one with `where`, or name the column of lanes under `columns`; {file.written.found}"
-    if (is_third := is_second[1:] & is_second[:-1]).any():
-        three = order[is_third.argmax() - 1 :][:3]
+    if (steps > 1).any():
+        three = order[(group == group[(steps > 1).argmax()]) & (is_first | is_step)][:3]
+        place = file.spelled(at[three[0]]) if axis == "t" else f"{at[three[0]]:.10g}"
         raise ValueError(
-            f"lines {', '.join(map(str, file.lines[three]))}: {axis} = {at[three[0]]:g} appears three times; "
-            f"twice would be a step; {hint}"
+            f"lines {', '.join(map(str, file.lines[three]))}: {axis} = {place} appears three times with "
+            f"other values; twice would be a step; {hint}"
         )
-    if 2 * is_second.sum() == len(at) > 4:
+    is_last = np.append(is_first[1:], True)
+    is_doubled = len(firsts) > 2 and not (is_first & is_last).any()
+    if is_doubled and is_step.any():
         raise ValueError(
             f"lines {file.lines[order[0]]} and {file.lines[order[1]]}: every {axis} appears twice, as it "
             f"would for two lanes or stations; {hint}"
         )
     slots = 2.0 * rank
-    slots[order[is_second]] += 1
+    if not is_doubled:  # even two equal rows are a step, since another lane may change there
+        slots[order[(steps > 0) | (is_last & ~is_first)]] += 1
     return Factored.of(slots)

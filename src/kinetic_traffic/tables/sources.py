@@ -15,6 +15,10 @@ from .xml_table import XmlTable
 Source = Delimited | Sheet | XmlTable
 Candidate = tuple[Source, list[Row]]  # with its first rows
 
+# The comma in `07:00:00,5 900` is a decimal mark, and those in `07:00,900,88` are not.
+_DELIMITER = re.compile(
+    r"[,;|] |[,;|]\d{1,4}([-/.])\d\d?\1\d{1,4} \d\d?:|(:\d\d(\.\d+)?Z?|:\d\d [AP]M)([;|]|,(?!\d+( |$)))"
+)
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password",
     b"PAR1": "a Parquet file",
@@ -47,7 +51,7 @@ def candidates(path: Path, sheet: str | int | None) -> list[Candidate]:
             continue
         if delimiter == "\t" and _has_runs_of_tabs(top):
             source, top = _with_top(Delimited(path, TABS))
-        if delimiter == SPACES and found and _spaces_follow_a_delimiter(top):
+        if delimiter == SPACES and found and _has_other_delimiter(top):
             continue
         if any(len(row.cells) > 1 for row in top) or (delimiter == SPACES and not failure):
             found.append((source, top))
@@ -63,7 +67,11 @@ def plainest(found: list[Candidate]) -> Candidate:
         rows = [row.cells for row in candidate[1] if not is_comment(row.cells)][-20:]
         cells = [cell for row in rows for cell in row[:50]]
         values = sum(is_gap(cell) or (is_value(cell) and not _is_joined(cell)) for cell in cells)
-        return values / len(cells) if len(cells) > len(rows) else 0
+        spaces = sum(
+            len(re.findall(r"(?<=\d) \d\d?:\d\d| [AP]M$", cell)) for cell in cells if not _is_joined(cell)
+        )
+        # Parted at its space, a date with its time would count as two values.
+        return (values + spaces) / (len(cells) + spaces) if len(cells) > len(rows) else 0
 
     return max(found, key=share_of_values)
 
@@ -82,10 +90,10 @@ def _with_top(source: Source) -> Candidate:
     return source, top
 
 
-def _spaces_follow_a_delimiter(top: list[Row]) -> bool:
-    """Whether in most rows a space follows a delimiter, as in `2024-05-13 07:00, 900, 88`."""
-    rows = [row.cells for row in top if not is_comment(row.cells)]
-    return 2 * sum(any(cell.endswith((",", ";", "|")) for cell in row[:-1]) for row in rows) > len(rows)
+def _has_other_delimiter(top: list[Row]) -> bool:
+    """Whether most rows, parted at spaces, have a delimiter before a space or beside a date or time."""
+    rows = [" ".join(row.cells[:50]) for row in top if not is_comment(row.cells)]
+    return 2 * sum(bool(_DELIMITER.search(row)) for row in rows) > len(rows)
 
 
 def _has_runs_of_tabs(top: list[Row]) -> bool:

@@ -11,15 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .zone_names import ZONE_NAMES, offset_of
+
 HOUR = 3600
 DAY = 86400
 
 _LONGEST = 80  # characters
 _AT_ONCE = 100_000  # texts
 _MONTHS = "jan feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez".split()  # noqa: SIM905
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2}
-_ZONES |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
-ZONE_NAMES = frozenset(_ZONES)
 
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? +)?"
@@ -38,7 +37,7 @@ _TIME = re.compile(
     r"[ t,_@-]*(?:at )?(?:(?P<days>0+) days?,? )?"
     r"(?P<hour>^0{3,5}(?=:)|0{1,4}?)(?:[:h.]?(?P<minute>00)(?:[:.]?(?P<seconds>00))?(?:[.,](?P<fraction>0+))?)?"
     r" ?(?:(?P<half>[ap])\.?m\.?|uhr|h)?"
-    rf" ?(?P<zone>{'|'.join(_ZONES)})?"
+    rf" ?(?P<zone>{'|'.join(ZONE_NAMES)})?"
     r"(?: ?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?"
     r"(?: ?(?:[-–—/~]|to|bis) ?[^:]*?(?P<end_hour>00?)[:.]00[-+0:.z]*"
     r" ?(?:(?P<end_half>[ap])\.?m\.?|uhr|h)?)? *"
@@ -63,13 +62,19 @@ class Stamps(NamedTuple):
     """Whether the time could be hh:mm as well as mm:ss."""
 
 
-def read_stamps(texts: Sequence[str], counts_minutes: bool = False) -> Stamps:
-    """Take written dates and times apart. With `counts_minutes`, 01:30 is a minute and a half."""
+def read_stamps(texts: Sequence[str], counts_minutes: bool = False, zone: str = "") -> Stamps:
+    """Take written dates and times apart. With `counts_minutes`, 01:30 is a minute and a half.
+
+    A `zone` such as Asia/Shanghai says what a name such as CST means.
+    """
     part = _parts(texts)
     hour, minute, fraction = part["hour"], np.nan_to_num(part["minute"]), np.nan_to_num(part["fraction"])
     has_two_parts = np.isnan(part["seconds"]) & ~np.isnan(part["minute"]) & np.isnan(part["half"])
     is_minutes = has_two_parts & (counts_minutes | ~np.isnan(part["fraction"]))
-    is_wrong = (minute > 59) | (part["seconds"] > 60) | ((hour > 12) & (part["half"] == 0))
+    is_next_hour = (
+        (minute == 60) & ~np.isnan(part["year"]) & ~(part["seconds"] > 0)
+    )  # as 24:00 is the next day
+    is_wrong = ((minute > 59) & ~is_next_hour) | (part["seconds"] > 60) | ((hour > 12) & (part["half"] == 0))
     hour = np.where(np.isnan(part["half"]), hour, hour % 12 + part["half"])
     # In 11:45-12:00 pm, only the end says which half of the day it is.
     end = part["end_hour"] % 12 + part["end_half"]
@@ -82,6 +87,9 @@ def read_stamps(texts: Sequence[str], counts_minutes: bool = False) -> Stamps:
     may_be_end = (offset <= 0) & (part["sign"] < 0) & np.isnan(part["seconds"])
     if np.isnan(part["year"]).all() or _are_ends(-offset[may_be_end], seconds[may_be_end]):
         offset[may_be_end] = np.nan
+    is_named = np.isnan(offset) & ~np.isnan(part["zone"])
+    for name in np.unique(part["zone"][is_named]):
+        offset[is_named & (part["zone"] == name)] = offset_of(list(ZONE_NAMES)[int(name)], zone)
     year = np.where(part["year"] < 100, 1969 + (part["year"] - 69) % 100, part["year"])
     return Stamps(
         is_readable=(part["matches"] == 1) & ~is_wrong,
@@ -90,7 +98,7 @@ def read_stamps(texts: Sequence[str], counts_minutes: bool = False) -> Stamps:
         has_dots=part["has_dots"] == 1,
         has_short_year=part["year"] < 100,
         seconds=seconds,
-        offset=np.where(np.isnan(offset), HOUR * part["zone"], offset),
+        offset=offset,
         has_two_parts=has_two_parts & ~is_minutes,
     )
 
@@ -156,7 +164,7 @@ def _layout(shape: str) -> dict[str, slice | float]:
     layout |= _digits(time)
     layout |= {name: 12 * (time[name] == "p") for name in ("half", "end_half") if time[name]}
     if time["zone"]:
-        layout["zone"] = _ZONES[time["zone"]]
+        layout["zone"] = list(ZONE_NAMES).index(time["zone"])
     if time["sign"]:
         layout["sign"] = -1 if time["sign"] == "-" else 1
     return layout

@@ -1,6 +1,6 @@
 """The one reader of tables: their titles and units, and the columns that the caller wants."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -28,14 +28,18 @@ class Table:
         keep: Callable[[Rows], Any] | None = None,
         decimal: Decimal | None = None,
         ceilings: Mapping[int, float] | None = None,
+        in_percent: Collection[int] = (),
     ) -> Rows:
         """Read the columns in `kinds`. `keep` gives a mask for each block of rows, and may see one twice.
 
         `ceilings` are the largest true values of some columns. They can show that 72.908 is not 72908.
+        `in_percent` are the columns whose unit is %.
         """
         from .columns import ColumnReader  # loads pandas and pyarrow
 
-        return ColumnReader(self.header, self.width, dict(kinds), keep, decimal, ceilings or {}).read()
+        return ColumnReader(
+            self.header, self.width, dict(kinds), keep, decimal, ceilings or {}, in_percent
+        ).read()
 
 
 def open_table(path: Path, is_known: IsKnown, sheet: str | int | None = None) -> Table:

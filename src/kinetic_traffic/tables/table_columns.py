@@ -9,12 +9,13 @@ from ..reading.units import kind_of
 from .header import word_and_unit
 from .table import Table
 from .table_keys import MEANINGS, NAMES, TableKeys
+from .zone_names import ZONE_NAMES
 
 QUANTITIES = ("rho", "u", "q")
 
 # SUMO's induction loops, as XML or CSV. The harmonic mean is the speed for which q = rho u.
 _SUMO_NAMES = {"t": ("begin",), "station": ("id",), "q": ("flow",), "u": ("harmonicmeanspeed", "speed")}
-_SUMO_UNITS = {"t": "s", "q": "veh/h", "u": "m/s"}
+_SUMO_UNITS = {"t": "s", "q": "veh/h", "u": "m/s", "occupancy": "%"}
 _SUMO_MARK = "nvehcontrib"
 
 _PER_LANE = re.compile(r"(per[ _]?|/ ?)(lane|ln)")
@@ -104,17 +105,29 @@ class Header:
                 if words.count(word) > 1 and meaning in (*axes, *QUANTITIES):
                     raise ValueError(f"the header names {meaning} twice; choose by number under `columns`")
                 places[meaning] = words.index(word)
+        if "occupancy" in words and places.keys() & QUANTITIES == {"u", "q"}:
+            places["occupancy"] = words.index("occupancy")
+        if (
+            self.is_sumo
+            and "t" in axes
+            and "end" in words
+            and "t" in places
+            and self.words[places["t"]].endswith("begin")
+        ):
+            places["end"] = words.index("end")
         return places
 
     def names_of(self, meaning: str, place: int) -> list[str]:
         """The names by which the key `units` can refer to a column."""
-        return [self.titles[place].casefold(), self.words[place], *NAMES[meaning], str(place + 1)]
+        return [self.titles[place].casefold(), self.words[place], *NAMES.get(meaning, ()), str(place + 1)]
 
     def unit_of(self, meaning: str, place: int, keys: TableKeys, in_cells: str) -> str:
         given = {name.casefold(): unit for name, unit in (keys.units or {}).items()}
         by_user = next((given[name] for name in self.names_of(meaning, place) if name in given), "")
         by_sumo = _SUMO_UNITS.get(meaning, "") if self.is_sumo else ""
         unit = by_user or in_cells or self.units[place] or by_sumo
+        if meaning in ("t", "date") and (last := re.split("[_ ]", self.words[place])[-1]) in ZONE_NAMES:
+            unit = unit or last  # as in "time_utc"
         if not by_user and _PER_LANE.search(self.words[place]) and kind_of(f"{unit}/lane"):
             unit += "/lane"  # as in "flow per lane [veh/h]"
         return "" if unit in ("-", "1") else unit

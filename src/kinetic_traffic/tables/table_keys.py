@@ -8,8 +8,10 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
     PrivateAttr,
+    Tag,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -69,6 +71,21 @@ Moment = Annotated[float | str, BeforeValidator(_moment)]
 Cells = Annotated[tuple[str, ...], BeforeValidator(_cells, json_schema_input_type=Any)]
 
 
+class LanePosition(Strict):
+    """The place of a detector that covers one lane."""
+
+    x: Position
+    """Its position."""
+    lane: Annotated[Count, Field(ge=0)]
+    """Its lane. The lanes at one position are added up."""
+
+
+StationPosition = Annotated[
+    Annotated[Position, Tag("<position>")] | Annotated[LanePosition, Tag("<lane>")],
+    Discriminator(lambda value: "<lane>" if isinstance(value, Mapping | LanePosition) else "<position>"),
+]
+
+
 class TableKeys(Strict):
     """What a table of traffic may leave unsaid."""
 
@@ -91,11 +108,23 @@ class TableKeys(Strict):
     """Keep the times between these two, both included. Write them in the file's own times, as in
     `[420 min, 690 min]` or `[07:00, 09:30]`, or as dates."""
     time_zone: str | None = None
-    """The zone of the clock times, such as `Europe/Berlin`, for a record in which the clocks change."""
+    """The zone of the clock times, such as `Europe/Berlin`, for a record in which the clocks change. It also
+    says what a name such as CST means."""
     sheet: int | str | None = None
     """A workbook's sheet, by name or by number from 1. Default: the first visible one."""
-    positions: Annotated[dict[str, Position], TextKeys] | None = None
-    """The position of each station, by its name in the table, as in `{loop_0: 0 m, loop_1: 600 m}`."""
+    positions: Annotated[dict[str, StationPosition], TextKeys] | None = None
+    """The position of each station, by its name in the table, as in `{loop_0: 0 m, loop_1: 600 m}`. If each
+    lane has its own name, write `{1361: {x: 600 m, lane: 2}}`."""
+
+    @field_validator("positions")
+    @classmethod
+    def _whole_or_by_lane(cls, positions: dict[str, Any] | None) -> dict[str, Any] | None:
+        places = (positions or {}).items()
+        by_lane = {place.x for _, place in places if isinstance(place, LanePosition)}
+        for name, place in places:
+            if not isinstance(place, LanePosition) and place in by_lane:
+                raise KeyedError([name], "needs its `lane`, as the others at this position have one")
+        return positions
 
     @field_validator("columns", mode="before")
     @classmethod

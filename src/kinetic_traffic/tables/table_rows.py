@@ -1,5 +1,6 @@
 """The rows of one file that its keys select, with their columns as written."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,11 +15,13 @@ from .cells import is_gap
 from .clock import Clock
 from .table import Rows, open_table
 from .table_columns import QUANTITIES, Header, is_known_word
-from .table_keys import KINDS, MEANINGS, NAMES, TableFile
+from .table_keys import KINDS, MEANINGS, NAMES, LanePosition, TableFile
 from .traffic_rules import CEILINGS
 
 _LABELS = ("lane", "station", "direction")
 _CEILINGS = CEILINGS | {"x": 1e6}  # m
+PERCENT = ("%", "percent", "pct")
+_SUMO_DAYS = re.compile(r"^(\d+):(?=\d\d:\d\d:\d\d)")  # as in 1:00:01:00
 _ROWS_OF_TOTALS = 3  # at most, if they have no label
 
 
@@ -85,17 +88,23 @@ def read_rows(path: Path, keys: TableFile, axes: str, has_units: bool) -> Writte
         for meaning, place in places.items()
         if meaning in _CEILINGS
     }
+    in_percent = [i for name, i in places.items() if header.unit_of(name, i, keys, "").casefold() in PERCENT]
     stations: set[str] = set()
     blocks: dict[int, int] = {}  # sizes by first line, since `keep` may see a block twice
     clocks: dict[str, Clock] = {}
 
     def columns_of(rows: Rows) -> dict[str, Column]:
-        return {
+        columns = {
             meaning: Column(
                 rows.columns[i], header.unit_of(meaning, i, keys, rows.units.get(i, "")), header.titles[i]
             )
             for meaning, i in places.items()
         }
+        for name in ("t", "end") if header.is_sumo else ():
+            if name in columns and columns[name].is_text:
+                times = columns[name].values.rename_categories(lambda cell: _SUMO_DAYS.sub(r"\1 days ", cell))
+                columns[name] = columns[name]._replace(values=times)
+        return columns
 
     def keep(rows: Rows) -> np.ndarray:
         blocks[rows.lines[0] if len(rows.lines) else 0] = len(rows.lines)
@@ -114,7 +123,7 @@ def read_rows(path: Path, keys: TableFile, axes: str, has_units: bool) -> Writte
         return is_kept
 
     selecting = [key for key in ("where", "positions", "stretch", "period") if getattr(keys, key)]
-    rows = table.read(kinds, keep if selecting else None, keys.decimal, ceilings)
+    rows = table.read(kinds, keep if selecting else None, keys.decimal, ceilings, in_percent)
     total, kept = sum(blocks.values()), len(rows.lines)
     if total and not kept:
         hint = f"; its stations are {listed(sorted(stations))}" if stations else ""
@@ -239,7 +248,12 @@ def positions_of(columns: dict[str, Column], keys: TableFile, has_units: bool, r
     if keys.x is not None:
         return np.full(rows, _position(keys.x, "x", has_units))
     if keys.positions:
-        placed = {label_of(name): _position(x, "positions", has_units) for name, x in keys.positions.items()}
+        placed = {
+            label_of(name): _position(
+                place.x if isinstance(place, LanePosition) else place, "positions", has_units
+            )
+            for name, place in keys.positions.items()
+        }
         names = columns["station"].values
         return np.array([placed.get(label_of(name), np.nan) for name in names.categories] + [np.nan])[
             names.codes

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..reading.text import quoted
 from ..reading.units import kind_of, parse_unit
-from .stamps import DAY, HOUR, ZONE_NAMES
+from .stamps import DAY, HOUR
+from .zone_names import ZONE_NAMES
 
 EXCEL_1970 = 25569  # the serial number of 1 January 1970
 
@@ -31,6 +32,8 @@ class TimeFormat(NamedTuple):
     offset: float | None = None
     """From UTC, in seconds."""
     zone: str = ""
+    zone_name: str = ""
+    """Such as cet."""
 
     @property
     def counts_minutes(self) -> bool:
@@ -56,8 +59,9 @@ def time_format(unit: str) -> TimeFormat:
     if utc := re.search(r"\b(?:utc|gmt|z)\b(?: ?([-+])(\d\d?)(?::?(\d\d))?)?", text):
         offset = (HOUR * int(utc[2] or 0) + 60 * int(utc[3] or 0)) * (-1 if utc[1] == "-" else 1)
         text = text.replace(utc[0], "")
-    stated = TimeFormat(offset=offset, zone=zone[0] if zone else "")
     words = re.sub(_NO_NEWS, "", text).replace(",", " ").split()
+    zone_name = next((word for word in words if word in ZONE_NAMES), "")
+    stated = TimeFormat(offset=offset, zone=zone[0] if zone else "", zone_name=zone_name)
     text = " ".join(word for word in words if word not in ZONE_NAMES)
     if kind_of(text) == "time":
         return stated._replace(size=parse_unit(text, "time").factor)

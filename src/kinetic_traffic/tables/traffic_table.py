@@ -1,6 +1,6 @@
 """Traffic along one axis, from one or more tables: over t for an end, and over x for initial data."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -13,7 +13,7 @@ from ..fingerprints import digest
 from ..reading.road import Road
 from .file_traffic import FileTraffic, traffic_of
 from .in_memory import TableInMemory
-from .joining import Grid, by_position, in_words, join, on_one_clock, with_steps
+from .joining import Grid, by_position, durations_at, in_words, join, on_one_clock, with_steps
 from .table_keys import KINDS, TableFile, Tables
 from .table_rows import read_rows
 from .traffic_rules import Values, scaled_ceilings
@@ -32,6 +32,9 @@ class Traffic:
     values: Values
     lines: np.ndarray
     origin: str  # of the times: number, day or epoch
+    offset: float | None  # of their clock from UTC, if that is known
+    spelled: Callable[[float], str]  # a time in the table's own terms
+    durations: Array  # for which each row holds; 0 if values are linear between rows
     name: str
     found: str  # the titles of the columns, for messages
     fingerprints: dict[Path, str]
@@ -108,7 +111,8 @@ def _read(
     with about(name_of(files)):
         on_one_clock(files)
         distinct = np.unique(np.concatenate([getattr(file, axis).distinct for file in files]))
-        if len(distinct) < 2 and len(files[0].lines) < 2:
+        durations = durations_at(files, distinct)
+        if len(distinct) < 2 and len(files[0].lines) < 2 and not durations.any():
             raise ValueError("needs at least two rows of data")
         for file in files:
             setattr(file, axis, with_steps(file, axis, distinct))
@@ -121,7 +125,8 @@ def _read(
                 raise ValueError("a table of f_i cannot have several lanes or stations at one position")
         else:
             by_position(grid, scaled_ceilings(road))
-    at = distinct[getattr(grid, axis).astype(int) // 2]
+    rank = getattr(grid, axis).astype(int) // 2
+    at = distinct[rank]
     has_unit = {name: file for file in files for name in file.per_lane if name in grid.values}
     values = {name: each.ravel() * (lanes if name in has_unit else 1) for name, each in grid.values.items()}
     totals = frozenset(name for name, file in has_unit.items() if file.keys.lanes or not file.per_lane[name])
@@ -132,6 +137,9 @@ def _read(
         values,
         grid.lines.ravel(),
         files[0].origin,
+        files[0].offset,
+        files[0].spelled,
+        durations[rank] * np.append(np.diff(at) > 0, True),
         name_of(files),
         found,
         fingerprints,

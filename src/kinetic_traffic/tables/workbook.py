@@ -17,7 +17,7 @@ from typing import Any
 
 from ..reading.text import tidied
 from . import file_limits
-from .cells import UNSTORED, Row, Stored, is_value
+from .cells import UNSTORED, Row, Share, Stored, is_value
 from .unpacking import pieces
 
 Cells = dict[int, dict[int, str]]  # by row and column, from 1
@@ -119,14 +119,26 @@ def _cells(sheet: Any, is_uncalculated: bool) -> tuple[Cells, list[Any]]:
                     return cell["column"], UNSTORED
             if cell["data_type"] == "d" and element.get("t") != "d" and 0 <= float(stored) < _FIRST_DATE:
                 return cell["column"], _elapsed(float(stored))
+            if cell["style_id"] in in_percent and type(cell["value"]) in (int, float):
+                return cell["column"], Share(_text(cell["value"]))
             return cell["column"], _text(cell["value"])
 
     book, cells = sheet.parent, {}
+    in_percent = _percent_styles(book)
     with sheet._get_source() as source:
         parser = Parser(source, sheet._shared_strings, True, book.epoch, book._date_formats)
         for line, row in parser.parse():
             cells[line] = {column: text for column, text in row if text}
     return cells, parser.merged_cells.mergeCell if parser.merged_cells else []
+
+
+def _percent_styles(book: Any) -> set[int]:
+    """The styles that show a hundred times a cell's number. A % in quotes is only a label."""
+    from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
+
+    formats = BUILTIN_FORMATS | dict(enumerate(book._number_formats, BUILTIN_FORMATS_MAX_SIZE))
+    codes = (re.sub(r'"[^"]*"|[\\_*].', "", formats.get(style.numFmtId, "")) for style in book._cell_styles)
+    return {style for style, code in enumerate(codes) if "%" in code}
 
 
 def _text(value: Any) -> str:

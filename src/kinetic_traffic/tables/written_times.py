@@ -125,7 +125,7 @@ def _of_times(column: Written, stated: TimeFormat) -> Written:
 def _of_texts(column: Written, texts: Any, stated: TimeFormat) -> Written:
     if re.fullmatch(r"h+\.mm(\.ss)?", stated.pattern):
         texts = [text.replace(".", ":") for text in texts]
-    stamps = read_stamps(texts, stated.counts_minutes)
+    stamps = read_stamps(texts, stated.counts_minutes, stated.zone)
     column.refuse(~stamps.is_readable, "cannot read the time")
     column.is_clock, column.seconds = True, np.nan_to_num(stamps.seconds)
     column.offset = stamps.offset
