@@ -36,7 +36,7 @@ ROADS: dict[str, dict[str, Any]] = {
             {"path": DATA / f"a5/A5S_2001_06_11.det0{number}.dat", "x": f"{x} km"}
             for number, x in {6: 471.5, 7: 473, 8: 474, 9: 475}.items()
         ],
-        "columns": {"flow": "Qav", "speed": "vAvg"},
+        "columns": {"flow": "Qav", "speed": "vHarm"},
         "units": {"flow": "veh/h/lane"},
         "lanes": 3,
         "period": ["420 min", "690 min"],

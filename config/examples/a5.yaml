@@ -17,7 +17,7 @@ fits:
         - url: https://raw.githubusercontent.com/akegermany/asm/5f889bd53e494a07e88f21d077b01f82e04583c1/examples/A5S_2001_06_11/detData/A5S_2001_06_11.det09.dat
           sha256: e4701d3a6b1718d25708b089cf389b475ac66fa17d5b6cbcb6646c161f3ad453
           x: 475 km
-      columns: {flow: Qav, speed: vAvg}
+      columns: {flow: Qav, speed: vHarm}  # flow over density is the harmonic mean, and not vAvg
       units: {flow: veh/h/lane}
       lanes: 3
       period: [420 min, 690 min]

@@ -93,7 +93,8 @@ def read_traffic(spec: Tables, axis: str, road: Road | None, lanes: float = 1) -
 def _from_memory(table: TableInMemory, name: str, road: Road) -> Traffic:
     values = {"rho": table.density / road.jam_density, "u": table.speed / road.top_speed}
     lines, totals = np.arange(len(table.at)) + 1, frozenset({"rho"})
-    return Traffic(table.at, values, lines, "number", name, "", {}, [], [], totals, totals)
+    clock = ("number", None, "{:g}".format, np.zeros(len(lines)))
+    return Traffic(table.at, values, lines, *clock, name, "", {}, [], [], totals, totals)
 
 
 @lru_cache(maxsize=16)
