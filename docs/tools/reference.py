@@ -61,6 +61,7 @@ OF_CASES: dict[Model, str] = {
     table_keys.Tables: "Table",
     table_keys.TableKeys: "Reading a table",
     table_keys.TableFile: "One of several files",
+    table_keys.LanePosition: "Position of a lane",
 }
 SECTIONS: dict[Model, str] = OF_CASES | {
     config_model(FEATURES): "Config",

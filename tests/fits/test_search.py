@@ -100,7 +100,8 @@ INDEPENDENT = {
 @needs_data
 @pytest.mark.parametrize("road", ROADS)
 def test_the_rivals_agree_with_independent_values(road):
-    train, test = periods(ROADS[road])
+    as_it_read_them = {"columns": {"flow": "Qav", "speed": "vAvg"}} if road == "A5" else {}
+    train, test = periods(ROADS[road] | as_it_read_them)
     calibrated = rivals.smoothing(test) + rivals.offsets(train, rivals.smoothing(train))
     errors = [test.errors(each) for each in (rivals.carried(test), rivals.smoothing(test), calibrated)]
     assert_allclose(errors, INDEPENDENT[road], rtol=0.03)
