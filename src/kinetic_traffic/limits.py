@@ -8,7 +8,7 @@ STATE_VALUES = 2 * 10**7  # cells * (N + 1)
 STORED_VALUES = 10**8  # cells * samples with keep: full, and runs * (cells + samples) in a summary
 WAVELENGTH = 1000  # of a travelling wave, in units of epsilon
 COPIES = 64  # of a travelling wave on a ring
-ITEMS = 200  # sections, ramps or signals
+ITEMS = 200  # of each kind: sections, restrictions, ramps and signals
 FIELD_VALUES = 5 * 10**6  # positions * times
 RUNS = 100_000  # in one config
 

@@ -1,5 +1,6 @@
 """`run`: the workflow behind one progress bar."""
 
+import os
 import re
 import signal
 import subprocess
@@ -8,6 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from tqdm import tqdm
 
@@ -34,10 +36,8 @@ def run(words: list[str]) -> int:
         _caught_signals() as signals,
     ):
         stdout, stderr = (None, None) if options.is_question else (output, log)
-        with subprocess.Popen(_command(options), stdout=stdout, stderr=stderr) as process:
+        with _snakemake(options, stdout, stderr) as process:
             _wait(process, runs, signals, has_bar=not options.is_question)
-            if signals:
-                _stop(process)
         if signals:
             print("stopped; finished runs are kept, and the same command resumes the study", file=sys.stderr)
             return 128 + signals[0]
@@ -68,14 +68,32 @@ def _runs(options: RunOptions) -> list[list[str]]:
     return list({run_id(case): possible_ids(case) for each in experiments for case in each.cases}.values())
 
 
-def _command(options: RunOptions) -> list[str]:
+@contextmanager
+def _snakemake(
+    options: RunOptions, stdout: IO[str] | None, stderr: IO[str] | None
+) -> Iterator["subprocess.Popen[bytes]"]:
+    """Snakemake's process, which stops once our end of a pipe closes: after the block, or when we die."""
+    theirs, ours = os.pipe()
     config = str(options.config.absolute()) if options.config else ""
-    command = [sys.executable, "-P", "-m", run_snakemake.__name__, config]
-    if not own_snakefile():
-        command += ["--snakefile", str(snakefile())]
-    if not Path("profiles/default").is_dir():
-        command += ["--workflow-profile", str(snakefile().parents[1] / "profiles" / "default")]
-    return [*command, *options.for_snakemake]
+    command = [sys.executable, "-P", "-m", run_snakemake.__name__, str(theirs), config]
+    command += [*_defaults(options), *options.for_snakemake]
+    with subprocess.Popen(command, stdout=stdout, stderr=stderr, pass_fds=[theirs]) as process:
+        try:
+            yield process
+        finally:
+            os.close(theirs)
+            os.close(ours)
+
+
+def _defaults(options: RunOptions) -> list[str]:
+    """Options that name the Snakefile and the workflow profile: the folder's own, or else the package's."""
+    own = options.snakefile or own_snakefile()
+    # Where Snakemake looks, in its order.
+    places = [Path("default"), Path("profiles/default")]
+    places.append((own.parent if own else Path("workflow")) / "profiles/default")
+    shipped = snakefile().parents[1] / "profiles/default"
+    profile = next((place for place in places if any(place.glob("*.yaml"))), shipped)
+    return ["--workflow-profile", str(profile), *([] if own else ["--snakefile", str(snakefile())])]
 
 
 @contextmanager
@@ -107,34 +125,6 @@ def _wait(
                 bar.set_description("solving" if missing else "analysing and drawing")
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.3 + len(missing) / 5000)
-
-
-def _stop(process: "subprocess.Popen[bytes]") -> None:
-    """Interrupt Snakemake and end its local jobs. It cancels those on a cluster itself."""
-    import psutil
-
-    if process.poll() is not None:
-        return
-    snakemake = psutil.Process(process.pid)
-    jobs = snakemake.children(recursive=True)
-    process.send_signal(signal.SIGINT)
-    while jobs or process.poll() is None:
-        for job in jobs:
-            with suppress(psutil.NoSuchProcess):
-                job.send_signal(signal.SIGINT)  # on which it deletes its unfinished file
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(2)
-        for job in jobs:
-            with suppress(psutil.NoSuchProcess):
-                job.kill()
-        # One of our jobs may have started meanwhile. Other new processes, such as scancel, must finish.
-        jobs = []
-        with suppress(psutil.NoSuchProcess):
-            jobs = [job for job in snakemake.children(recursive=True) if _is_ours(job.cmdline())]
-
-
-def _is_ours(command: list[str]) -> bool:
-    return any(word.startswith("kinetic_traffic.") for word in command)
 
 
 def _cause(log: str) -> str:

@@ -13,6 +13,7 @@ from ..errors import InputError
 
 # With one of these options, or one that begins with "list", what Snakemake prints is the result.
 _QUESTIONS = {"dryrun", "dag", "rulegraph", "filegraph", "summary", "lint", "report", "unlock", "verbose"}
+SNAKEFILES = ("Snakefile", "snakefile", "workflow/Snakefile", "workflow/snakefile")  # as in Snakemake
 _KEY_OF_A_CONFIG = re.compile(rb"\b(experiments|fits|figures)[\"']?\s*:")
 
 
@@ -23,6 +24,7 @@ class RunOptions:
     configfiles: list[str] = field(default_factory=list)
     settings: list[str] = field(default_factory=list)  # of --config, as KEY=VALUE
     is_question: bool = False
+    snakefile: Path | None = None  # of --snakefile
 
 
 def read_options(words: list[str]) -> RunOptions:
@@ -38,11 +40,13 @@ def read_options(words: list[str]) -> RunOptions:
     end = words.index("--") if "--" in words else len(words)
     given = [option for option, value in vars(parsed).items() if value]
     is_question = any(option in _QUESTIONS or option.startswith("list") for option in given)
-    return RunOptions(config, [*words[:end], *gathered, *words[end:]], configfiles, settings, is_question)
+    words = [*words[:end], *gathered, *words[end:]]
+    snakefile = Path(parsed.snakefile) if parsed.snakefile else None
+    return RunOptions(config, words, configfiles, settings, is_question, snakefile)
 
 
 def own_snakefile() -> Path | None:
-    return next((path for path in map(Path, ("Snakefile", "workflow/Snakefile")) if path.is_file()), None)
+    return next((path for path in map(Path, SNAKEFILES) if path.is_file()), None)
 
 
 def _split_off_config(words: list[str]) -> tuple[str | None, list[str]]:

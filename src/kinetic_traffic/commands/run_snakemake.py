@@ -1,7 +1,14 @@
-"""The process in which `run` starts Snakemake. Its arguments are the config, or "", and Snakemake's own."""
+"""The process in which `run` starts Snakemake, and which stops with its jobs once `run` lets go or dies.
 
+Its arguments are the descriptor of a pipe whose other end `run` holds, the config or "", and Snakemake's own.
+"""
+
+import os
 import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -37,10 +44,52 @@ def _interrupt_once(*_: object) -> None:
     raise KeyboardInterrupt
 
 
+@contextmanager
+def _stopped_when_closed(pipe: int) -> Iterator[None]:
+    """Interrupt the block and end its local jobs as soon as the pipe's other end closes."""
+    has_ended, stopping = threading.Event(), threading.Lock()
+
+    def watch() -> None:
+        os.read(pipe, 1)
+        with stopping:
+            _stop(has_ended)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        has_ended.set()
+        stopping.acquire()  # a stop that has begun must finish, and none begins later
+
+
+def _stop(has_ended: threading.Event) -> None:
+    """Interrupt Snakemake and end its local jobs. It cancels those on a cluster itself."""
+    import psutil
+
+    snakemake = psutil.Process()
+    jobs = snakemake.children(recursive=True)
+    snakemake.send_signal(signal.SIGINT)
+    while jobs or not has_ended.is_set():
+        for job in jobs:
+            with suppress(psutil.NoSuchProcess):
+                job.send_signal(signal.SIGINT)  # on which it deletes its unfinished file
+        has_ended.wait(2)
+        for job in jobs:
+            with suppress(psutil.NoSuchProcess):
+                job.kill()
+        # One of our jobs may have started meanwhile. Other new processes, such as scancel, must finish.
+        jobs = []
+        for job in snakemake.children(recursive=True):
+            with suppress(psutil.NoSuchProcess):
+                if any(word.startswith("kinetic_traffic.") for word in job.cmdline()):
+                    jobs.append(job)
+
+
 if __name__ == "__main__":
     for each in signals_to_heed():
         signal.signal(each, _interrupt_once)
     try:
-        sys.exit(0 if main(*sys.argv[1:]) else 1)
+        with _stopped_when_closed(int(sys.argv[1])):
+            sys.exit(0 if main(*sys.argv[2:]) else 1)
     except KeyboardInterrupt:
         sys.exit(130)

@@ -131,6 +131,8 @@ def _cause(problem: Any) -> str:
         return str(problem["ctx"]["error"])
     if problem["type"] == "missing":
         return "is missing"
+    if problem["type"] == "too_long" and isinstance(problem["input"], Collection):
+        return f"has {len(problem['input']):,} items, above the limit of {problem['ctx']['max_length']:,}"
     cause = (
         problem["msg"].replace("Input should", "must").replace("Tuple", "the list").replace("tuple", "list")
     )
