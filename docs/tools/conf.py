@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,8 @@ root_doc = "README"
 include_patterns = ["README.md", "docs/*.md"]
 exclude_patterns = [".*", "results", "site"]  # not even searched, as they hold many files
 
-extensions = ["myst_parser"]
+sys.path.append(str(Path(__file__).parent))
+extensions = ["myst_parser", "row_anchors"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 smartquotes = False  # they would turn --cores into a dash and a word
@@ -27,6 +29,7 @@ html_title = project
 html_math_renderer = "mathml"
 html_static_path = ["site.css"]
 html_css_files = ["site.css"]
+html_search_scorer = str(Path(__file__).with_name("scorer.js"))
 html_show_search_summary = False  # a page that is opened from a folder may not fetch others
 html_copy_source = html_show_copyright = html_show_sphinx = html_use_index = False
 

@@ -1,9 +1,9 @@
 """explore.html, by clicking in Chromium."""
 
 import json
-import shutil
 import subprocess
 import sys
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -20,33 +20,36 @@ NAMES = ["</script><img src=x onerror=alert(1)>", "<b>bold</b> & /*DATA*/"]
 
 
 @pytest.fixture
-def open_page(tmp_path):
-    from playwright.sync_api import sync_playwright
+def open_page(page, tmp_path):
+    def opened(summary):
+        (tmp_path / "explore.html").write_text(explorer(summary, NAMES[0]))
+        page.goto((tmp_path / "explore.html").as_uri())
+        return page
 
-    mishaps = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+    return opened
 
-        def opened(summary):
-            (tmp_path / "explore.html").write_text(explorer(summary, NAMES[0]))
-            page = browser.new_page(offline=True, viewport={"width": 1300, "height": 900})
-            for event in ("pageerror", "dialog", "requestfailed"):
-                page.on(event, lambda mishap: mishaps.append(mishap))
-            page.goto((tmp_path / "explore.html").as_uri())
-            return page
 
-        yield opened
-        browser.close()
-    assert mishaps == []
+@pytest.fixture(scope="module")
+def road_works():
+    """Two runs, in which the works leave one lane and two."""
+    works = {NAMES[1]: {"from": "7 km", "to": "10 km", "lanes": [1, 2], "during": ["0 min", "100 min"]}}
+    return summary_of(lane_drop(sections=works))
+
+
+def point_at(page, across, up):
+    box = page.locator("#map .nsewdrag").bounding_box()
+    page.mouse.move(box["x"] + across * box["width"], box["y"] + (1 - up) * box["height"])
 
 
 def click(page, across, up):
-    box = page.locator("#map .nsewdrag").bounding_box()
-    page.mouse.click(box["x"] + across * box["width"], box["y"] + (1 - up) * box["height"], delay=60)
+    point_at(page, across, up)
+    page.locator("#map .hovertext").wait_for()
+    page.mouse.down()
+    page.mouse.up()
 
 
 def shows(page, run):
-    page.locator("#numbers td", has_text=run.run_id.item()).wait_for(timeout=10_000)
+    page.locator("#numbers td", has_text=run.run_id.item()).wait_for()
     np.testing.assert_allclose(page.evaluate("byId('history').data[0].y"), run.I, rtol=1e-6)
     np.testing.assert_allclose(page.evaluate("byId('profile').data[0].y"), run.rho_final, rtol=1e-6)
 
@@ -106,9 +109,8 @@ def test_the_offered_command_draws_the_whole_picture_of_the_run(open_page, tmp_p
     assert plot(solve("run.yaml")).axes[0].collections  # the density over time
 
 
-def test_a_click_on_a_corridor_shows_its_road_and_speed(open_page, tmp_path):
-    works = {NAMES[1]: {"from": "7 km", "to": "10 km", "lanes": [1, 2], "during": ["0 min", "100 min"]}}
-    summary = summary_of(lane_drop(sections=works))
+def test_a_click_on_a_corridor_shows_its_road_and_speed(open_page, road_works, tmp_path):
+    summary = road_works
     page = open_page(summary)
     page.get_by_label("colour").select_option("total delay (veh h)")
     click(page, 0.75, 0.5)
@@ -124,6 +126,68 @@ def test_a_click_on_a_corridor_shows_its_road_and_speed(open_page, tmp_path):
     assert np.isnan(speed[:, -1]).all()
     (tmp_path / "case.yaml").write_text(page.inner_text("#yaml"))
     assert solve(tmp_path / "case.yaml").total_delay == run.total_delay
+
+
+def test_back_returns_to_the_chosen_run(open_page, road_works):
+    page = open_page(road_works)
+    page.locator("select").first.select_option(index=1)
+    page.get_by_label("colour").select_option("total delay (veh h)")
+    keys = page.inner_text("#yaml")
+    assert '"lanes": 2' in keys
+    page.goto("about:blank")
+    page.go_back()
+    shows(page, road_works.isel({road_works.pattern.dims[0]: 1}))
+    assert page.inner_text("#yaml") == keys
+    assert [menu.input_value() for menu in page.locator("select").all()] == ["2", "total delay (veh h)"]
+    np.testing.assert_allclose(page.evaluate("byId('map').data[0].z[0]"), road_works.total_delay)
+
+
+def test_a_tile_shows_its_value_on_hover(open_page, road_works):
+    page = open_page(road_works)
+    point_at(page, 0.25, 0.5)
+    assert page.text_content("#map .hovertext").endswith(page.inner_text("#answers span >> nth=0"))
+    page.get_by_label("colour").select_option("total delay (veh h)")
+    point_at(page, 0.75, 0.5)
+    page.locator("#map .hovertext", has_text="delay").wait_for()
+    place, value = page.locator("#map .hovertext .line").all_text_contents()[:2]
+    assert place == f"{page.inner_text('#chosen').rpartition(': ')[0]}: 2"
+    assert float(value.split()[-1]) == pytest.approx(road_works.total_delay.values[1], rel=1e-3)
+
+
+def overlap(a, b):
+    return all(min(a[z], b[z]) - max(a[s], b[s]) > 1 for s, z in (("left", "right"), ("top", "bottom")))
+
+
+def boxes(page, selector):
+    return page.locator(selector).evaluate_all("all => all.map(each => each.getBoundingClientRect())")
+
+
+def test_nothing_is_cut_off_or_overprinted_at_any_width(open_page, road_works):
+    page = open_page(road_works)
+    texts = "#speed text:not(:empty)"
+    has_settled = """[...document.querySelectorAll('.js-plotly-plot')].every(
+        plot => plot.querySelector('svg').clientWidth === plot.clientWidth)"""
+    for width in (320, 447, 700, 899, 900, 1000, 1170, 1600):
+        page.set_viewport_size({"width": width, "height": 700})
+        page.wait_for_function(has_settled)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        (picture,), (speed,) = boxes(page, "#speed"), boxes(page, "#speed .hm image")
+        labels, road = boxes(page, texts), boxes(page, "#speed .layer-above .shapelayer path")[0]
+        assert len(labels) > 10
+        assert speed["width"] > 100
+        assert all(picture["left"] <= box["left"] and box["right"] <= picture["right"] for box in labels)
+        assert not any(overlap(*pair) for pair in combinations([*labels, road, speed], 2)), width
+        assert NAMES[1] in page.text_content("#corridor")
+
+
+@pytest.mark.parametrize(("width", "height"), [(375, 667), (800, 600), (1366, 650)])
+def test_the_result_of_a_click_is_in_view(open_page, page, road_works, width, height):
+    page.set_viewport_size({"width": width, "height": height})
+    open_page(road_works)
+    click(page, 0.75, 0.5)
+    page.locator("#answers", has_text=f"{road_works.total_delay.values[1]:.4g}").wait_for()
+    for box in boxes(page, "#chosen, #answers, #speed"):
+        assert -1 <= box["top"] < box["bottom"] <= height + 1
 
 
 def test_rings_and_open_roads_in_one_grid(open_page):
