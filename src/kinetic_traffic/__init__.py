@@ -11,12 +11,13 @@ from .errors import InputError, SolverError
 from .version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .api import fit, plot, read_field, solve, stability, sweep, travelling_waves
+    from .api import fit, measure_waves, plot, read_field, solve, stability, sweep, travelling_waves
 
 __all__ = [
     "InputError",
     "SolverError",
     "fit",
+    "measure_waves",
     "plot",
     "read_field",
     "snakefile",

@@ -98,6 +98,24 @@ def read_field(data: Mapping[str, Any] | str | os.PathLike[str]) -> xr.Dataset:
     return _warned(load_field(as_plain(data) if isinstance(data, Mapping) else Path(data)))
 
 
+def measure_waves(
+    dataset: xr.Dataset,
+    stretch: Sequence[float | str] | None = None,
+    period: Sequence[float | str] | None = None,
+) -> xr.Dataset:
+    """The `speed_in_queue`, `wave_size`, `wave_speed` and `wave_period` of a field or a corridor's run.
+
+    Of a run it uses the detectors, if there are three or more. `stretch` and `period` are pairs of ends on
+    the dataset's own axes, in m and s or with units, such as ("1 h", "4 h"). What cannot be measured is NaN,
+    and the attribute `reason` says why.
+    """
+    from .measured.wave_dataset import wave_dataset
+
+    if not isinstance(dataset, xr.Dataset):
+        raise InputError(f"measure_waves takes a Dataset from read_field or solve, not {quoted(dataset)}")
+    return wave_dataset(dataset, stretch, period)
+
+
 def fit(keys: Mapping[str, Any], *, progress: bool = True) -> xr.Dataset:
     """Fit the three models to measured traffic and judge them, as the workflow does, with no study folder.
 

@@ -61,6 +61,11 @@ OF_RUNS = {
     "pattern_mode": Variable(long_name="number of waves in the strongest Fourier mode of the density"),
     "pattern_phase": Variable(long_name="phase of the strongest Fourier mode of the density"),
 }
+OF_RUNS |= {
+    "speed_in_queue": Variable("speed", long_name="mean speed in the queue"),
+    "wave_size": Variable("speed", long_name="standard deviation of the speed about its trend, in the queue"),
+    "wave_period": Variable("time", long_name="time in the queue for each dip of the speed"),
+}
 OF_THEORY = {
     "F": Variable("flow", long_name="equilibrium flow"),
     "E": Variable(long_name="second moment of the equilibrium distribution"),
