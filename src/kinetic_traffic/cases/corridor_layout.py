@@ -34,8 +34,8 @@ class Layout:
         if on_cells:
             self.faces = place_faces(
                 self._mesh.cells,
-                (end for (key, _), span in self.spans.items() if key != "ramps" for end in span),
-                [(self.spans["ramps", name], ramp.leaving is None) for name, ramp in ramps.items()],
+                frozenset(end for (key, _), span in self.spans.items() if key != "ramps" for end in span),
+                tuple((self.spans["ramps", name], ramp.leaving is None) for name, ramp in ramps.items()),
             )
         else:
             ends = sorted({0.0, self._mesh.cells, *chain(*self.spans.values())})

@@ -4,7 +4,7 @@ A *mark* is a place that needs a face: an end of the road, of a section or of a 
 a point that parts an on-ramp from the next ramp. Places count cells from the start of the road.
 """
 
-from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -24,12 +24,13 @@ class Faces(NamedTuple):
         return np.diff(self.places.clip(*span)) / (span[1] - span[0])
 
 
-def place_faces(cells: int, marks: Iterable[float], ramps: Sequence[tuple[Span, bool]]) -> Faces:
-    """`ramps` has the span of each, and whether cars join there.
+@lru_cache(maxsize=4)
+def place_faces(cells: int, marks: frozenset[float], ramps: tuple[tuple[Span, bool], ...]) -> Faces:
+    """The faces for these marks and ramps. Each ramp is its span, and whether cars join there.
 
     Cars turn off as they enter a cell, and a cell has one queue. So no ramp may follow an on-ramp in a cell.
     """
-    marks, ramps = {0, cells, *marks}, sorted(ramps)
+    marks, ramps = marks | {0, cells}, tuple(sorted(ramps))
     gaps = [(before[1], after[0]) for (before, joins), (after, _) in pairwise(ramps) if joins]
     if ramps and ramps[0][0][0] >= 1:  # it stays out of the first cell, which a free end copies
         gaps.append((1, ramps[0][0][0]))

@@ -1,9 +1,14 @@
 """Keys that are valid, but probably not what was meant."""
 
+import math
 from collections.abc import Iterator, Sequence
 
+from ..reading.road import scale_of
 from .case import Case
+from .cell_error import TOLERANCE, cells_needed
 from .data_files import warnings_about_tables
+from .point_queues import PointQueues
+from .run_out import length_needed
 
 
 def warnings_about_cases(cases: Sequence[Case]) -> list[str]:
@@ -12,7 +17,38 @@ def warnings_about_cases(cases: Sequence[Case]) -> list[str]:
 
 
 def slips(cases: Sequence[Case]) -> list[str]:
-    return list(dict.fromkeys(line for case in cases for line in _slips(case)))
+    return [*dict.fromkeys(line for case in cases for line in _slips(case)), *_about_cells_and_ends(cases)]
+
+
+def _about_cells_and_ends(cases: Sequence[Case]) -> Iterator[str]:
+    """Names the most cells and the furthest end that any of these corridors needs."""
+    cells, ends = [], []
+    for case in (each for each in cases if each.has_bottlenecks):
+        queues = PointQueues(case)
+        if not case.has_auto_cells and (needed := cells_needed(case, queues)) > case.mesh.cells:
+            cells.append(needed)
+        is_free = not case.is_ring and case.ends.get("right", "free") == "free"
+        if is_free and case.mesh.length < (length := length_needed(case, queues)) < math.inf:
+            length *= scale_of(case.road, "length")
+            digit = 10.0 ** math.floor(math.log10(length) - 1)
+            ends.append((case.domain[0] + digit * math.ceil(length / digit), case.domain[0], case.road))
+
+    def among(runs: Sequence[object]) -> str:
+        return f"in {len(runs):,} of {len(cases):,} runs, " if len(cases) > 1 else ""
+
+    if cells:
+        yield (
+            f"{among(cells)}the cells are too coarse for the bottlenecks, so the delay may be wrong by more "
+            f"than {100 * TOLERANCE:g} %; write `cells: {max(cells)}`"
+        )
+    if ends:
+        end, start, road = max(ends, key=lambda each: each[0])
+        unit = " m" if road else ""
+        yield (
+            f"{among(ends)}the road ends so soon behind a bottleneck that too many cars may pass, which "
+            f"shortens the queue; write `domain: [{start:.12g}{unit}, {end:.12g}{unit}]`, and extend `cells` "
+            "and any section at the end with it"
+        )
 
 
 def _slips(case: Case) -> Iterator[str]:
