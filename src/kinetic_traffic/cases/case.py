@@ -86,6 +86,7 @@ class Case(CaseKeys):
         case = handler(plain)
         case._quantities = quantities
         case.model.check_units(quantities)
+        case.closure.check_units(quantities)
         if not (info.context and info.context.get("stored")):
             case._check_traffic()
         return case

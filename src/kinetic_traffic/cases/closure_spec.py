@@ -11,11 +11,11 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 from ..arrays import Array
 from ..closures.equilibria import Closure, flow_alone, per_velocity, standing_in_jam, three_moment
 from ..closures.formulas import Formula, Join, canonical, check_names, evaluate, names_in
-from ..closures.named import NAMED_CLOSURES
+from ..closures.named import NAMED_CLOSURES, PARAMETER_KINDS, PARAMETER_RANGES
 from ..closures.realizability import check_per_velocity, check_three_moment
 from ..closures.velocities import equidistant
 from ..reading.declarations import AxisOrder, Unit
-from ..reading.road import ANY_KIND
+from ..reading.road import ANY_KIND, Place, parameter_kind
 from ..reading.text import quoted
 from ..reading.validation import KeyedError, Label, Number, Strict, at_key, unknown
 
@@ -117,6 +117,10 @@ class ClosureSpec(Strict):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check_parameters(self.parameters, ["rho", "ρ", "F", "E"])
+        for name, (least, most, whole) in PARAMETER_RANGES.get(self.built_in_name, {}).items():
+            if not least <= (value := self.parameters.get(name, least)) <= most:
+                cause = f"must be from {least:g} to {most:g} of {whole}, not {value:.3g}"
+                raise KeyedError(["parameters", name], cause)
         names = ["rho", *self.parameters]
         if self.equilibrium is not None:
             if (self.F, self.V, self.E, self.weights) != (None, None, None, None):
@@ -134,6 +138,19 @@ class ClosureSpec(Strict):
             with at_key("E"):
                 check_names(as_formula(self.E), [*names, "F"])
         return self
+
+    @property
+    def built_in_name(self) -> str:
+        """Its name if it has the diagram of the built-in closure of that name, and else empty."""
+        named = NAMED_CLOSURES.get(self.name or "", {})
+        return self.name or "" if "V" in named and canonical(named["V"]) == self.V else ""
+
+    def check_units(self, quantities: Mapping[Place, str]) -> None:
+        """Refuses a parameter with a range that was written with the unit of another kind of quantity."""
+        for name in PARAMETER_RANGES.get(self.built_in_name, {}):
+            place, kind = ("closure", "parameters", name), PARAMETER_KINDS.get(name, "number")
+            if place in quantities and parameter_kind(quantities[place]) != kind:
+                raise KeyedError(place, f"must be a {kind}, not {quantities[place]!r}")
 
     @property
     def names_in_use(self) -> set[str]:

@@ -1,9 +1,11 @@
-"""The paper's six closures and the textbooks' diagrams, written as a user would write them."""
+"""The paper's six closures, the textbooks' diagrams and our motorway, written as a user would write them."""
 
 from typing import Any
 
 _GREENSHIELDS = "rho*(1-rho)"
 _CUBIC = "rho*(1-rho)^2"
+# How far the motorway's speed is below that at capacity, as a share of it.
+_SLOWED = "max(0,1-F/rho/(1-capacity^(8/9))^(1/8))"
 
 NAMED_CLOSURES: dict[str, dict[str, Any]] = {
     # Tests 1 and 2
@@ -30,6 +32,20 @@ NAMED_CLOSURES: dict[str, dict[str, Any]] = {
         "V": "1/(1+exp((rho-rho_c)/b))-1/(1+exp((1-rho_c)/b))",
         "parameters": {"rho_c": 0.25, "b": 0.06},
     },
+    # A rounded triangle whose largest flow is `capacity`. E/F falls in queues, which makes them unstable.
+    # docs/motorway.md says how the numbers were chosen.
+    "motorway": {
+        "V": "(1-rho)/((1-rho)^8+(capacity^(-8/9)-1)^9*rho^8)^(1/8)",
+        "E": f"F*(1-(capacity_drop/0.045)^(1/3)*(0.34*{_SLOWED}+0.11*{_SLOWED}^5))",
+        "parameters": {"capacity": 2200 / (110 * 115), "capacity_drop": 0.045},
+    },
 }
 # The kinds of quantity of those parameters that have a unit.
-PARAMETER_KINDS = {"w": "speed", "rho_c": "density", "b": "density"}
+PARAMETER_KINDS = {"w": "speed", "rho_c": "density", "b": "density", "capacity": "flow"}
+# By closure, the least and the most of those parameters that have a range, and of what they are a share.
+PARAMETER_RANGES = {
+    "motorway": {
+        "capacity": (0.08, 0.3, "top_speed times jam_density, per lane"),
+        "capacity_drop": (0, 0.06, "the capacity"),
+    }
+}
