@@ -193,6 +193,7 @@ def variables_page() -> str:
         "In every summary": of("all"),
         "In the summary of a ring": of("rings"),
         "In a corridor's run and summary": of("corridors"),
+        "Likewise, with a `road`": of("roads"),
         "With detectors": of("detectors"),
         "Only in linear theory": variables.OF_THEORY,
         "Exact waves": branch_dataset.SCALARS,

@@ -21,6 +21,7 @@ from .pipeline.study import experiment_keys
 from .reading.text import as_plain, quoted
 from .reading.validation import Origin, validated
 from .runs.auto_cells import AT_THE_CAP, HOLDS
+from .runs.corridor_lines import coarse_for_waves
 from .runs.linear_theory import linear_theory
 from .runs.out_of_range import out_of_range
 from .runs.single_run import solve_and_judge
@@ -80,6 +81,9 @@ def _with_warnings(result: xr.Dataset, cases: Sequence[Case]) -> xr.Dataset:
             warnings.warn(excess, stacklevel=3)
     if "locked" in result and result.locked.any():
         warnings.warn(f"a run is {LOCKING}", stacklevel=3)
+    needs = result.cells_for_waves.values.ravel().tolist() if "cells_for_waves" in result else None
+    if needs and (coarse := coarse_for_waves(cases, needs)):
+        warnings.warn(coarse, stacklevel=3)
     if not result.attrs.get(HOLDS, True):
         warnings.warn(f"on {result.sizes['x']:,} cells, the run {AT_THE_CAP}", stacklevel=3)
     return result

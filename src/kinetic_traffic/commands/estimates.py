@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from ..cases.case import Case
 from ..cases.cell_ladder import cells_for_epsilon
 from ..cases.initial_state import density_range
+from ..cases.wave_cells import cells_for_waves, may_queue
 from ..outcomes.regimes import is_too_coarse
 from ..outcomes.ring import ring_of
 from ..pipeline.plan import Step
+from ..runs.corridor_lines import coarse_for_waves
 from ..runs.identity import run_id
 from ..studies import costs
 
@@ -36,10 +38,16 @@ def duration(seconds: float) -> str:
 def warning_of_coarse_cells(cases: Sequence[Case]) -> str | None:
     rings = [case.on_cells(case.ladder[-1]) for case in cases if case.is_plain_ring]
     coarse = [case for case in rings if is_too_coarse(ring_of(case), *density_range(case.start))]
+    in_queues = coarse_for_waves(cases, [_cells_for_likely_waves(case) for case in cases], "a likely queue")
     if not coarse:
-        return None
+        return in_queues
     needed = max(cells_for_epsilon(case.equations, case.scheme, case.mesh.length) for case in coarse)
     return (
         f"{len(coarse):,} of {len(cases):,} runs will not be resolved: they reach densities with D < 0, "
         f"on cells too coarse for their epsilon. Their outcomes need {math.ceil(needed):,} cells"
-    )
+    ) + (f"; {in_queues}" if in_queues else "")
+
+
+def _cells_for_likely_waves(case: Case) -> int:
+    needed = 0 if case.is_plain_ring else cells_for_waves(case)
+    return needed if needed > case.ladder[-1] and may_queue(case.on_cells(case.ladder[0])) else 0

@@ -7,19 +7,35 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError
-from ..outcomes.queue_waves import LEAST_POSITIONS, QUEUE_WAVES, Readings, measure_queue_waves
+from ..outcomes.queue_waves import (
+    LEAST_POSITIONS,
+    NO_QUEUE_FORMED,
+    QUEUE_WAVES,
+    QueueWaves,
+    Readings,
+    measure_queue_waves,
+)
 from ..reading.quantities import UNITS, to_quantity
 from ..reading.text import as_plain, quoted
 from ..runs.datasets import described
+from ..runs.wave_log import WAVES_REASON
 
 
 def wave_dataset(dataset: xr.Dataset, stretch: Any, period: Any) -> xr.Dataset:
     """Measures the waves within a stretch and a period. Raises InputError."""
-    times, x, speed = _readings(dataset)
-    rows, columns = _within(times, period, "period", "time"), _within(x, stretch, "stretch", "length")
-    found = measure_queue_waves(Readings(times[rows], x[columns], speed[rows][:, columns]))
+    found = _measured(dataset, stretch, period)
     variables = {name: getattr(found, name) for name in QUEUE_WAVES}
     return described(xr.Dataset(variables, attrs={"reason": found.reason}), physical=True)
+
+
+def _measured(dataset: xr.Dataset, stretch: Any, period: Any) -> QueueWaves:
+    if not {"speed", "probe_speed", "detector_speed", "rho"} & {*dataset} and WAVES_REASON in dataset.attrs:
+        return QueueWaves(reason=dataset.attrs[WAVES_REASON])
+    times, x, speed = _readings(dataset)
+    rows, columns = _within(times, period, "period", "time"), _within(x, stretch, "stretch", "length")
+    if "max_queue" in dataset and not dataset.max_queue.any():  # however slow the road is
+        return QueueWaves(reason=NO_QUEUE_FORMED)
+    return measure_queue_waves(Readings(times[rows], x[columns], speed[rows][:, columns]))
 
 
 def _readings(dataset: xr.Dataset) -> Readings:
@@ -41,6 +57,8 @@ def _speed(dataset: xr.Dataset) -> tuple[xr.DataArray, tuple[str, str]]:
     """The best speeds that a dataset has, and the names of their times and positions."""
     if "speed" in dataset:
         return dataset.speed, ("time", "x")
+    if "probe_speed" in dataset:  # a run has them only if its detectors cannot measure waves
+        return dataset.probe_speed, ("probe_time", "probe")
     has_samples = "rho" in dataset and "q" in dataset
     if "detector_speed" in dataset and (dataset.detector.size >= LEAST_POSITIONS or not has_samples):
         return dataset.detector_speed, ("detector_time", "detector")

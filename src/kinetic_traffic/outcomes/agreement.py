@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Array
 from ..cases.case import Case
 from .assessment import Run, assess, outcome_and_regime
+from .queue_waves import TREND
 from .thresholds import OutcomeRule
 
 # How far two grids may differ: in the height of a dying disturbance at any time, as a share of its greatest,
@@ -13,6 +14,8 @@ HEIGHT = 0.05
 DELAY, TIME_SPENT = 0.02, 0.001
 # in the longest queue, as a share of itself or, if that is more, of the road,
 QUEUE, ROAD = 0.1, 0.0025
+# in the size, speed and period of the waves in a queue, as shares, unless both sizes are below so many km/h,
+WAVES, SMALL_WAVES = {"wave_size": 0.1, "wave_speed": 0.05, "wave_period": 0.2}, 2
 # and in the final density, on average, as a share of its range.
 PROFILE = 0.01
 ROUNDING = 1e-9
@@ -39,7 +42,7 @@ def _ring_holds(case: Case, coarse: Run, fine: Run) -> bool:
 
 def _road_holds(case: Case, coarse: Run, fine: Run) -> bool:
     length = case.mesh.length
-    if coarse["pattern"] != fine["pattern"]:
+    if coarse["pattern"] != fine["pattern"] or not _waves_hold(case, coarse, fine):
         return False
     # A queue is a whole number of cells, so two grids can agree on it by chance.
     queue_error = max(abs(coarse["max_queue"] - fine["max_queue"]), length / len(fine["x"]))
@@ -52,6 +55,22 @@ def _road_holds(case: Case, coarse: Run, fine: Run) -> bool:
         return True
     difference = np.abs(coarse["gap"] - averaged(fine["gap"], len(coarse["gap"]))).mean()
     return bool(difference <= PROFILE * max(np.ptp(fine["gap"]), 2 * fine["amplitude"].max()) + ROUNDING)
+
+
+def _waves_hold(case: Case, coarse: Run, fine: Run) -> bool:
+    if not case.road:
+        return True
+    if len(fine["x"]) < fine["cells_for_waves"]:  # two grids can both smear out the waves
+        return False
+    if not np.fmax(coarse["wave_size"], fine["wave_size"]) * case.road.top_speed >= SMALL_WAVES:
+        return True
+    # Where dips are rare, a few more change the period by any amount, and nothing else.
+    has_period = np.fmin(coarse["wave_period"], fine["wave_period"]) <= TREND
+    return all(
+        np.isclose(coarse[name], fine[name], rtol=share, atol=0, equal_nan=True)
+        for name, share in WAVES.items()
+        if has_period or name == "wave_size"
+    )
 
 
 def averaged(values: Array, cells: int) -> Array:

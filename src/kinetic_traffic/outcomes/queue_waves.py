@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array
 
 QUEUE_WAVES = ("speed_in_queue", "wave_size", "wave_speed", "wave_period")
+NO_QUEUE_FORMED = "no queue formed"
 LEAST_POSITIONS = 3
 MINUTE = 60
 # The trend is the mean over so long. A point is in the queue while its trend is below this speed.

@@ -15,7 +15,7 @@ from ..runs.answers import (
     UNCHECKED,
     amount,
 )
-from ..runs.corridor_lines import lines_of_runs
+from ..runs.corridor_lines import coarse_for_waves, lines_of_runs
 from ..runs.csv_tables import summary_csv
 from ..runs.datasets import read_run, write_netcdf
 from ..runs.out_of_range import out_of_range
@@ -76,6 +76,8 @@ def _about_cells(cases: Sequence[Case], rows: Sequence[Row]) -> Iterator[str]:
     solved = [(case, row) for case, row in zip(cases, rows, strict=True) if "failure" not in row]
     if used := [row["cells_used"] for case, row in solved if case.has_auto_cells]:
         yield f"  on {amount('cells_used', used, has_units=False)} cells"
+    if warning := coarse_for_waves(cases, [row.get("cells_for_waves", 0) for row in rows]):
+        yield f"  warning: {warning}"
     doubted = [case for case, row in solved if not row.get("resolved", True)]
     coarse = Counter(
         case.has_auto_cells for case in doubted if case.has_auto_cells or can_judge_cells(case.equations)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..cases.case import Case
+from ..cases.wave_cells import cells_for_waves
 from .answers import ANSWERS, PATTERNS, amount
 
 Run = Mapping[str, Any]
@@ -21,6 +22,7 @@ IN_MINUTES = 1200
 
 def lines_of_run(case: Case, run: Run) -> Iterator[str]:
     yield from _queue_and_waiting(case, run)
+    yield from _waves([run])
     yield f"Up to {_time(case, case.t_end)}: {_answers([run], case)}."
     yield f"Pattern at the end: {PATTERNS[str(run['pattern'])]}."
     if run["spills_back"]:
@@ -33,9 +35,10 @@ def lines_of_runs(cases: Sequence[Case], runs: Sequence[Run], places: Sequence[s
     """`places` say where each run lies in the grid."""
     if len(runs) <= FEW_RUNS:
         for case, run, place in zip(cases, runs, places, strict=True):
-            yield (f"{place}: " if place else "") + " ".join(_queue_and_waiting(case, run))
+            yield (f"{place}: " if place else "") + " ".join([*_queue_and_waiting(case, run), *_waves([run])])
     else:
         yield from _ranges(cases, runs)
+        yield from _waves(runs)
     yield _answers(runs, cases[0])
     patterns = Counter(PATTERNS[str(run["pattern"])] for run in runs)
     yield "at the end: " + ", ".join(f"{count:,} {name}" for name, count in sorted(patterns.items()))
@@ -44,6 +47,38 @@ def lines_of_runs(cases: Sequence[Case], runs: Sequence[Run], places: Sequence[s
         yield f"in {len(spilling):,}, a {SPILLS_BACK}"
     if count := sum(case.can_lose_cars for case in spilling):
         yield f"warning: in {count:,}, {LOST_CARS}"
+
+
+def coarse_for_waves(cases: Sequence[Case], needs: Sequence[int], queue: str = "the queue") -> str | None:
+    """A warning if some cases have fewer cells than their waves need, with what would do instead."""
+    coarse = [(case, need) for case, need in zip(cases, needs, strict=True) if case.ladder[-1] < need]
+    if not coarse:
+        return None
+    case, need = max(coarse, key=lambda each: each[1])
+    advice = f"`max_cells: {2 * need}`" if case.has_auto_cells else f"`cells: {need}`"
+    on_muscl = max(cells_for_waves(each.model_copy(update={"scheme": "muscl"})) for each, _ in coarse)
+    if 0 < on_muscl < need:
+        suffice = all(each.ladder[-1] >= on_muscl for each, _ in coarse)
+        advice = f"`scheme: muscl`{'' if suffice else f' on {on_muscl:,} cells'}, or {advice}"
+    count = f"in {len(coarse):,} of {len(cases):,} runs, " * (len(cases) > 1)
+    return f"{count}the cells are too coarse for the waves in {queue}, which come out too small; use {advice}"
+
+
+def _waves(runs: Sequence[Run]) -> Iterator[str]:
+    """The waves of those runs in whose queue the speed dips again and again."""
+    if not (wavy := [run for run in runs if math.isfinite(run.get("wave_period", math.nan))]):
+        return
+
+    def span(name: str, unit: float = 1) -> str:
+        values = [float(run[name]) / unit for run in wavy if math.isfinite(run[name])]
+        return _span([f"{pick(values):.0f}" for pick in (min, max)]) if values else ""
+
+    speed = f" and run at {span('wave_speed')} km/h" if span("wave_speed") else ""
+    where = f"In {len(wavy):,}, waves" if len(runs) > 1 else "Waves"
+    yield (
+        f"{where} of {span('wave_size')} km/h about a mean of {span('speed_in_queue')} km/h "
+        f"come every {span('wave_period', 60)} min{speed}."
+    )
 
 
 def _queue_and_waiting(case: Case, run: Run) -> Iterator[str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..cases.case import Case
+from ..cases.wave_cells import cells_for_waves
 from ..outcomes.pattern import pattern_of
 from ..simulation.driver import Callback, Results
 from ..simulation.solver import COUNTS, Snapshots, Solver
@@ -80,7 +81,10 @@ class CorridorLog(Callback):
             (past_each_cell - self._passed_before_late) / (LATE_SHARE * case.t_end) / self._solver.lanes
         )
         at_end = is_queued[-1].sum()
-        return {
+        is_locked = case.equations.locks(watch["densest"], case.t_end)
+        can_have_waves = watch["began"] >= 0 and not is_locked
+        needed = cells_for_waves(case, watch["densest"]) if can_have_waves else 0
+        return ({"cells_for_waves": needed} if case.road else {}) | {
             "total_time": time_spent,
             "total_distance": distance,
             # In free flow the two differ only by parts of a cell, either way.
@@ -98,7 +102,7 @@ class CorridorLog(Callback):
             "pattern": pattern_of(
                 rho, is_queued, is_merging, late_flow, self._late_changes, self._corridor.plan
             ),
-            "locked": case.equations.locks(watch["densest"], case.t_end),
+            "locked": is_locked,
         }
 
     def _past_each_cell(self) -> Array:

@@ -9,16 +9,19 @@ from ..simulation.diagnostics import series
 from ..simulation.driver import Results, Sampler
 from ..simulation.solver import Snapshots, Solver
 from .corridor_log import CorridorLog
+from .wave_log import WaveLog
 
 _DIMS: dict[int, tuple[str, ...]] = {1: ("time",), 2: ("time", "x"), 3: ("time", "v", "x")}
 
 
 class Recorder(Sampler):
-    """Samples the case's times, and on a corridor also those that its log asks for."""
+    """Samples the case's times, and on a corridor also those that its logs ask for."""
 
-    def __init__(self, case: Case, solver: Solver, log: CorridorLog | None) -> None:
-        self._times, self._log = case.times, log
+    def __init__(self, case: Case, solver: Solver, log: CorridorLog | None, waves: WaveLog | None) -> None:
+        self._times, self._log, self._waves = case.times, log, waves
         times = np.union1d(self._times, log.late_times) if log else self._times
+        if waves and len(waves.times):
+            times = np.union1d(times, waves.times)
         super().__init__(solver, times, self._store, one_by_one=case.keep == "distribution")
         self._keep, self._dx, self._room = case.keep, case.mesh.dx, most_samples(case)
         self._series: dict[str, Array] = {}
@@ -28,6 +31,8 @@ class Recorder(Sampler):
         return self._series[name][: self.count]
 
     def _store(self, block: Snapshots) -> None:
+        if self._waves:
+            self._waves.note(block)
         if self._log:
             self._log.note_late(block.rows(np.isin(block.times, self._log.late_times)))
             block = block.rows(np.isin(block.times, self._times))

@@ -23,6 +23,7 @@ from .identity import run_id, solver_hash
 from .recorder import Recorder
 from .travel_times import FollowedCars
 from .variables import to_physical
+from .wave_log import WAVES_REASON, WaveLog
 
 Progress = Callable[[float], None]
 
@@ -45,7 +46,8 @@ class Recording:
         self.solver = solver = case.equations.solver(problem, progress, probes, starts)
         self.initial_density = solver.lanes * (1 - problem.initial[0])
         corridor_log = CorridorLog(case, solver, followed) if followed else None
-        self.recorder = Recorder(case, solver, corridor_log)
+        self._waves = WaveLog(case) if corridor_log and case.road else None
+        self.recorder = Recorder(case, solver, corridor_log, self._waves)
         detector_log = DetectorLog(case.detectors, case.mesh, case.t_end, solver) if case.detectors else None
         callbacks: list[Callback | None] = [self.recorder, corridor_log, detector_log]
         self.driver = Driver(solver, [each for each in callbacks if each], case.t_end)
@@ -65,6 +67,8 @@ class Recording:
             "v": (("v",), np.array(case.v)),
         }
         results |= {name: ((), value) for name, value in self.solver.extremes.items()}
+        if self._waves:
+            results |= self._waves.results(results)
         values = to_physical({name: each for name, (_, each) in results.items()}, case.road)
         variables = {name: (dims, values[name]) for name, (dims, _) in results.items()}
         return described(xr.Dataset(variables, attrs=self._attributes()), physical=bool(case.road))
@@ -87,6 +91,8 @@ class Recording:
             attributes["initial_data_hash"] = data.fingerprint
         if case.road:
             attributes |= {"top_speed": case.road.top_speed, "jam_density": case.road.jam_density}
+        if self._waves:
+            attributes[WAVES_REASON] = self._waves.reason
         if repaired := repairs(case):
             attributes["repairs"] = "; ".join(repaired)
         return attributes

@@ -12,7 +12,7 @@ from .answers import (
     outcome_text,
 )
 from .auto_cells import AT_THE_CAP, HOLDS
-from .corridor_lines import lines_of_run
+from .corridor_lines import coarse_for_waves, lines_of_run
 from .datasets import as_run
 from .out_of_range import out_of_range
 from .recording import Progress
@@ -64,6 +64,8 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
         parts.append(
             f"It holds on {cells}." if run.attrs[HOLDS] else f"Warning: on {cells}, it {AT_THE_CAP}."
         )
+    if coarse := coarse_for_waves([case], [int(run.get("cells_for_waves", 0))]):
+        parts.append(f"Warning: {coarse}.")
     if excess := out_of_range([(as_run(run), case.road)]):
         parts.append(f"Warning: {excess}.")
     if run.get("locked"):

@@ -20,10 +20,13 @@ UNIT_OF_KIND = UNITS | {
 
 
 class Variable(NamedTuple):
-    """`summary_of` says whose summaries have it. An `unbounded` model can leave the range of real traffic."""
+    """`summary_of` says whose summaries have it. `roads` are corridors with units.
+
+    An `unbounded` model can leave the range of real traffic.
+    """
 
     kind: str = ""  # of quantity, a key of UNIT_OF_KIND
-    summary_of: Literal["all", "rings", "corridors", "detectors", "auto", "unbounded", ""] = ""
+    summary_of: Literal["all", "rings", "corridors", "roads", "detectors", "auto", "unbounded", ""] = ""
     along: tuple[str, ...] = ()  # its dimensions in a summary, beside the axes
     missing: Any = math.nan  # its value where there is none, which also gives its type
     long_name: str = ""
@@ -45,6 +48,8 @@ COORDINATES = {
     "mode": Variable(long_name="number of waves on the road"),
     "detector": Variable("position", long_name="position of the detector"),
     "detector_time": Variable("time", long_name="end of the detectors' interval"),
+    "probe": Variable("position", long_name="position of the probe"),
+    "probe_time": Variable("time", long_name="end of the probes' minute"),
     "sketch_time": Variable(long_name="time, as a share of t_end"),
     "sketch_x": Variable(long_name="middle of a part of the road, as a share of its length"),
 }
@@ -55,16 +60,12 @@ OF_RUNS = {
     "gap": Variable(long_name="final 1 - rho in one lane, at full relative precision"),
     "distribution": Variable("density", long_name="density of cars at each velocity"),
     "lanes": Variable(long_name="final number of lanes"),
+    "probe_speed": Variable("speed", long_name="speed from which waves are measured, if not from detectors"),
     "mean_flow": Variable("flow", long_name="mean flow"),
     "amplitude": Variable("density", long_name="half the range of the density"),
     "pattern_speed": Variable("speed", long_name="cov(q, rho) / var(rho), the speed of a travelling wave"),
     "pattern_mode": Variable(long_name="number of waves in the strongest Fourier mode of the density"),
     "pattern_phase": Variable(long_name="phase of the strongest Fourier mode of the density"),
-}
-OF_RUNS |= {
-    "speed_in_queue": Variable("speed", long_name="mean speed in the queue"),
-    "wave_size": Variable("speed", long_name="standard deviation of the speed about its trend, in the queue"),
-    "wave_period": Variable("time", long_name="time in the queue for each dip of the speed"),
 }
 OF_THEORY = {
     "F": Variable("flow", long_name="equilibrium flow"),
@@ -91,7 +92,7 @@ IN_SUMMARIES = {
         "density", "rings", long_name="half the range of the density in persistent waves"
     ),
     "wave_count": Variable("", "rings", long_name="number of persistent waves at the final time"),
-    "wave_speed": Variable("speed", "rings", long_name="speed of persistent waves"),
+    "wave_speed": Variable("speed", "rings", long_name="speed of waves, on a ring or in a corridor's queue"),
     "wave_flow": Variable("flow", "rings", long_name="mean flow in persistent waves"),
     "capacity_loss": Variable("", "rings", long_name="share of the equilibrium flow that waves cost"),
     "dispersion": Variable("rate", "rings", ("mode",), long_name="linear growth rate of each mode"),
@@ -130,6 +131,12 @@ IN_SUMMARIES = {
     "locked": Variable(
         "", "corridors", missing=False, long_name="whether the run reaches densities where its closure locks"
     ),
+    "speed_in_queue": Variable("speed", "roads", long_name="mean speed in the queue"),
+    "wave_size": Variable(
+        "speed", "roads", long_name="standard deviation of the queue's speed from its trend"
+    ),
+    "wave_period": Variable("time", "roads", long_name="time in the queue for each dip of the speed"),
+    "cells_for_waves": Variable("", "roads", missing=0, long_name="cells that the queue's waves need, or 0"),
     "queue_length": Variable("length", "corridors", ("time",), long_name="length of road in a queue"),
     "travel_time": Variable("time", "corridors", ("time",), long_name="travel time of a car that enters now"),
     "cars_in": Variable(

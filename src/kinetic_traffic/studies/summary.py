@@ -46,14 +46,16 @@ def summarise(cases: Sequence[Case], rows: Sequence[Row], header: Header) -> xr.
         "all": True,
         "rings": any(case.is_plain_ring for case in cases),
         "corridors": any(not case.is_plain_ring for case in cases),
+        "roads": any(case.road and not case.is_plain_ring for case in cases),
         "detectors": any(case.detectors for case in cases),
         "auto": any(case.has_auto_cells for case in cases),
         "unbounded": any(not case.equations.stays_in_range for case in cases),
     }
+    shared = {"resolved": has["auto"], "wave_speed": has["roads"]}  # with rings
     wanted = {
         name: variable
         for name, variable in IN_SUMMARIES.items()
-        if has[variable.summary_of] or (name == "resolved" and has["auto"])
+        if has[variable.summary_of] or shared.get(name)
     }
     own = [_coordinates(case, row) for case, row in zip(cases, rows, strict=True)]
     inner, places = {}, {}
