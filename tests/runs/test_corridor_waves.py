@@ -117,7 +117,8 @@ def test_a_run_without_units_is_refused():
 def test_coarse_cells_warn_and_the_cells_named_suffice(run):
     with pytest.warns(UserWarning, match=f"{COARSE}.*use `scheme: muscl`, or `cells: ") as caught:
         coarse = kt.solve(on_ramp(scheme="godunov", cells=420))
-    assert coarse.wave_size < 0.7 * run.wave_size
+    late = [kt.measure_waves(each, period=("1 h", "2 h")).wave_size for each in (coarse, run)]
+    assert late[0] < 0.7 * late[1]
     cells = int(re.findall(r"cells: (\d+)", str(caught[0].message))[0])
     assert kt.solve(on_ramp(scheme="godunov", cells=cells)).wave_size == pytest.approx(
         run.wave_size, rel=0.12

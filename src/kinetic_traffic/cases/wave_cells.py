@@ -8,8 +8,8 @@ import numpy as np
 
 from ..closures.capacity import greatest_flow
 from ..models.model import ZERO, Model
-from ..simulation.corridor import Demand, OnRamp
 from .case import Case
+from .point_queues import PointQueues
 
 # On the cells, small waves must grow at this share of their true rate, on average over the unstable
 # densities. Grown waves then lack about a tenth of their size.
@@ -56,37 +56,11 @@ def _growth_and_widest_cell(model: Model, scheme: str, cfl: float) -> tuple[floa
 
 
 def may_queue(case: Case) -> bool:
-    """Whether a corridor can hold a queue, judged before it is solved: as if all demands peaked at once."""
+    """Whether a corridor is likely to hold a queue, judged before it is solved."""
     problem = case.problem
-    corridor, closure = problem.corridor, problem.closure
-    assert corridor
-    start = 1 - problem.initial[0]
-    left, right = (1 - end.N[0].min() if end else 0.0 for end in problem.ends)
-    if corridor.signals or max(start.max(), left, right) > greatest_flow(closure)[0]:
+    densest = 1 - min(N[0].min() for N in (problem.initial, *(end.N for end in problem.ends if end)))
+    if case.signals or densest > greatest_flow(problem.closure)[0] or (case.is_ring and case.ramps):
         return True
-    lanes = corridor.lanes_and_limits(len(start), 0)[0]
-    flow = np.maximum.accumulate(lanes * closure.F(start)).clip(lanes[0] * closure.F(left))
-    if corridor.demand:
-        flow = flow.clip(_peak(corridor.demand))
-    elif case.is_ring and corridor.on_ramps:
-        return True
-    for ramp in sorted([*corridor.on_ramps, *corridor.off_ramps], key=lambda each: each.shares.argmax()):
-        change = (
-            min(_peak(ramp.demand), ramp.capacity)
-            if isinstance(ramp, OnRamp)
-            else -ramp.leaving * flow[ramp.shares.argmax()]
-        )
-        flow = flow + change * ramp.shares.cumsum()
-    time = 0.0
-    while time < case.t_end:
-        lanes, limits = corridor.lanes_and_limits(len(start), time)
-        distinct, index = np.unique(limits, return_inverse=True)
-        capacity = lanes * np.array([greatest_flow(closure, limit)[1] for limit in distinct])[index]
-        if corridor.closed(time) or (flow > capacity).any():
-            return True
-        time = corridor.next_change(time)
-    return False
-
-
-def _peak(demand: Demand) -> float:
-    return float((np.diff(demand.arrived) / np.diff(demand.times).clip(1e-9)).max(initial=0))
+    queues = PointQueues(case)
+    # Cars that wait at the first edge do so outside the road.
+    return bool(queues.delays[1:].sum() > 1e-9 * queues.passed.max() * case.t_end)

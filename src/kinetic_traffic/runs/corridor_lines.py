@@ -85,9 +85,10 @@ def _queue_and_waiting(case: Case, run: Run) -> Iterator[str]:
     waited, still_wait = _are_cars(case, run["max_waiting"]), _are_cars(case, run["cars_waiting_end"])
     if _had_queue(run):
         began, peaked = (_time(case, run[name]) for name in ("queue_began", "queue_peaked"))
-        end = f"was gone by {_time(case, _rounded_up(case, run['queue_cleared']))}"
         if _has_queue_left(run):
             end = "is still there at the end" + ("" if still_wait else f", {GROWING}")
+        else:
+            end = f"was gone by {_time(case, _rounded_up(case, run['queue_cleared']))}"
         yield f"The queue began at {began}, reached {_length(case, run['max_queue'])} at {peaked}, and {end}."
     elif run["max_queue"] > 0:
         yield f"No queue formed, though cars slowed down to merge over {_length(case, run['max_queue'])}."
