@@ -114,15 +114,16 @@ def test_a_run_without_units_is_refused():
         kt.measure_waves(kt.solve(keys | {"initial": {"type": "uniform", "rho": 0.1}}))
 
 
-def test_coarse_cells_warn_and_the_cells_named_suffice(run):
+def test_coarse_cells_warn_and_the_cells_named_suffice():
+    def size(**keys):
+        run = kt.solve(on_ramp(t_end="4 h", detectors=DETECTORS, **keys))
+        return kt.measure_waves(run, period=("1 h", "4 h")).wave_size
+
+    converged = size(cells=420)
     with pytest.warns(UserWarning, match=f"{COARSE}.*use `scheme: muscl`, or `cells: ") as caught:
-        coarse = kt.solve(on_ramp(scheme="godunov", cells=420))
-    late = [kt.measure_waves(each, period=("1 h", "2 h")).wave_size for each in (coarse, run)]
-    assert late[0] < 0.7 * late[1]
+        assert size(scheme="godunov", cells=420) < converged / 2
     cells = int(re.findall(r"cells: (\d+)", str(caught[0].message))[0])
-    assert kt.solve(on_ramp(scheme="godunov", cells=cells)).wave_size == pytest.approx(
-        run.wave_size, rel=0.12
-    )
+    assert size(scheme="godunov", cells=cells) == pytest.approx(converged, rel=0.1)
     with pytest.warns(UserWarning, match=f"in 1 of 2 runs, the cells are {COARSE}"):
         summary_of(on_ramp(scheme=["godunov", "muscl"]))
 

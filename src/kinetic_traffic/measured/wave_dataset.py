@@ -18,7 +18,7 @@ from ..outcomes.queue_waves import (
 from ..reading.quantities import UNITS, to_quantity
 from ..reading.text import as_plain, quoted
 from ..runs.datasets import described
-from ..runs.wave_log import WAVES_REASON
+from ..runs.variables import WAVES_REASON
 
 
 def wave_dataset(dataset: xr.Dataset, stretch: Any, period: Any) -> xr.Dataset:

@@ -22,8 +22,8 @@ from .detector_log import DetectorLog, probes_of
 from .identity import run_id, solver_hash
 from .recorder import Recorder
 from .travel_times import FollowedCars
-from .variables import to_physical
-from .wave_log import WAVES_REASON, WaveLog
+from .variables import WAVES_REASON, to_physical
+from .wave_log import WaveLog
 
 Progress = Callable[[float], None]
 

@@ -39,6 +39,8 @@ class Variable(NamedTuple):
 # The times and the parts of the road in `speed_sketch`, and its value where there is no car.
 SKETCH_SHAPE, NO_CARS = (201, 80), np.uint8(255)
 SKETCH_DIMS = ("sketch_time", "sketch_x")
+# The attribute of a run that says why some of its waves' measures are NaN.
+WAVES_REASON = "waves_reason"
 _READING = ("detector_time", "detector")
 COORDINATES = {
     "time": Variable("time", long_name="time"),

@@ -23,8 +23,6 @@ from ..simulation.solver import Snapshots
 
 # Probes stand about so many metres apart, but there are no more than so many. Each looks thrice a minute.
 SPACING, MOST_PROBES, LOOKS = 500, 60, 3
-# The attribute of a run that says why some of its waves' measures are NaN.
-WAVES_REASON = "waves_reason"
 
 
 class WaveLog:
