@@ -28,8 +28,7 @@ def pattern_of(
 ) -> str:
     """The pattern, from rho[late sample, cell] of one lane, and where that is in a queue or merging.
 
-    Each cell's mean `flow` must come from counted cars, as all samples can fall into a signal's red.
-    `changes` are the faces at which the lanes or the speed limit change.
+    `flow` is each cell's mean flow, and `changes` are the faces at which the lanes or the speed limit change.
     """
     if not (is_queued & ~is_merging).any():
         return "free"

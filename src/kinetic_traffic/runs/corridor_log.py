@@ -10,8 +10,9 @@ from ..arrays import Array
 from ..cases.case import Case
 from ..cases.wave_cells import cells_for_waves
 from ..outcomes.pattern import pattern_of
+from ..simulation.clock import COUNTS
 from ..simulation.driver import Callback, Results
-from ..simulation.solver import COUNTS, Snapshots, Solver
+from ..simulation.solver import Snapshots, Solver
 from .speed_sketch import SpeedSketch
 from .travel_times import FollowedCars
 from .variables import SKETCH_DIMS
@@ -30,22 +31,14 @@ class CorridorLog(Callback):
         self._case, self._solver, self._corridor, self._followed = case, solver, solver.corridor, followed
         self._initial_density = solver.density
         self.late_times = np.append(case.t_end * (1 - LATE_SHARE + LATE_SHARE * _LATE_PLACES), case.t_end)
-        self._late: list[tuple[Array, np.ndarray, np.ndarray]] = []
+        self._late: list[tuple[Array, Array, np.ndarray, np.ndarray]] = []
         self._late_changes: set[int] = set()
-        self._passed_before_late: Array | None = None
         self._sketch = SpeedSketch(case.samples, case.mesh.cells)
         self._queued_cells: list[np.ndarray] = []
 
-    @property
-    def next_halt(self) -> float:
-        return self.late_times[0] if self._passed_before_late is None else math.inf
-
-    def at_halt(self) -> None:
-        self._passed_before_late = self._past_each_cell()
-
     def note_late(self, block: Snapshots) -> None:
         """Takes the road at some of the `late_times`."""
-        self._late.append((block.rho, *_queued_and_merging(block)))
+        self._late.append((block.rho, block.q, *_queued_and_merging(block)))
         self._late_changes |= {face for test in block.queue_tests if test for face in test.changes}
 
     def note(self, block: Snapshots) -> dict[str, Array]:
@@ -71,15 +64,11 @@ class CorridorLog(Callback):
         }
 
     def _answers(self) -> dict[str, Any]:
-        assert self._passed_before_late is not None
         case, dx, past_each_cell = self._case, self._case.mesh.dx, self._past_each_cell()
         totals, watch = self._corridor.totals, self._corridor.packed.watch[0]
         time_spent = self._initial_density.sum() * dx * case.t_end + totals["gained_time"]
         distance = past_each_cell.sum() * dx
-        rho, is_queued, is_merging = map(np.concatenate, zip(*self._late, strict=True))
-        late_flow = (
-            (past_each_cell - self._passed_before_late) / (LATE_SHARE * case.t_end) / self._solver.lanes
-        )
+        rho, q, is_queued, is_merging = map(np.concatenate, zip(*self._late, strict=True))
         at_end = is_queued[-1].sum()
         is_locked = case.equations.locks(watch["densest"], case.t_end)
         can_have_waves = watch["began"] >= 0 and not is_locked
@@ -100,7 +89,7 @@ class CorridorLog(Callback):
             "spills_back": bool(watch["spills_back"]) and not case.is_ring,
             "throughput": self._solver.crossed[1] / case.t_end,
             "pattern": pattern_of(
-                rho, is_queued, is_merging, late_flow, self._late_changes, self._corridor.plan
+                rho, is_queued, is_merging, q.mean(axis=0), self._late_changes, self._corridor.plan
             ),
             "locked": is_locked,
         }

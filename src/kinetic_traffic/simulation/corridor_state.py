@@ -17,16 +17,15 @@ from .queues import queue_test
 
 # A lane that cannot close yet is tried again after the time that this many cells take at the top speed.
 RETRY_AFTER = 8
-# Steps land on those changes of demand that lie at least as many cells apart.
-CORNERS_APART = 8
+# Steps land on those jumps of a demand that are at least this large, and lie at least so many cells apart.
+LEAST_JUMP, CORNERS_APART = 1e-3, 8
 _NO_DEMAND = Demand(np.array([0.0, 1.0]), np.zeros(2))
 
 
 def _corners(demands: list[Demand], dx: float) -> Array:
-    """The times at which a demand's rate changes, but for those that would shorten many steps."""
-    times = np.unique(
-        np.concatenate([demand.times for demand in demands if demand is not _NO_DEMAND] + [[0]])
-    )
+    """The times at which a demand jumps, but for those that would shorten many steps."""
+    jumps = [t[1:-1][np.abs(np.diff(np.diff(cars) / np.diff(t))) > LEAST_JUMP] for t, cars in demands]
+    times = np.unique(np.concatenate([[0], *jumps]))
     return np.append(times[1:][np.diff(times) >= CORNERS_APART * dx], math.inf)
 
 

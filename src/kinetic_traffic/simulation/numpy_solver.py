@@ -9,10 +9,11 @@ from ..arrays import Array
 from ..closures.capacity import greatest_flow
 from ..closures.transforms import EMPTY, LEAST_GAP, f_from_N
 from .bottlenecks import Bottlenecks, begin_step, correction, end_step
+from .clock import Samples
 from .compilation import kernel
 from .memory_layout import GHOSTS, Layout
 from .problem import Problem, Step
-from .solver import Samples, Solver
+from .solver import Solver
 
 # The loop returns after so many steps, a fraction of a second, so that progress can be shown.
 STEPS_PER_CALL = 1000

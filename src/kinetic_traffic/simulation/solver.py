@@ -9,33 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array
+from .clock import CLOCK, COUNTS, Clock, Samples
 from .problem import Problem
 from .queues import QueueTest
 
-# One record, so that kernels can update it in place.
-CLOCK = np.dtype(
-    [
-        ("time", "f8"),
-        ("speed", "f8"),  # of the fastest wave
-        ("current", "i8"),  # which of a kernel's two states is the present one
-        ("steps", "i8"),
-        ("redone", "i8"),
-        ("crawling", "i8"),  # steps in a row that were far too short
-    ]
-)
-Clock: TypeAlias = Any
-# What is noted of a corridor at each sample.
-COUNTS = ("cars_in", "cars_out", "cars_waiting", "cars_joined", "cars_left")
 _Road: TypeAlias = tuple[Array, QueueTest | None]  # with its lanes
-
-
-class Samples(NamedTuple):
-    """What a kernel fills in as it passes some times, with a row for each, in the kernel's own layout."""
-
-    times: Array
-    rho: Array  # of one lane
-    q: Array
-    counts: Array  # [time, COUNTS], on a corridor
 
 
 class Snapshots(NamedTuple):
@@ -50,7 +28,7 @@ class Snapshots(NamedTuple):
 
     def rows(self, is_chosen: np.ndarray) -> "Snapshots":
         tests = list(compress(self.queue_tests, is_chosen))
-        times, rho, q, counts, lanes = (each[is_chosen] for each in self[:5])  # type: ignore[call-overload]
+        times, rho, q, counts, lanes = (each[is_chosen] for each in self[:5])
         return Snapshots(times, rho, q, counts, lanes, tests)
 
 

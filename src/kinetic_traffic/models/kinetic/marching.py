@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 from ...arrays import Array
 from ...simulation.between_steps import later_weight
 from ...simulation.bottlenecks import Bottlenecks, begin_step, end_step, next_corner, note_counts
+from ...simulation.clock import Clock, Samples
 from ...simulation.compilation import inlined
 from ...simulation.memory_layout import GHOSTS, Indices
 from ...simulation.simd import VECTOR_WIDTH, load, splat, store
-from ...simulation.solver import Clock, Samples
 from .end_cells import Counts, PackedEnd, count, set_end
 from .merging import offer_entry
 from .relaxation import Equilibrium

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ...arrays import Array
 from ...simulation.bottlenecks import Bottlenecks
+from ...simulation.clock import Clock, Samples
 from ...simulation.compilation import inlined, kernel
 from ...simulation.memory_layout import GHOSTS, TILE, Indices, Layout, aligned_zeros, fill_ghosts
 from ...simulation.simd import (
@@ -22,7 +23,6 @@ from ...simulation.simd import (
     store,
     where,
 )
-from ...simulation.solver import Clock, Samples
 from .marching import REJECTED, Work, marcher
 from .merging import correct
 from .relaxation import WHOLE, Equilibrium, relax

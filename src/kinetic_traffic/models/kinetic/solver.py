@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from ...arrays import Array
 from ...closures.equilibria import Closure
 from ...closures.transforms import LEAST_GAP, N_from_f, f_from_N, next_above
+from ...simulation.clock import COUNTS, Samples
 from ...simulation.memory_layout import Indices, Layout
 from ...simulation.problem import End, Problem
-from ...simulation.solver import COUNTS, Samples, Solver
+from ...simulation.solver import Solver
 from .end_cells import Counts, pack_end
 from .marching import COLLAPSE_STEPS, Work
 from .merging import free_states

@@ -13,9 +13,10 @@ from ...arrays import Array
 from ...closures.capacity import greatest_flow
 from ...closures.equilibria import Closure
 from ...closures.transforms import EMPTY, LEAST_GAP, N_from_f, f_from_N
+from ...simulation.clock import Samples
 from ...simulation.memory_layout import GHOSTS, Layout
 from ...simulation.problem import End, Problem
-from ...simulation.solver import Samples, Solver
+from ...simulation.solver import Solver
 from . import step
 from .diagram import NODES, diagram_of, limited
 from .step import RHO, Work, Y

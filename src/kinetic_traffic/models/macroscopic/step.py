@@ -14,9 +14,9 @@ from ...arrays import Array
 from ...closures.transforms import EMPTY
 from ...simulation.between_steps import later_weight
 from ...simulation.bottlenecks import Bottlenecks, begin_step, correction, end_step, next_corner, note_counts
+from ...simulation.clock import Clock, Samples
 from ...simulation.compilation import inlined, kernel
 from ...simulation.memory_layout import GHOSTS, Indices
-from ...simulation.solver import Clock, Samples
 from .diagram import Diagram, admitted, arz_flux, lwr_flux, middle_density, segment_of, speed_at
 
 # A cell with less room than this does not shorten the time step.
