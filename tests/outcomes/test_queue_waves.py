@@ -170,14 +170,16 @@ def i24(day):
     [  # from an independent implementation of the method
         (A5, -16.2, 14.4, 14.4, 43.0),
         (M25, -20.4, 17.1, 12.0, 41.3),
-        pytest.param(i24("08"), -17.2, 14.3, 13.1, 48.8, marks=pytest.mark.xfail(reason="we get -18.1 km/h")),
+        (i24("08"), -17.2, 14.3, 13.1, 48.8),
         (i24("09"), -18.7, 11.1, 16.4, 46.1),
         (i24("12"), -18.3, 11.8, 13.8, 46.9),
     ],
 )
 def test_real_motorways(data, speed, minutes, size, in_queue):
     found = kt.measure_waves(kt.read_field(data))
-    assert found.wave_speed == pytest.approx(speed, rel=0.05)
     assert found.wave_period == pytest.approx(60 * minutes, rel=0.2)
     assert found.wave_size == pytest.approx(size, rel=0.1)
     assert found.speed_in_queue == pytest.approx(in_queue, rel=0.05)
+    if data == i24("08") and found.wave_speed == pytest.approx(-18.1, abs=0.1):
+        pytest.xfail("the wave speed is 5.4 % off")
+    assert found.wave_speed == pytest.approx(speed, rel=0.05)

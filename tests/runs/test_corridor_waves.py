@@ -92,6 +92,16 @@ def test_the_closing_lines_give_the_waves(run):
         assert f"{said} and run at {speed:.0f} km/h." in " ".join(lines)
 
 
+def test_waves_on_cells_that_theory_cannot_judge_are_said_to_be_unchecked(run):
+    for keys, is_unchecked in [
+        ({}, False),
+        ({"model": "PW"}, True),
+        ({"model": "PW", "cells": "auto"}, False),
+    ]:
+        lines = lines_of_runs([Case.model_validate(on_ramp(**keys))], [as_run(run)], [""])
+        assert ("unknown whether the cells suffice" in " ".join(lines)) == is_unchecked
+
+
 @pytest.mark.parametrize(
     ("keys", "reason"),
     [
@@ -117,7 +127,7 @@ def test_a_run_without_units_is_refused():
 def test_coarse_cells_warn_and_the_cells_named_suffice():
     def size(**keys):
         run = kt.solve(on_ramp(t_end="4 h", detectors=DETECTORS, **keys))
-        return kt.measure_waves(run, period=("1 h", "4 h")).wave_size
+        return kt.measure_waves(run, period=("1 h", "4 h")).wave_size.item()
 
     converged = size(cells=420)
     with pytest.warns(UserWarning, match=f"{COARSE}.*use `scheme: muscl`, or `cells: ") as caught:

@@ -158,7 +158,8 @@ def _period(speed: Array, in_queue: np.ndarray, step: float) -> tuple[float, str
         time += is_seen.sum() * step
         dips.append(is_seen[dips_in(smooth)].sum())
     if max(dips) < 2:  # a smooth queue that comes and goes is one dip
-        return math.nan, f"a period needs two dips of {PROMINENCE} km/h at one position"
+        cause = f"a period needs two dips of {PROMINENCE} km/h at one position"
+        return math.nan, f"{cause}; without them, a size and a speed may be those of the queue's ends"
     return float(time / sum(dips)), ""
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from ..cases.case import Case
 from ..cases.wave_cells import cells_for_waves
-from .answers import ANSWERS, PATTERNS, amount
+from ..outcomes.assessment import can_judge_cells
+from .answers import ANSWERS, PATTERNS, UNCHECKED, amount
 
 Run = Mapping[str, Any]
 
@@ -25,6 +26,8 @@ def lines_of_run(case: Case, run: Run) -> Iterator[str]:
     yield from _waves([run])
     yield f"Up to {_time(case, case.t_end)}: {_answers([run], case)}."
     yield f"Pattern at the end: {PATTERNS[str(run['pattern'])]}."
+    if _has_unchecked_waves(case, run):
+        yield f"Warning: {UNCHECKED}."
     if run["spills_back"]:
         yield f"A {SPILLS_BACK}."
         if case.can_lose_cars:
@@ -42,6 +45,8 @@ def lines_of_runs(cases: Sequence[Case], runs: Sequence[Run], places: Sequence[s
     yield _answers(runs, cases[0])
     patterns = Counter(PATTERNS[str(run["pattern"])] for run in runs)
     yield "at the end: " + ", ".join(f"{count:,} {name}" for name, count in sorted(patterns.items()))
+    if count := sum(map(_has_unchecked_waves, cases, runs)):
+        yield f"warning: in {count:,}, {UNCHECKED}"
     spilling = [case for case, run in zip(cases, runs, strict=True) if run["spills_back"]]
     if spilling:
         yield f"in {len(spilling):,}, a {SPILLS_BACK}"
@@ -66,7 +71,7 @@ def coarse_for_waves(cases: Sequence[Case], needs: Sequence[int], queue: str = "
 
 def _waves(runs: Sequence[Run]) -> Iterator[str]:
     """The waves of those runs in whose queue the speed dips again and again."""
-    if not (wavy := [run for run in runs if math.isfinite(run.get("wave_period", math.nan))]):
+    if not (wavy := [run for run in runs if _has_waves(run)]):
         return
 
     def span(name: str, unit: float = 1) -> str:
@@ -132,6 +137,14 @@ def _answers(runs: Sequence[Run], case: Case) -> str:
         lacking = f" (unknown in {len(runs) - len(values):,})" if 0 < len(values) < len(runs) else ""
         parts.append(f"{ANSWERS[name]} {text}{lacking}")
     return ", ".join(parts)
+
+
+def _has_waves(run: Run) -> bool:
+    return math.isfinite(run.get("wave_period", math.nan))
+
+
+def _has_unchecked_waves(case: Case, run: Run) -> bool:
+    return _has_waves(run) and not case.has_auto_cells and not can_judge_cells(case.equations)
 
 
 def _had_queue(run: Run) -> bool:
