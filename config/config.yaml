@@ -84,6 +84,21 @@ experiments:
     N: 2
     initial: {<<: *wave, mean: {linspace: [0.11, 0.81, 29]}, amplitude: 0.1}
 
+  motorway:
+    <<: *map
+    road: {top_speed: 110 km/h, jam_density: 115 veh/km}
+    closure: motorway
+    N: 2
+    epsilon: 6 s
+    domain: [0 km, 10 km]
+    initial:
+      <<: *wave
+      mean: {linspace: [18.5 veh/km, 30.5 veh/km, 13]}
+      amplitude: [2 veh/km, 10 veh/km, 18 veh/km]
+      waves: 1
+    t_end: 90 h
+    trace: {along: mean, tolerance: 0.2 veh/km}
+
   # Test 4's closures on an open road with an on-ramp
   open_road: &on_ramp
     closure: [blend_E1, blend_E2]

@@ -1,8 +1,10 @@
 import numpy as np
 import xarray as xr
+from support import summary_of
 
 from kinetic_traffic.maps.looks import LOOKS, looks_of
 from kinetic_traffic.maps.prediction import CLASSES, classify, periodic_runs, score
+from kinetic_traffic.maps.prediction_figure import per_length
 
 
 def test_classes_and_shares():
@@ -41,3 +43,15 @@ def test_classes_and_shares():
         "gridlock": 1,
         "irregular": 0,
     }
+
+
+def test_the_figure_compares_rings_of_any_length_and_units():
+    """The mean of |sin| is 2/pi."""
+    sine = {"type": "sine", "mean": 0.5, "amplitude": [0.1, 0.2]}
+    keys = {"closure": "greenshields", "N": 1, "initial": sine, "cells": 100}
+    scaled = {"domain": [[0, 1], [1, 4]], "epsilon": 1, "t_end": 1e-6}
+    road = {"top_speed": "100 km/h", "jam_density": ["100 veh/km", "150 veh/km"]}
+    physical = {"road": road, "domain": ["1 km", "3 km"], "epsilon": "1 s", "t_end": "1 ms"}
+    for more in (scaled, physical):
+        sizes = per_length(summary_of(keys | more)).I_end
+        np.testing.assert_allclose(sizes / sizes.amplitude, 2 / np.pi, rtol=1e-3)

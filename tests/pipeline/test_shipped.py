@@ -15,8 +15,10 @@ from kinetic_traffic.studies.axes import is_range
 def coarse(value, key=None):
     if key == "cells":
         return [24, 48, 96] if isinstance(value, list) else 48
-    if key in ("t_end", "trace"):
-        return min(value, 20) if key == "t_end" else value | {"max_cells": 48, "tolerance": 0.02}
+    if key == "t_end":
+        return value if isinstance(value, str) else min(value, 20)
+    if key == "trace":
+        return value | {"max_cells": 48, "tolerance": "2 veh/km" if "/" in str(value["tolerance"]) else 0.02}
     if is_range(value):
         return {kind: [*ends[:2], 3] for kind, ends in value.items()}
     return {key: coarse(item, key) for key, item in value.items()} if isinstance(value, dict) else value

@@ -80,6 +80,8 @@ def parse_unit(unit: str, kind: str) -> ParsedUnit:
         meaning = "is a share, as of the time that a detector is occupied"
     elif kind == "flow" and _parsed(f"{unit}/h"):
         meaning = "does not say how long each count took, as veh/5min does"
+    elif kind == "density" and _parsed(f"{unit}/km"):
+        meaning = "does not say on what length of road, as 22 cars/230 m does"
     else:
         meaning = "is not a known unit"
     raise ValueError(f"{quoted(unit)} {meaning}; this needs a {kind}, such as {UNITS[kind]}")
