@@ -56,6 +56,7 @@ OF_CASES: dict[Model, str] = {
     bottleneck_keys.SectionKeys: "Section",
     bottleneck_keys.RestrictionKeys: "Restriction",
     bottleneck_keys.RampKeys: "Ramp",
+    bottleneck_keys.MeterKeys: "Meter",
     bottleneck_keys.SignalKeys: "Signal",
     Detectors: "Detectors",
     table_keys.Tables: "Table",

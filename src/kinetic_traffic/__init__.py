@@ -11,10 +11,21 @@ from .errors import InputError, SolverError
 from .version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .api import fit, measure_waves, plot, read_field, solve, stability, sweep, travelling_waves
+    from .api import (
+        Simulation,
+        fit,
+        measure_waves,
+        plot,
+        read_field,
+        solve,
+        stability,
+        sweep,
+        travelling_waves,
+    )
 
 __all__ = [
     "InputError",
+    "Simulation",
     "SolverError",
     "fit",
     "measure_waves",

@@ -21,6 +21,7 @@ from .pipeline.study import experiment_keys
 from .reading.text import as_plain, quoted
 from .reading.validation import Origin, validated
 from .runs.auto_cells import AT_THE_CAP, HOLDS
+from .runs.controlled import ControlledRun
 from .runs.corridor_lines import coarse_for_waves
 from .runs.linear_theory import linear_theory
 from .runs.out_of_range import out_of_range
@@ -37,11 +38,29 @@ def solve(case: Mapping[str, Any] | str | os.PathLike[str]) -> xr.Dataset:
 
     Raises InputError for a case that is refused and SolverError for a run that breaks down.
     """
-    checked = (
-        load_case(Path(case)) if isinstance(case, str | os.PathLike) else validated(Case, as_plain(case))
-    )
+    checked = _checked(case)
     _warn_of_input([checked])
     return _with_warnings(solve_and_judge(checked), [checked])
+
+
+def _checked(case: Mapping[str, Any] | str | os.PathLike[str]) -> Case:
+    return load_case(Path(case)) if isinstance(case, str | os.PathLike) else validated(Case, as_plain(case))
+
+
+class Simulation(ControlledRun):
+    """A case that is solved piece by piece, so that a controller can look at the road and change it.
+
+    `advance` runs on. `time`, `x`, `density`, `speed`, `flow` and `waiting` show the present, in the units of
+    a run. `set` changes a key, `copy` gives a twin, and `finish` returns the run.
+    """
+
+    def __init__(self, case: Mapping[str, Any] | str | os.PathLike[str]) -> None:
+        super().__init__(_checked(case))
+        _warn_of_input([self._case])
+
+    def finish(self) -> xr.Dataset:
+        """Goes on to `t_end`, and returns what `solve` returns. Its attribute `controls` lists the sets."""
+        return _with_warnings(self._finished(), [self._case])
 
 
 def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Dataset:

@@ -19,6 +19,7 @@ from ..reading.declarations import declaration_of
 from ..reading.road import Place, Road, with_units, without_units
 from ..reading.validation import KeyedError, at_key, checked
 from ..simulation.corridor import Corridor
+from ..simulation.metering import Meter
 from ..simulation.problem import End, Problem
 from ..simulation.queues import QueueRule
 from .case_keys import CaseKeys
@@ -31,6 +32,7 @@ from .initial_spec import ExactWave, File, Noise, Sine
 from .initial_state import check_initial, initial_state
 from .lanes import initial_lanes, lanes_at_end, over_all_lanes, written_lanes
 from .macroscopic_rules import check_macroscopic
+from .meters import meters_of
 from .side_states import side_state
 from .sizes import check_sizes
 from .start import Start
@@ -104,6 +106,7 @@ class Case(CaseKeys):
             check_initial(start)
         if not self.is_plain_ring:
             build_corridor(self, self.table_series)
+        list(meters_of(self, self._quantities))
         over_all_lanes(self, self._quantities, "boundary")
         for side in self.ends:
             with at_key("boundary", side):
@@ -130,6 +133,10 @@ class Case(CaseKeys):
     @property
     def corridor(self) -> Corridor | None:
         return None if self.is_plain_ring else build_corridor(self, self.table_series)
+
+    @property
+    def meters(self) -> list[Meter]:
+        return list(meters_of(self, self._quantities)) if self.ramps else []
 
     @property
     def table_series(self) -> dict[Place, Series]:

@@ -146,6 +146,15 @@ class CaseKeys(ModelKeys):
         return self.has_bottlenecks and not (self.has_demand or self.is_ring)
 
     @property
+    def on_ramp_names(self) -> list[str]:
+        """The names in the order of a corridor's `on_ramps`."""
+        return sorted(name for name, ramp in (self.ramps or {}).items() if ramp.leaving is None)
+
+    @property
+    def off_ramp_names(self) -> list[str]:
+        return sorted((self.ramps or {}).keys() - self.on_ramp_names)
+
+    @property
     def most_lanes(self) -> float:
         return max([self.lanes or 1, *(each.lanes or 0 for each in (self.sections or {}).values())])
 

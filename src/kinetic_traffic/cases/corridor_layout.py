@@ -9,13 +9,24 @@ from ..arrays import Array
 from ..closures.capacity import greatest_flow
 from ..reading.road import Place
 from ..reading.validation import KeyedError, at_key
-from ..simulation.corridor import ALWAYS, Corridor, Demand, OffRamp, OnRamp, Restriction, Section, Signal
+from ..simulation.corridor import (
+    ALWAYS,
+    Corridor,
+    Demand,
+    OffRamp,
+    OnRamp,
+    Restriction,
+    Scheduled,
+    Section,
+    Signal,
+)
 from .bottleneck_keys import RampKeys
 from .case_keys import CaseKeys
 from .demand import DemandEnd, DemandTable, from_steps, from_table, with_noise
 from .ends import Series
 from .faces import Faces, Span, place_faces
 from .mesh import Mesh
+from .schedules import schedule_of
 
 _IF_THEY_OVERLAP = {
     "sections": "; split them, or make one an item of `restrictions`, which lie over sections",
@@ -41,14 +52,14 @@ class Layout:
             ends = sorted({0.0, self._mesh.cells, *chain(*self.spans.values())})
             self.faces = Faces({end: face for face, end in enumerate(ends)}, np.array(ends))
         self.sections = {
-            name: Section(self._cells("sections", name), keys.lanes, keys.speed_limit, keys.during or ALWAYS)
+            name: Section(self._cells("sections", name), keys.lanes, None, keys.during or ALWAYS)
             for name, keys in sorted((case.sections or {}).items())
         }
         self.restrictions = {
             name: Restriction(
                 self._cells("restrictions", name),
                 1 if keys.lanes_open is None else keys.lanes_open,
-                keys.speed_limit or 1,
+                1,
                 keys.during or ALWAYS,
             )
             for name, keys in sorted((case.restrictions or {}).items())
@@ -56,7 +67,7 @@ class Layout:
 
     @property
     def road(self) -> Corridor:
-        """With its lanes and speed limits alone."""
+        """The road with its lanes alone."""
         sections, restrictions = list(self.sections.values()), list(self.restrictions.values())
         return Corridor(self._case.lanes or 1, sections, restrictions=restrictions)
 
@@ -102,13 +113,20 @@ class Layout:
 def build_corridor(case: CaseKeys, tables: Mapping[Place, Series], layout: Layout | None = None) -> Corridor:
     layout, on_ramps, off_ramps = layout or Layout(case), [], []
     ramp_shares, signals = layout.ramp_shares(), layout.signals()
+
+    def scheduled(kind: str, name: str, key: str, default: float) -> Scheduled:
+        spec = getattr(getattr(case, kind)[name], key)
+        return (
+            default if spec is None else schedule_of(spec, (kind, name, key), tables, case.road, case.t_end)
+        )
+
     for name, shares in ramp_shares.items():
         ramp = (case.ramps or {})[name]
         if ramp.leaving is None:
-            capacity = greatest_flow(case.built_closure())[1] if ramp.capacity is None else ramp.capacity
+            capacity = scheduled("ramps", name, "capacity", greatest_flow(case.built_closure())[1])
             on_ramps.append(OnRamp(shares, _demand(case, tables, ("ramps", name), ramp), capacity))
         else:
-            off_ramps.append(OffRamp(shares, ramp.leaving))
+            off_ramps.append(OffRamp(shares, scheduled("ramps", name, "leaving", 0), ramp.at))
     left = case.ends.get("left", "free")
     in_first_cell = [
         *(place for place, each in layout.temporary_items.items() if each.cells.start == 0),
@@ -119,6 +137,14 @@ def build_corridor(case: CaseKeys, tables: Mapping[Place, Series], layout: Layou
         cause = "touches a free end, whose inflow copies the first cell; give boundary.left a demand"
         raise KeyedError(in_first_cell[0], cause)
     return layout.road._replace(
+        sections=[
+            each._replace(speed_limit=scheduled("sections", name, "speed_limit", 1))
+            for name, each in layout.sections.items()
+        ],
+        restrictions=[
+            each._replace(speed_limit=scheduled("restrictions", name, "speed_limit", 1))
+            for name, each in layout.restrictions.items()
+        ],
         on_ramps=on_ramps,
         off_ramps=off_ramps,
         signals=list(signals.values()),

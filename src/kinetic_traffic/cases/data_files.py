@@ -61,7 +61,9 @@ def repairs(case: Case) -> list[str]:
 
 
 def _name(place: Place) -> str:
-    return f"{place[1]} end" if place[0] == "boundary" else f"ramp {place[1]}"
+    if place[0] == "boundary":
+        return f"{place[1]} end"
+    return f"ramp {place[1]}" if place[-1] == "demand" else ".".join(map(str, place))
 
 
 def doubts(case: Case) -> list[str]:

@@ -14,7 +14,7 @@ from ..reading.quantities import split_quantity, to_quantity
 from ..reading.road import Road
 from ..reading.text import to_number
 from ..reading.validation import Count, Number, Strict, TextKeys, at_key
-from ..simulation.corridor import Demand
+from ..simulation.corridor import Demand, Steps
 from ..tables.table_keys import Tables
 
 # A table's flow is linear between its rows. It is taken as constant over this many parts of each interval.
@@ -25,18 +25,19 @@ class DemandTable(Tables):
     """A table of t and the flow, linear between its rows."""
 
 
-def _form(value: Any) -> str:
+def form_of(value: Any) -> str:
+    """Whether a key that may change over time is written as one value, as steps or as a table."""
     if isinstance(value, Mapping):
         return "<table>" if any(str(key)[:1].isalpha() for key in value) else "<steps>"
-    return "<table>" if isinstance(value, DemandTable) else "<flow>"
+    return "<table>" if isinstance(value, Tables) else "<value>"
 
 
 Flow = Annotated[Number, Field(ge=0), Unit("flow")]
 DemandSpec = Annotated[
-    Annotated[Flow, Tag("<flow>")]
+    Annotated[Flow, Tag("<value>")]
     | Annotated[dict[str, Flow], Field(min_length=1), TextKeys, Tag("<steps>")]
     | Annotated[DemandTable, Tag("<table>")],
-    Discriminator(_form),
+    Discriminator(form_of),
 ]
 
 
@@ -60,18 +61,24 @@ class DemandEnd(Strict):
     """A random factor on the demand."""
 
 
-def from_steps(steps: Mapping[str, float], road: Road | None, t_end: float) -> Demand:
-    flows: dict[float, float] = {}
-    for written, flow in steps.items():
+def timed_steps(steps: Mapping[str, float], road: Road | None, t_end: float) -> Steps:
+    """The steps that begin before t_end, from `{time: value}` as it is written."""
+    values: dict[float, float] = {}
+    for written, value in steps.items():
         with at_key(written):
             time = _time_of(written, road)
-            if time in flows:
+            if time in values:
                 raise ValueError("another step begins at the same time")
-        flows[time] = flow
-    if min(flows) != 0:
+        values[time] = value
+    if min(values) != 0:
         raise ValueError("the first step must begin at time 0")
-    starts = sorted(time for time in flows if time < t_end)
-    return _accumulated(np.append(starts, t_end), np.array([flows[time] for time in starts]))
+    starts = sorted(time for time in values if time < t_end)
+    return Steps(np.array(starts, float), np.array([values[time] for time in starts]))
+
+
+def from_steps(steps: Mapping[str, float], road: Road | None, t_end: float) -> Demand:
+    starts, flows = timed_steps(steps, road, t_end)
+    return _accumulated(np.append(starts, t_end), flows)
 
 
 def from_table(times: Array, flows: Array, t_end: float) -> Demand:

@@ -140,6 +140,21 @@ def flow_of(table: Traffic, start: float, t_end: float) -> Series:
     return Series(*_known_rows(times, table.durations, {"q": q}, is_known), repairs)
 
 
+def fractions_of(table: Traffic, start: float, t_end: float, key: str) -> Series:
+    """A table's speed limits or shares over the time of a run, with gaps bridged."""
+    times, values = _times_from(table, start), table.values.get("u")
+    with about(table.name):
+        if values is None:
+            raise ValueError(f"needs a column named {key}; {table.found}")
+        is_known = ~np.isnan(values)
+        if (is_wrong := (values > 1 + 1e-9) | ((values == 0) & (key == "speed_limit"))).any():
+            bounds = "from 0 to 1" if key == "leaving" else "above 0 and at most the top speed, with its unit"
+            raise ValueError(f"line {table.lines[is_wrong.argmax()]}: {key} must be {bounds}")
+        _require_cover(times, table.durations, is_known, t_end)
+    repairs = {"rows with gaps bridged": int((~is_known).sum())}
+    return Series(*_known_rows(times, table.durations, {key: values.clip(max=1)}, is_known), repairs)
+
+
 def _known_rows(
     times: Array, durations: Array, values: Mapping[str, Array], is_known: np.ndarray
 ) -> tuple[Array, dict[str, Array]]:

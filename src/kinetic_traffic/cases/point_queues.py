@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..closures.capacity import greatest_flow
+from ..simulation.corridor import Scheduled, Steps
 from .case import Case
 from .corridor_layout import Layout, build_corridor
 
@@ -37,11 +38,10 @@ class PointQueues:
         # The cars so far, by [stretch, time]
         self.joining, self.staying = np.zeros((stretches, TIMES + 1)), np.ones(stretches)
         for ramp in corridor.on_ramps:
-            self.joining += np.outer(
-                ramp.shares, _served(np.interp(times, *ramp.demand), ramp.capacity * times)
-            )
+            most = np.append(0, _over_time(ramp.capacity, times).cumsum() * self.step)
+            self.joining += np.outer(ramp.shares, _served(np.interp(times, *ramp.demand), most))
         for each in corridor.off_ramps:
-            self.staying *= (1 - each.leaving) ** each.shares
+            self.staying *= (1 - _over_time(each.leaving, times).mean()) ** each.shares
         if corridor.demand:
             self._arriving = np.interp(times, *corridor.demand)
         else:
@@ -68,6 +68,13 @@ class PointQueues:
             if edge < len(self.staying):
                 cars = passed[edge] * self.staying[edge] + self.joining[edge]
         return passed, delays
+
+
+def _over_time(value: Scheduled, times: Array) -> Array:
+    """A value in the middle of each interval between these times."""
+    if isinstance(value, Steps):
+        return value.values[np.searchsorted(value.times, (times[:-1] + times[1:]) / 2, "right") - 1]
+    return np.full(len(times) - 1, value)
 
 
 def _served(arrived: Array, most: Array) -> Array:

@@ -1,4 +1,6 @@
-"""A case's tables over time, those of its ends and of its demands, on one clock."""
+"""A case's tables over time, those of its ends, demands and schedules, on one clock."""
+
+from collections.abc import Iterator
 
 from ..reading.road import Place
 from ..reading.units import asking_for
@@ -7,8 +9,12 @@ from ..tables.table_keys import Tables
 from ..tables.traffic_table import Traffic, about, read_traffic
 from .case_keys import CaseKeys
 from .demand import DemandEnd, DemandTable
-from .ends import EndTable, Series, flow_of, start_times, states_of
+from .ends import EndTable, Series, flow_of, fractions_of, start_times, states_of
 from .lanes import lanes_at_end
+from .schedules import ScheduleTable
+
+# What the reader takes each schedule's column for. A share reads like a speed without a unit.
+_READ_AS = {"capacity": "q", "speed_limit": "u", "leaving": "u"}
 
 
 def read_tables(case: CaseKeys) -> dict[Place, tuple[Tables, Traffic]]:
@@ -22,7 +28,31 @@ def read_tables(case: CaseKeys) -> dict[Place, tuple[Tables, Traffic]]:
         if isinstance(spec, EndTable | DemandTable):
             with at_key(*place):
                 tables[place] = spec, read_traffic(spec, "t", case.road, case.most_lanes)
+    for place, schedule in _schedules(case):
+        with at_key(*place):
+            tables[place] = schedule, _read_schedule(case, schedule, place[-1])
     return tables
+
+
+def _schedules(case: CaseKeys) -> Iterator[tuple[tuple[str, str, str], ScheduleTable]]:
+    for kind in ("sections", "restrictions", "ramps"):
+        for name, item in (getattr(case, kind) or {}).items():
+            for key in _READ_AS:
+                if isinstance(spec := getattr(item, key, None), ScheduleTable):
+                    yield (kind, name, key), spec
+
+
+def _read_schedule(case: CaseKeys, spec: ScheduleTable, key: str) -> Traffic:
+    """The column is named like the key, unless `columns` says otherwise, or else like its quantity."""
+    columns = spec.columns or {key: key}
+    if isinstance(columns, dict):
+        columns = {_READ_AS.get(name, name): column for name, column in columns.items()}
+    try:
+        return read_traffic(spec.model_copy(update={"columns": columns}), "t", case.road)
+    except ValueError as error:
+        if spec.columns or "which it does not have" not in str(error):
+            raise
+    return read_traffic(spec, "t", case.road)
 
 
 def read_series(case: CaseKeys) -> dict[Place, Series]:
@@ -37,6 +67,8 @@ def read_series(case: CaseKeys) -> dict[Place, Series]:
             if isinstance(spec, EndTable):
                 lanes = lanes_at_end(case, str(place[1])) if table.over_all_lanes else 1
                 series[place] = states_of(table.per_lane(lanes), start, case.t_end)
+            elif isinstance(spec, ScheduleTable) and place[-1] != "capacity":
+                series[place] = fractions_of(table, start, case.t_end, str(place[-1]))
             else:
                 series[place] = flow_of(table, start, case.t_end)
                 with about(table.name):

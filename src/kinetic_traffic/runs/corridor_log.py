@@ -35,6 +35,7 @@ class CorridorLog(Callback):
         self._late_changes: set[int] = set()
         self._sketch = SpeedSketch(case.samples, case.mesh.cells)
         self._queued_cells: list[np.ndarray] = []
+        self._ramp_counts: list[Array] = []
 
     def note_late(self, block: Snapshots) -> None:
         """Takes the road at some of the `late_times`."""
@@ -46,7 +47,8 @@ class CorridorLog(Callback):
         first = sum(map(len, self._queued_cells))
         self._sketch.take_block(first, block.lanes * block.rho, block.lanes * block.q)
         self._queued_cells.append(_queued_and_merging(block)[0].sum(axis=1))
-        series = dict(zip(COUNTS, block.counts.T, strict=True))
+        self._ramp_counts.append(block.counts[:, len(COUNTS) :])
+        series = dict(zip(COUNTS, block.counts.T, strict=False))
         if self._case.is_ring:
             del series["cars_in"], series["cars_out"]
         return series
@@ -55,12 +57,28 @@ class CorridorLog(Callback):
         answers, markers = self._answers(), self._corridor.packed.markers
         # A sample between two looks of the kernel's can catch one more cell.
         queue = np.minimum(np.concatenate(self._queued_cells) * self._case.mesh.dx, answers["max_queue"])
-        return {name: ((), value) for name, value in answers.items()} | {
-            "queue_length": (("time",), queue),
-            "travel_time": (("time",), self._followed.series(markers)),
-            "mean_travel_time": ((), self._followed.mean(markers)),
-            "speed_sketch": (SKETCH_DIMS, self._sketch.percent),
-            "lanes": (("x",), self._solver.lanes),
+        return (
+            {name: ((), value) for name, value in answers.items()}
+            | self._ramps()
+            | {
+                "queue_length": (("time",), queue),
+                "travel_time": (("time",), self._followed.series(markers)),
+                "mean_travel_time": ((), self._followed.mean(markers)),
+                "speed_sketch": (SKETCH_DIMS, self._sketch.percent),
+                "lanes": (("x",), self._solver.lanes),
+            }
+        )
+
+    def _ramps(self) -> Results:
+        names = [*self._case.on_ramp_names, *self._case.off_ramp_names]
+        if not names:
+            return {}
+        counts = np.concatenate(self._ramp_counts)
+        flows = (np.diff(counts[:, ::2], axis=0) / np.diff(self._case.times)[:, None]).clip(0)
+        return {
+            "ramp": (("ramp",), np.array(names, object)),
+            "ramp_flow": (("time", "ramp"), np.vstack([flows[:1], flows])),
+            "ramp_waiting": (("time", "ramp"), counts[:, 1::2]),
         }
 
     def _answers(self) -> dict[str, Any]:

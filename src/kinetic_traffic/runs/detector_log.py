@@ -1,6 +1,7 @@
 """Virtual detectors. Counts follow from what entered the road and what is on it, so they are exact."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,20 +12,27 @@ from ..simulation.driver import Callback, Results
 from ..simulation.solver import Solver
 
 
-def probes_of(detectors: Detectors, mesh: Mesh) -> tuple[list[int], Array]:
-    """The cells behind and then ahead of the detectors, and each detector's position, counted in cells."""
-    in_cells = (np.array(detectors.at) - mesh.start) / (mesh.end - mesh.start) * mesh.cells
-    behind = np.floor(in_cells - 0.5).astype(int)
+def probes_of(positions: Sequence[float], mesh: Mesh) -> tuple[list[int], Array]:
+    """The cells behind and then ahead of these positions, and the weight of each cell that is ahead."""
+    beyond_first_centre = _in_cells(positions, mesh) - 0.5
+    behind = np.floor(beyond_first_centre).astype(int)
     pairs = np.concatenate([behind, behind + 1])
-    return (pairs % mesh.cells if mesh.periodic else pairs.clip(0, mesh.cells - 1)).tolist(), in_cells
+    return (
+        pairs % mesh.cells if mesh.periodic else pairs.clip(0, mesh.cells - 1)
+    ).tolist(), beyond_first_centre - behind
+
+
+def _in_cells(positions: Sequence[float], mesh: Mesh) -> Array:
+    return (np.array(positions) - mesh.start) / (mesh.end - mesh.start) * mesh.cells
 
 
 class DetectorLog(Callback):
+    """Reads the detectors at each interval. Their cells are the first of the solver's probes."""
+
     def __init__(self, detectors: Detectors, mesh: Mesh, t_end: float, solver: Solver) -> None:
         self.times, self.at = detectors.times(t_end), np.array(detectors.at)
         self._dx, self._solver = mesh.dx, solver
-        self._in_cells = probes_of(detectors, mesh)[1]
-        self._weight = self._in_cells - 0.5 - np.floor(self._in_cells - 0.5)
+        self._in_cells, self._weight = _in_cells(detectors.at, mesh), probes_of(detectors.at, mesh)[1]
         self._totals: list[Array] = []  # at each time: the cars that passed, and the integral of the density
 
     @property
@@ -37,7 +45,7 @@ class DetectorLog(Callback):
         solver = self._solver
         upstream = np.append(0, np.cumsum(solver.density * self._dx - solver.net_joined))
         passed = solver.crossed[0] - np.interp(self._in_cells, np.arange(len(upstream)), upstream)
-        behind, ahead = solver.density_time.reshape(2, -1)
+        behind, ahead = solver.density_time[: 2 * len(self.at)].reshape(2, -1)
         self._totals.append(np.array([passed, behind + self._weight * (ahead - behind)]))
 
     def results(self) -> Results:

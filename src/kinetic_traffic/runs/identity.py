@@ -25,6 +25,8 @@ _ONLY_FOR_CORRIDORS = (
     "cases.corridor_layout",
     "cases.demand",
     "cases.ends",
+    "cases.meters",
+    "cases.schedules",
     "cases.wave_cells",
     "models.kinetic.merging",
     "runs.corridor_log",
@@ -33,6 +35,7 @@ _ONLY_FOR_CORRIDORS = (
     "simulation.bottlenecks",
     "simulation.corridor",
     "simulation.corridor_state",
+    "simulation.metering",
     "simulation.queue_watch",
 )
 # These also act on a table's arrays after they are read, so a run with a table hashes them.

@@ -16,6 +16,8 @@ from ..simulation.driver import Driver, Sampler
 
 def lwr_beside(run: xr.Dataset) -> xr.DataArray:
     """The density of the LWR model over the run's time and x."""
+    if run.attrs.get("controls", "[]") != "[]":
+        raise InputError("LWR cannot be laid over a controlled run, since its controller would act otherwise")
     case = stored_case(json.loads(run.case))
     jam, closure = scale_of(case.road, "density"), case.built_closure()
     try:

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable
+from copy import deepcopy
 from functools import cache
 from importlib.metadata import version
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
@@ -16,6 +17,7 @@ from ..cases.initial_spec import File
 from ..errors import SolverError
 from ..simulation.diagnostics import symmetry
 from ..simulation.driver import Callback, Driver
+from ..simulation.metering import Metering
 from .corridor_log import CorridorLog
 from .datasets import described
 from .detector_log import DetectorLog, probes_of
@@ -40,7 +42,12 @@ class Recording:
 
     def __init__(self, case: Case, progress: Progress) -> None:
         self.case, problem = case, case.problem
-        probes = probes_of(case.detectors, case.mesh)[0] if case.detectors else []
+        probes = probes_of(case.detectors.at, case.mesh)[0] if case.detectors else []
+        meters = []
+        for meter in case.meters:
+            cells, (ahead,) = probes_of([meter.at], case.mesh)
+            meters.append((meter, [len(probes), len(probes) + 1], np.array([1 - ahead, ahead])))
+            probes += cells
         followed = FollowedCars(case) if problem.corridor else None
         starts = followed.starts if followed else ()
         self.solver = solver = case.equations.solver(problem, progress, probes, starts)
@@ -50,6 +57,7 @@ class Recording:
         self.recorder = Recorder(case, solver, corridor_log, self._waves)
         detector_log = DetectorLog(case.detectors, case.mesh, case.t_end, solver) if case.detectors else None
         callbacks: list[Callback | None] = [self.recorder, corridor_log, detector_log]
+        callbacks += [Metering(meter, solver, own, weights) for meter, own, weights in meters]
         self.driver = Driver(solver, [each for each in callbacks if each], case.t_end)
 
     def advance(self, until: float = math.inf) -> None:
@@ -57,6 +65,11 @@ class Recording:
             self.driver.advance(until)
         except FloatingPointError as error:
             raise SolverError(f"{error}\ncase: {to_json(self.case.canonical)}") from None
+
+    def copy(self) -> Self:
+        """An independent run in the same state."""
+        constants = [self.case, self.case.equations, *self.solver.constants()]
+        return deepcopy(self, {id(each): each for each in constants})
 
     def dataset(self) -> xr.Dataset:
         case, (f, gap) = self.case, self.solver.distribution

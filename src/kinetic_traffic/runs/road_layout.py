@@ -95,8 +95,13 @@ def _states_at(case: Case, x: float) -> Iterator[tuple[float, float]]:
         now = [each for each, (begin, end) in here if begin <= time < end]
         lanes = (each.lanes for each in now if isinstance(each, SectionKeys) and each.lanes)
         shares = (each.lanes_open for each in now if isinstance(each, RestrictionKeys) and each.lanes_open)
-        limit = min((each.speed_limit for each in now if each.speed_limit is not None), default=1)
+        limit = min((limit for each in now for limit in _values(each.speed_limit)), default=1)
         yield next(lanes, case.lanes or 1) * next(shares, 1), limit
+
+
+def _values(limit: object) -> list[float]:
+    """The values that a speed limit is written with. Those of a table are not at hand."""
+    return [limit] if isinstance(limit, float) else list(limit.values()) if isinstance(limit, dict) else []
 
 
 def _stretches(case: Case) -> list[tuple[str, SectionKeys | RestrictionKeys]]:
@@ -110,7 +115,10 @@ def _section(case: Case, name: str, keys: SectionKeys | RestrictionKeys) -> Item
     if isinstance(keys, RestrictionKeys) and keys.lanes_open is not None:
         details.append(f"{100 * keys.lanes_open:.0f} % open")
     if keys.speed_limit is not None:
-        details.append(f"limit {_quantity(case, keys.speed_limit, 'speed')}")
+        limit = keys.speed_limit
+        details.append(
+            f"limit {_quantity(case, limit, 'speed')}" if isinstance(limit, float) else "variable limit"
+        )
     if keys.during:
         begin, end = keys.during
         unit = units.suiting(min(end, case.t_end), UNITS["time"] if case.road else "1")
@@ -122,9 +130,10 @@ def _section(case: Case, name: str, keys: SectionKeys | RestrictionKeys) -> Item
 def _ramp(case: Case, name: str, keys: RampKeys) -> Item:
     start, end = keys.at - keys.length / 2, keys.at + keys.length / 2
     if keys.leaving is not None:
-        return Item("off-ramp", name, f"{100 * keys.leaving:.3g} % leave", start, end, [])
+        share = f"{100 * keys.leaving:.3g} %" if isinstance(keys.leaving, float) else "cars"
+        return Item("off-ramp", name, f"{share} leave", start, end, [])
     demand = _quantity(case, keys.demand, "flow") if isinstance(keys.demand, float | int) else "cars"
-    return Item("on-ramp", name, f"{demand} join", start, end, [])
+    return Item("on-ramp", name, f"{demand} join" + (", metered" if keys.meter else ""), start, end, [])
 
 
 def _signal(case: Case, name: str, keys: SignalKeys) -> Item:

@@ -201,6 +201,10 @@ def _detectors(ax: Axes, run: xr.Dataset, kind: str) -> None:
 
 def _title(run: xr.Dataset) -> str:
     lines = typeset.case_lines(json.loads(run.case))
+    if settings := json.loads(run.attrs.get("controls", "[]")):
+        lines.append(
+            "controlled: " + style.plain(", ".join(dict.fromkeys(each["path"] for each in settings)))
+        )
     if "regime" in run.attrs:
         regime = REGIMES.get(run.regime) if run.outcome == "persists" else None
         lines.append(f"outcome: {run.outcome}" + (f", {regime}" if regime else ""))

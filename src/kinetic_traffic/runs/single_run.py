@@ -5,8 +5,10 @@ import xarray as xr
 from ..cases.case import Case
 from ..cases.slips import warnings_about_cases
 from ..models.kinetic.locking import LOCKING
-from ..outcomes.assessment import Run, assess, can_judge_cells, outcome_and_regime
+from ..outcomes.assessment import Run, assess, can_judge_cells
+from ..outcomes.controlled_ring import outcome_of_ring
 from ..outcomes.thresholds import OutcomeRule
+from ..simulation.corridor import Corridor
 from .answers import (
     UNCHECKED,
     outcome_text,
@@ -21,16 +23,19 @@ from .variables import to_scaled
 
 
 def solve_and_judge(case: Case, progress: Progress = lambda time: None) -> xr.Dataset:
-    """Solves one case, and adds the outcome and the regime if it is a plain ring.
+    """Solves one case, and adds the outcome and the regime if it is a ring.
 
     A study's run files lack the outcome, so that a new rule for it solves nothing again.
     """
-    run = solve_case(case, progress)
-    if not case.is_plain_ring:
+    return judged(case, solve_case(case, progress))
+
+
+def judged(case: Case, run: xr.Dataset, last_road: Corridor | None = None) -> xr.Dataset:
+    """A run with the outcome and the regime of a ring. A controller may have left it on another road."""
+    if not case.is_ring:
         return run
-    return run.assign_attrs(
-        outcome_and_regime(case.on_cells(run.sizes["x"]), _scaled(case, run), OutcomeRule().model_dump())
-    )
+    case, rule = case.on_cells(run.sizes["x"]), OutcomeRule().model_dump()
+    return run.assign_attrs(outcome_of_ring(case, _scaled(case, run), last_road or case.corridor, rule))
 
 
 def closing_line(case: Case, run: xr.Dataset) -> str:

@@ -52,6 +52,7 @@ COORDINATES = {
     "detector_time": Variable("time", long_name="end of the detectors' interval"),
     "probe": Variable("position", long_name="position of the probe"),
     "probe_time": Variable("time", long_name="end of the probes' minute"),
+    "ramp": Variable(long_name="name of the ramp"),
     "sketch_time": Variable(long_name="time, as a share of t_end"),
     "sketch_x": Variable(long_name="middle of a part of the road, as a share of its length"),
 }
@@ -63,6 +64,8 @@ OF_RUNS = {
     "distribution": Variable("density", long_name="density of cars at each velocity"),
     "lanes": Variable(long_name="final number of lanes"),
     "probe_speed": Variable("speed", long_name="speed from which waves are measured, if not from detectors"),
+    "ramp_flow": Variable("flow", long_name="mean flow on or off by a ramp since the sample before"),
+    "ramp_waiting": Variable("cars", long_name="cars that wait on a ramp"),
     "mean_flow": Variable("flow", long_name="mean flow"),
     "amplitude": Variable("density", long_name="half the range of the density"),
     "pattern_speed": Variable("speed", long_name="cov(q, rho) / var(rho), the speed of a travelling wave"),

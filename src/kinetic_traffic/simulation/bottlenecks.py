@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..closures.transforms import EMPTY
+from .clock import COUNTS
 from .compilation import inlined
 from .corridor import FULLEST_MERGE
 from .memory_layout import GHOSTS, Indices
@@ -52,6 +53,8 @@ QUEUE = np.dtype(
         ("offer", "f8"),  # the flow that would enter
     ]
 )
+# The part of one off-ramp in one special cell: its share of the cars that turn off there.
+EXIT_PART = np.dtype([("special", "u8"), ("ramp", "u8"), ("share", "f8")])
 SIGNAL = np.dtype([("cycle", "f8"), ("green", "f8"), ("offset", "f8"), ("open", "f8")])
 TOTALS = np.dtype(
     [
@@ -83,6 +86,8 @@ class Bottlenecks(NamedTuple):
     queues: Any
     arrivals: Array  # [row, (time, cars)]
     corners: Array  # times at which a demand jumps, and then inf
+    exit_parts: Any
+    exited: Array  # the cars that have left, by off-ramp
     signals: Any
     totals: Any
     net_joined: Array  # by cell, the cars that have joined less those that have turned off
@@ -174,6 +179,10 @@ def end_step(road: Bottlenecks, old: Array, time: float, dt: float, dx: float) -
         if cell.signal_ahead or cell.open_ahead < 1:
             road.flows[cell.place, 0, cell.stretch] = cell.leaving
             road.empty_speeds[cell.cell] = cell.empty_speed * road.signals[cell.signal_ahead].open
+    for i in range(len(road.exit_parts)):
+        part = road.exit_parts[i]
+        cell = road.special[part.special]
+        road.exited[part.ramp] += part.share * dt * cell.lanes * cell.turning_off * cell.entering
     for i in range(len(road.queues)):
         queue = road.queues[i]
         queue.arrived += queue.arriving
@@ -201,6 +210,13 @@ def note_counts(
     totals = road.totals[0]
     for i, cars in enumerate((cars_in, cars_out, totals.waiting, totals.joined, totals.left)):
         counts[sample, i] += weight * cars
+    column = len(COUNTS)
+    for i in range(1, len(road.queues)):
+        counts[sample, column] += weight * (road.queues[i].arrived - road.queues[i].waiting)
+        counts[sample, column + 1] += weight * road.queues[i].waiting
+        column += 2
+    for i in range(len(road.exited)):
+        counts[sample, column + 2 * i] += weight * road.exited[i]
 
 
 @inlined

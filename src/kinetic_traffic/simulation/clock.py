@@ -18,7 +18,8 @@ CLOCK = np.dtype(
     ]
 )
 Clock: TypeAlias = Any
-# What is noted of a corridor at each sample.
+# What is noted of a corridor at each sample. Then follow, for each on-ramp and then each off-ramp, the
+# cars that have used it and those that wait.
 COUNTS = ("cars_in", "cars_out", "cars_waiting", "cars_joined", "cars_left")
 
 

@@ -5,7 +5,7 @@ The paper has none of these. States are per lane, and flows and counts of cars a
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -23,10 +23,26 @@ class Demand(NamedTuple):
     arrived: Array
 
 
+class Steps(NamedTuple):
+    """Values that each hold from their time until the next. The first time is 0."""
+
+    times: Array
+    values: Array
+
+
+Scheduled: TypeAlias = float | Steps
+
+
+def value_at(value: Scheduled, time: float) -> float:
+    if isinstance(value, Steps):
+        return float(value.values[np.searchsorted(value.times, time, "right") - 1])
+    return value
+
+
 class Section(NamedTuple):
     cells: slice
     lanes: float | None = None
-    speed_limit: float | None = None
+    speed_limit: Scheduled | None = None
     during: tuple[float, float] = ALWAYS
 
 
@@ -35,19 +51,20 @@ class Restriction(NamedTuple):
 
     cells: slice
     lanes_open: float = 1  # as a share. At 0 no car enters, and those inside drive on in all lanes.
-    speed_limit: float = 1
+    speed_limit: Scheduled = 1
     during: tuple[float, float] = ALWAYS
 
 
 class OnRamp(NamedTuple):
     shares: Array  # of its length in each cell. No two on-ramps share a cell.
     demand: Demand
-    capacity: float  # the most flow that it lets on
+    capacity: Scheduled  # the most flow that it lets on
 
 
 class OffRamp(NamedTuple):
     shares: Array
-    leaving: float
+    leaving: Scheduled
+    at: float = 0  # its place, which orders those that share a cell
 
 
 class Signal(NamedTuple):
@@ -76,11 +93,11 @@ class Corridor(NamedTuple):
                 if section.lanes is not None:
                     lanes[section.cells] = section.lanes
                 if section.speed_limit is not None:
-                    limits[section.cells] = section.speed_limit
+                    limits[section.cells] = value_at(section.speed_limit, time)
         for each in self.restrictions:
             if each.during[0] <= time < each.during[1]:
                 lanes[each.cells] *= each.lanes_open or 1
-                limits[each.cells] = np.minimum(limits[each.cells], each.speed_limit)
+                limits[each.cells] = np.minimum(limits[each.cells], value_at(each.speed_limit, time))
         return lanes, limits
 
     def closed(self, time: float) -> list[slice]:
@@ -89,5 +106,10 @@ class Corridor(NamedTuple):
         return [each.cells for each in now if each.lanes_open == 0]
 
     def next_change(self, time: float) -> float:
-        spans = [each.during for each in self.sections] + [each.during for each in self.restrictions]
-        return min((at for span in spans for at in span if at > time), default=math.inf)
+        stretches: list[Section | Restriction] = [*self.sections, *self.restrictions]
+        values = [each.speed_limit for each in stretches] + [each.capacity for each in self.on_ramps]
+        values += [each.leaving for each in self.off_ramps]
+        times = [at for each in stretches for at in each.during if at > time]
+        for steps in (each for each in values if isinstance(each, Steps)):
+            times += steps.times[np.searchsorted(steps.times, time, "right") :][:1].tolist()
+        return min(times, default=math.inf)

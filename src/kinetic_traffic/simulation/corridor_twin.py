@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from .corridor import FULLEST_MERGE, Corridor, Demand, Signal
+from .corridor import FULLEST_MERGE, Corridor, Demand, Signal, value_at
 
 
 class CorridorTwin:
@@ -13,7 +13,7 @@ class CorridorTwin:
         self.corridor, self.dx, self.periodic = corridor, dx, periodic
         self.lanes, self.limits = corridor.lanes_and_limits(cells, 0)
         self.queues = [(corridor.demand, self.lanes[0] * lane_capacity)]
-        self.queues += [(ramp.demand, ramp.capacity) for ramp in corridor.on_ramps]
+        self.queues += [(ramp.demand, value_at(ramp.capacity, 0)) for ramp in corridor.on_ramps]
         self.entered = self.entering = np.zeros(len(self.queues))
 
     def offers(self, t: float, dt: float) -> Array:
@@ -39,7 +39,9 @@ class CorridorTwin:
         through = flows * green * np.minimum(padded[:-1], padded[1:])
         if corridor.demand:
             through[0] = min(offers[0], green[0] * lanes[0] * supply)
-        staying = np.prod([(1 - ramp.leaving) ** ramp.shares for ramp in corridor.off_ramps], axis=0)
+        staying = np.prod(
+            [(1 - value_at(ramp.leaving, 0)) ** ramp.shares for ramp in corridor.off_ramps], axis=0
+        )
         self.passing = staying * through[:-1] / lanes, through[1:] / lanes  # into and out of one lane
         surplus = nu * (self.passing[0] - flows[:-1])
         stopped = nu * (flows[1:] - self.passing[1]) + surplus.clip(0)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Array
 from ..closures.capacity import greatest_flow
 from ..closures.transforms import EMPTY, LEAST_GAP, f_from_N
-from .bottlenecks import Bottlenecks, begin_step, correction, end_step
+from .bottlenecks import Bottlenecks, begin_step, correction, end_step, note_counts
 from .clock import Samples
 from .compilation import kernel
 from .memory_layout import GHOSTS, Layout
@@ -80,7 +80,9 @@ class NumpySolver(Solver):
     def _march(self, halt: float, samples: Samples, taken: int) -> int:
         times = samples.times
         for _ in range(STEPS_PER_CALL):
-            time, earlier = self.time, self._observed()
+            time = self.time
+            is_near = taken < len(times) and times[taken] <= time + self.problem.dx  # no step is longer
+            earlier = self._observed() if is_near else ()
             if time < halt and (taken == len(times) or time < times[taken]):
                 landings = self.corridor.packed.corners if self.corridor else times
                 self._step_towards(landings[landings > time].min(initial=halt))
@@ -95,9 +97,10 @@ class NumpySolver(Solver):
 
     def _observed(self) -> tuple[Array, Array, Array]:
         """The present rho, q and counts."""
-        names = ("waiting", "joined", "left")
-        outside = [self.corridor.totals[name] if self.corridor else 0 for name in names]
-        return self._state[0], self._state[1], np.array([*self._crossed, *outside])
+        counts = np.zeros((1, self._count_columns))
+        if self.corridor:
+            _count(self.corridor.packed, self._crossed, counts)
+        return self._state[0], self._state[1], counts[0]
 
     def _step_towards(self, until: float) -> None:
         time, dx, old = self.time, self.problem.dx, self._state[0]
@@ -123,7 +126,7 @@ class NumpySolver(Solver):
             through_ends = np.array(_finish(road, (1 - padded[0]).reshape(-1, 1, 1), rho, q, time, dt, dx))
         self._state = np.array([rho, q])
         self._crossed += dt * through_ends
-        self._density_time += dt / 2 * (self.lanes * (old + rho))[self._probes]
+        self._density_time += dt / 2 * (self.lanes * (old + rho))[self.probes]
         self.clock["time"] = until if dt == until - time else time + dt
         self.clock["steps"] += 1
         self._note_extremes()
@@ -146,6 +149,11 @@ class NumpySolver(Solver):
 @kernel
 def _begin(road: Bottlenecks, time: float, dt: float) -> None:
     begin_step(road, time, dt)
+
+
+@kernel
+def _count(road: Bottlenecks, crossed: Array, counts: Array) -> None:
+    note_counts(road, crossed[0], crossed[1], counts, 0, 1.0)
 
 
 @kernel

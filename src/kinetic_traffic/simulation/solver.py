@@ -54,7 +54,9 @@ class Solver(ABC):
 
         self.problem, self.cells, self._progress = problem, problem.initial.shape[1], progress
         self.corridor = CorridorState(problem, layout, marker_starts) if problem.corridor else None
-        self._probes = np.array(probes, np.int64)
+        ramps = len(problem.corridor.on_ramps) + len(problem.corridor.off_ramps) if problem.corridor else 0
+        self._count_columns = len(COUNTS) + 2 * ramps
+        self.probes = np.array(probes, np.int64)
         self._clock = np.zeros(1, CLOCK)
         self._no_samples = self._planned = self._empty_samples(np.zeros(0))
         self._roads: list[_Road] = []  # at each sample taken
@@ -80,6 +82,10 @@ class Solver(ABC):
     def extremes(self) -> dict[str, float]:
         """The highest density and the lowest speed so far, if the model can leave their range."""
         return {}
+
+    def constants(self) -> list[object]:
+        """What never changes, so that a copy of the run may share it."""
+        return [self.problem, self.problem.closure]
 
     def plan_samples(self, times: ArrayLike) -> None:
         """Has the next calls of `advance` take samples at these times, with no halt for them."""
@@ -122,7 +128,7 @@ class Solver(ABC):
 
     def _empty_samples(self, times: Array) -> Samples:
         rho, q = np.zeros((2, len(times), self.cells))
-        return Samples(times, rho, q, np.zeros((len(times), len(COUNTS))))
+        return Samples(times, rho, q, np.zeros((len(times), self._count_columns)))
 
     def _by_cell(self, sampled: Array) -> Array:
         return sampled

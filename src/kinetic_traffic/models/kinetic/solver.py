@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ...arrays import Array
 from ...closures.equilibria import Closure
 from ...closures.transforms import LEAST_GAP, N_from_f, f_from_N, next_above
-from ...simulation.clock import COUNTS, Samples
+from ...simulation.clock import Samples
 from ...simulation.memory_layout import Indices, Layout
 from ...simulation.problem import End, Problem
 from ...simulation.solver import Solver
@@ -64,7 +64,7 @@ class KineticSolver(Solver):
             float(problem.epsilon),
             pack_end(left, used),
             pack_end(right, used),
-            Counts(np.zeros((2, 2)), layout.locate(self._probes), np.zeros(len(probes))),
+            Counts(np.zeros((2, 2)), layout.locate(self.probes), np.zeros(len(probes))),
             self.corridor.packed if self.corridor else None,
             pack_end(entry, used),
         )
@@ -99,11 +99,16 @@ class KineticSolver(Solver):
     @property
     def density_time(self) -> Array:
         per_lane = self.time - self._lanes_since - self._work.counts.gap_time
-        return self._earlier_density_time + self.lanes[self._probes] * per_lane
+        return self._earlier_density_time + self.lanes[self.probes] * per_lane
+
+    def constants(self) -> list[object]:
+        return [*super().constants(), self._scheme, self._layout, self._work.eq]
 
     def _empty_samples(self, times: Array) -> Samples:
         field = self._layout.field
-        return Samples(times, field(len(times)), field(len(times)), np.zeros((len(times), len(COUNTS))))
+        return Samples(
+            times, field(len(times)), field(len(times)), np.zeros((len(times), self._count_columns))
+        )
 
     def _by_cell(self, sampled: Array) -> Array:
         return self._layout.unpack(sampled)

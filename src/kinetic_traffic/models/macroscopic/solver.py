@@ -5,6 +5,7 @@ Of a state in the variables N these models see the density, and ARZ also the mea
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -86,7 +87,7 @@ class LWRSolver(Solver):
             self._ends,
             np.zeros(2, np.int64),
             np.zeros(2),
-            self._probes,
+            self.probes,
             np.zeros(len(probes)),
             self.corridor.packed if self.corridor else None,
         )
@@ -128,6 +129,15 @@ class LWRSolver(Solver):
     @property
     def density_time(self) -> Array:
         return self._work.density_time.copy()
+
+    def constants(self) -> list[object]:
+        return [*super().constants(), self._diagram]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Has a copy's kernel write its flows to the copy's corridor, of whose array they are a view."""
+        vars(self).update(state)
+        if self.corridor:
+            self._work = self._work._replace(flows=self.corridor.packed.flows.reshape(-1))
 
     def _march(self, halt: float, samples: Samples, taken: int) -> int:
         max_steps = max(1, UPDATES_PER_CALL // self.cells)
