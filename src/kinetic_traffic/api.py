@@ -66,7 +66,8 @@ class Simulation(ControlledRun):
 def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Dataset:
     """The summary of one experiment, as the workflow writes it, with no study folder.
 
-    `experiment` has the keys of a case, and lists or ranges as axes. By default all cores are used.
+    `experiment` has the keys of a case, and lists or ranges as axes. Its `scenarios` and `replicates` add
+    the dimensions `scenario` and `replicate`. By default all cores are used.
     """
     from .studies.sweep import sweep
 
@@ -82,13 +83,17 @@ def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Data
     if grid.feature_keys:
         names = " and ".join(f"`{key}`" for key in of_features)
         warnings.warn(f"sweep gives the summary alone; {names} need the workflow", stacklevel=2)
-    _warn_of_input(grid.cases)
-    return _with_warnings(sweep(grid, cores), grid.cases)
+    _warn_of_input(grid.cases, grid.replicates)
+    summary = sweep(grid, cores)
+    if failures := [cause for cause in summary.failure.values.flat if cause]:
+        count = f"{len(failures):,} of {len(grid.cases):,} runs broke down"
+        warnings.warn(f"{count}, and have no results; the first: {failures[0]}", stacklevel=2)
+    return _with_warnings(summary, grid.cases)
 
 
-def _warn_of_input(cases: Sequence[Case]) -> None:
-    of_tables = dict.fromkeys(line for case in distinct_readers(cases) for line in doubts(case))
-    for doubt in (*slips(cases), *of_tables):
+def _warn_of_input(cases: Sequence[Case], replicates: int = 1) -> None:
+    of_tables = dict.fromkeys(line for case in distinct_readers(cases[::replicates]) for line in doubts(case))
+    for doubt in (*slips(cases, replicates), *of_tables):
         warnings.warn(doubt, stacklevel=3)
 
 

@@ -14,8 +14,9 @@ def with_values(keys: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str,
     """Returns a case's keys with a new value at each dotted path, and leaves `keys` as they are.
 
     A path may name a key that the case leaves at its default. An item with a name of the user's choice, such
-    as a ramp or a closure's parameter, must be there already. Raises ValueError for a path that names no key.
-    The values are checked only when the keys become a Case.
+    as a ramp or a closure's parameter, must be there already, unless the value holds the keys of a new one.
+    None removes a key. Raises ValueError for a path that names no key. The values are checked only when the
+    keys become a Case.
     """
     changed = dict(keys)
     for path, value in values.items():
@@ -29,13 +30,15 @@ def _with_value(keys: Any, declared: Declaration, path: str, value: Any) -> dict
     keys = {} if keys is None else keys
     if not isinstance(keys, Mapping):
         raise ValueError(f"is {quoted(keys)}, which has no key {quoted(path)}")
-    key = _first_key(keys, declared, path)
+    is_item = isinstance(value, Mapping) and path and not declared.inner_keys(keys)
+    is_new = is_item and "." not in path and declared.below(path, keys).inner_keys(value)
+    key = path if is_new and path not in map(str, keys) else _first_key(keys, declared, path)
     if str(key) != path:
         try:
             value = _with_value(keys.get(key), declared.below(key, keys), path[len(str(key)) + 1 :], value)
         except ValueError as error:
             raise KeyedError([str(key), *getattr(error, "key", ())], str(error)) from None
-    return {**keys, key: value}
+    return {name: each for name, each in {**keys, key: value}.items() if name != key or each is not None}
 
 
 def _first_key(keys: Mapping[Any, Any], declared: Declaration, path: str) -> Any:

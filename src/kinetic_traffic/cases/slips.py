@@ -11,16 +11,19 @@ from .point_queues import PointQueues
 from .run_out import length_needed
 
 
-def warnings_about_cases(cases: Sequence[Case]) -> list[str]:
+def warnings_about_cases(cases: Sequence[Case], replicates: int = 1) -> list[str]:
     """The warnings about the keys and the tables of these cases, each once."""
-    return slips(cases) + warnings_about_tables(cases)
+    return slips(cases, replicates) + warnings_about_tables(cases[::replicates])
 
 
-def slips(cases: Sequence[Case]) -> list[str]:
-    return [*dict.fromkeys(line for case in cases for line in _slips(case)), *_about_cells_and_ends(cases)]
+def slips(cases: Sequence[Case], replicates: int = 1) -> list[str]:
+    """The warnings about keys. Of consecutive `replicates`, the first stands for all."""
+    cases = cases[::replicates]
+    lines = dict.fromkeys(line for case in cases for line in _slips(case))
+    return [*lines, *_about_cells_and_ends(cases, replicates)]
 
 
-def _about_cells_and_ends(cases: Sequence[Case]) -> Iterator[str]:
+def _about_cells_and_ends(cases: Sequence[Case], replicates: int) -> Iterator[str]:
     """Names the most cells and the furthest end that any of these corridors needs."""
     cells, ends = [], []
     for case in (each for each in cases if each.has_bottlenecks):
@@ -34,7 +37,9 @@ def _about_cells_and_ends(cases: Sequence[Case]) -> Iterator[str]:
             ends.append((case.domain[0] + digit * math.ceil(length / digit), case.domain[0], case.road))
 
     def among(runs: Sequence[object]) -> str:
-        return f"in {len(runs):,} of {len(cases):,} runs, " if len(cases) > 1 else ""
+        return (
+            f"in {len(runs) * replicates:,} of {len(cases) * replicates:,} runs, " if len(cases) > 1 else ""
+        )
 
     if cells:
         yield (

@@ -2,13 +2,12 @@
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..drawing import layout, style, units
 from ..runs.answers import ANSWERS
 from ..studies import figure_layout
-from ..studies.stored_grid import in_order, is_numeric, ranked_axes
+from ..studies.stored_grid import in_order, is_continuous, ranked_axes
 from .looks import LOOKS, looks_of
 from .run_marks import fill_runs, legend_of, mark_runs
 
@@ -26,7 +25,7 @@ def draw_answers(summary: xr.Dataset) -> Figure:
     summary = in_order(summary)
     axis, *others = ranked_axes(summary)
     curves = layout.thinned(figure_layout.places(summary, others), MOST_CURVES)
-    at, is_joined = np.arange(summary.sizes[axis]), is_numeric(summary[axis].values)
+    at, is_joined = np.arange(summary.sizes[axis]), is_continuous(summary, axis)
     figure, boxes = style.panels(2, 2, 2.3, sharex=True)
     legend: style.Legend = {}
     marks: style.Legend = {}
@@ -36,7 +35,9 @@ def draw_answers(summary: xr.Dataset) -> Figure:
         for i, curve in enumerate(curves):
             runs = summary.isel(curve)
             if others:
-                (legend[figure_layout.place_label(summary, curve)],) = ax.plot(at, runs[key], **style.line(i))
+                rings = {"linestyle": "", "marker": "os^D"[i % 4], "markersize": 9, "fillstyle": "none"}
+                look = style.line(i) | ({} if is_joined else rings)
+                (legend[figure_layout.place_label(summary, curve)],) = ax.plot(at, runs[key], **look)
             elif is_joined:
                 ax.plot(at, runs[key], **style.REFERENCE)
             marks |= mark_runs(ax, at, runs[key].values, looks_of(runs), size=25 if len(at) < 25 else 10)
@@ -47,7 +48,7 @@ def draw_answers(summary: xr.Dataset) -> Figure:
     for ax in boxes[-1]:
         figure_layout.label_indices(ax.xaxis, summary, axis)
         ax.set_xlabel(figure_layout.axis_label(summary, axis))
-        _slant_long_ticks(ax)
+        figure_layout.slant_long_ticks(ax)
     style.letter(boxes)
     style.legend_below(figure, legend | {LOOKS[key].label: mark for key, mark in marks.items()}, 3)
     figure.suptitle(figure_layout.title(summary, len(at) * len(curves)))
@@ -81,17 +82,10 @@ def draw_answer_maps(summary: xr.Dataset) -> Figure:
     for ax in boxes[-1]:
         figure_layout.label_indices(ax.xaxis, summary, x)
         ax.set(xlabel=figure_layout.axis_label(summary, x), xlim=(-0.5, summary.sizes[x] - 0.5))
-        _slant_long_ticks(ax, 14 if others else 32)
+        figure_layout.slant_long_ticks(ax, 14 if others else 32)
     for ax in boxes[:, 0]:
         figure_layout.label_indices(ax.yaxis, summary, y)
         ax.set(ylabel=figure_layout.axis_label(summary, y), ylim=(-0.5, summary.sizes[y] - 0.5))
     style.legend_below(figure, legend_of(seen), 5, handlelength=1.8, columnspacing=1)
     figure.suptitle(figure_layout.title(summary, len(places) * summary.sizes[x] * summary.sizes[y]))
     return figure
-
-
-def _slant_long_ticks(ax: Axes, room: int = 32) -> None:
-    """Slant the labels on the x axis if together they have more than `room` characters."""
-    if sum(len(label.get_text()) for label in ax.get_xticklabels()) > room:
-        for label in ax.get_xticklabels():
-            label.set(rotation=45, ha="right", rotation_mode="anchor")

@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..cases.replicates import SEED_STEP, SEEDS
 from ..drawing import words
 from ..drawing.unicode_labels import as_text
 from ..runs.answers import ANSWERS, PATTERNS, REGIMES
 from ..runs.datasets import load_dataset
 from ..runs.variables import VARIABLES
 from ..studies import figure_layout
-from ..studies.axes import replaced
+from ..studies.axes import REPLICATE, SCENARIO
 from ..studies.stored_grid import Grid, in_order, is_numeric, ranked_axes
 from ..studies.theory import Theory
 from ..writing import write_text
@@ -30,19 +31,21 @@ from .map_lines import D_LABEL, zeros_of_D
 MOST_VALUES, LEAST_POINTS = 10**6, 100
 # With more maps than this to choose from, the line D = 0 would take too long.
 MOST_PLANES = 100
+MOST_REPLICATES = 50
 _IN_WORDS = {"pattern": PATTERNS, "regime": REGIMES}
 
 
 def explorer(summary: xr.Dataset, name: str) -> str:
-    grid, summary = Grid(summary), in_order(summary)
+    grid, title = Grid(summary), figure_layout.title(summary, _first_replicates(summary).run_id.size)
+    summary = in_order(_first_replicates(summary))
     names = ranked_axes(summary)
     summary = summary.transpose(*names, ...)
-    axes = [_axis(summary, grid, axis) for axis in names]
+    axes = [_axis(summary, axis) for axis in names]
     scalars = [values for values in summary.data_vars.values() if values.ndim == len(axes)]
     data = {
         "name": name,
-        "case": list(map(as_text, figure_layout.title(summary, summary.run_id.size).splitlines())),
-        "keys": grid.keys,
+        "case": list(map(as_text, title.splitlines())),
+        "recipes": _recipes(summary, grid, names),
         "axes": axes,
         "numbers": list(map(_number, scalars)),
         "curves": {
@@ -54,7 +57,7 @@ def explorer(summary: xr.Dataset, name: str) -> str:
         "zerosOfD": _zeros_of_D(summary, names),
     }
     if "pattern" in summary:
-        data["corridors"] = roads_of(summary, _keys_of_runs(grid, axes))
+        data["corridors"] = roads_of(summary, _keys_of_runs(summary, grid, names))
         data["curves"] |= {
             "queue": _curves(summary.queue_length, "queue length", "time t"),
             "travel": _curves(summary.travel_time, "travel time", "time of entry"),
@@ -90,27 +93,44 @@ def _zeros_of_D(summary: xr.Dataset, axes: list[str]) -> list[list[Any]]:
     ]
 
 
-def _keys_of_runs(grid: Grid, axes: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
-    for values in product(*(axis["values"] for axis in axes)):
-        keys = grid.keys
-        for axis, value in zip(axes, values, strict=True):
-            keys = replaced(keys, axis["keys"], value)
-        yield keys
+def _first_replicates(summary: xr.Dataset) -> xr.Dataset:
+    return summary.isel({REPLICATE: slice(MOST_REPLICATES)}) if Grid(summary).has_replicates else summary
 
 
-def _axis(summary: xr.Dataset, grid: Grid, name: str) -> dict[str, Any]:
+def _keys_of_runs(summary: xr.Dataset, grid: Grid, names: list[str]) -> Iterator[dict[str, Any]]:
+    for labels in product(*(summary[name].values.tolist() for name in names)):
+        yield grid.keys_at(dict(zip(names, labels, strict=True)))
+
+
+def _recipes(summary: xr.Dataset, grid: Grid, names: list[str]) -> dict[str, Any]:
+    """What the page needs to write a run's keys: each scenario's, with its axes by number, and the seeds."""
+    scenarios = []
+    for scenario in summary[SCENARIO].values.tolist() if grid.scenarios else [None]:
+        keys, axes = grid.in_scenario(scenario)
+        settings = [
+            (names.index(name), axis.keys, [axis.values[grid.index(name, at)] for at in summary[name].values])
+            for name, axis in axes.items()
+        ]
+        scenarios.append({"keys": keys, "settings": settings})
+    return {
+        "scenarios": scenarios,
+        "scenarioAxis": names.index(SCENARIO) if grid.scenarios else -1,
+        "replicateAxis": names.index(REPLICATE) if grid.has_replicates else -1,
+        "seedStep": SEED_STEP,
+        "seeds": SEEDS,
+    }
+
+
+def _axis(summary: xr.Dataset, name: str) -> dict[str, Any]:
     """What the page needs of one axis, with the name and ticks that it has on the map."""
-    axis, indices = grid.axes[name], [grid.index(name, label) for label in summary[name].values.tolist()]
     has_numbers = is_numeric(summary[name].values)
     numbers = figure_layout.axis_values(summary, name)
     labels = _texts(numbers) if has_numbers else figure_layout.value_labels(summary, name, 200)
     at, ticks = figure_layout.index_ticks(summary, name)
     return {
         "name": as_text(figure_layout.axis_label(summary, name)),
-        "keys": axis.keys,
         "labels": list(map(as_text, labels)),
         "ticks": [at.tolist(), list(map(as_text, ticks))],
-        "values": [axis.values[i] for i in indices],
     }
 
 

@@ -47,6 +47,11 @@ def trace_of(experiment: Experiment) -> Trace | None:
     with experiment.blaming("trace"):
         trace = checked(Trace, _with_plain_tolerance(keys, experiment.axes))
         _check(trace, experiment.axes, experiment.cases)
+        if "replicates" in experiment.canonical:
+            raise ValueError("each replicate has its own boundary; leave out `trace` or `replicates`")
+        for scenario in experiment.canonical.get("scenarios", ()):
+            if trace.along in scenario["fixes"]:
+                raise KeyedError(["along"], f"the scenario {scenario['name']} replaces this axis")
     return trace
 
 

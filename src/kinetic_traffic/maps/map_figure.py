@@ -10,6 +10,8 @@ from ..drawing import layout, style
 from ..models.model import ZERO
 from ..runs.datasets import load_dataset
 from ..studies import figure_layout
+from ..studies.axes import REPLICATE
+from ..studies.statistics import sample_axis
 from ..studies.stored_grid import in_order, ranked_axes
 from ..studies.theory import Theory
 from .boundaries import NO_TRACES, Traces, read_traces
@@ -17,12 +19,15 @@ from .corridor_maps import draw_answer_maps, is_of_corridors
 from .looks import looks_of
 from .map_lines import draw_folds, draw_theory, draw_traces
 from .run_marks import fill_runs, legend_of
+from .statistics_figures import draw_mean_maps
 
 MOST_PANELS = 12
 
 
 def draw_map(summary: xr.Dataset, traces: Traces = NO_TRACES, waves: xr.Dataset | None = None) -> Figure:
     """Draw outcomes and boundaries over two axes. An open road of format 1 or 2 shows the final I."""
+    if sample_axis(summary) == REPLICATE:
+        return draw_mean_maps(summary)
     if is_of_corridors(summary):
         return draw_answer_maps(summary)
     theory, summary = Theory(summary), in_order(summary)

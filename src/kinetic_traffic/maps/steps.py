@@ -85,6 +85,11 @@ def add_steps(plan: Plan, study: Study) -> None:
             "traces": [step.files["record"] for step in traces],
         }
         has_no_ring = not any(case.is_plain_ring for case in experiment.cases)
+        if "replicates" in experiment.canonical:
+            add_plot(plan, study, DRAW_SWEEP, name, **arguments)
+            if sum(axis.is_of_case for axis in experiment.axes) > 1:
+                add_plot(plan, study, DRAW_MAP, name, **arguments)
+            continue
         if len(experiment.axes) == 1 or (experiment.axes and has_no_ring):
             add_plot(plan, study, DRAW_SWEEP, name, traces, **arguments)
         if len(experiment.axes) > 1 and (waves := plan.find(COLLECT_WAVES, name)):

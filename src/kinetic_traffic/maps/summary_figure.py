@@ -8,6 +8,8 @@ from ..drawing import layout, style, units, words
 from ..runs import corridor_panels
 from ..runs.datasets import axes_of
 from ..studies import figure_layout
+from ..studies.axes import REPLICATE, SCENARIO
+from ..studies.statistics import sample_axis
 from ..studies.stored_grid import Grid, is_numeric, ranked_axes
 from .corridor_maps import is_of_corridors
 from .map_figure import draw_map
@@ -17,6 +19,11 @@ from .sweep_figure import draw_sweep
 def draw_summary(summary: xr.Dataset) -> Figure:
     summary = summary.squeeze([name for name in axes_of(summary) if summary.sizes[name] == 1])
     axes = ranked_axes(summary)
+    along = sample_axis(summary)
+    if along == REPLICATE or (along and is_of_corridors(summary)):
+        return (draw_map if along == REPLICATE and len({*axes} - {SCENARIO, along}) > 1 else draw_sweep)(
+            summary
+        )
     if is_of_corridors(summary) and not axes:
         return _one_corridor(summary)
     if is_of_corridors(summary) and len(axes) == 2 and not is_numeric(summary[axes[1]].values):

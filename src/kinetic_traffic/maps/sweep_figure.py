@@ -9,18 +9,24 @@ from ..drawing import style
 from ..drawing.scales import Scale
 from ..runs.datasets import load_dataset
 from ..studies import figure_layout
+from ..studies.axes import REPLICATE
+from ..studies.statistics import sample_axis
 from ..studies.stored_grid import in_order, ranked_axes
 from ..studies.theory import Theory
 from .boundaries import NO_TRACES, Traces, read_traces
 from .corridor_maps import draw_answers, is_of_corridors
 from .looks import BAND, LINE, LOOKS, looks_of
 from .run_marks import mark_runs
+from .statistics_figures import draw_statistics
 
 _OUTCOMES = ("decays", "undecided", "persists", "")
 
 
 def draw_sweep(summary: xr.Dataset, traces: Traces = NO_TRACES) -> Figure:
     """Draw the runs along an experiment's one axis. An open road of format 1 or 2 shows the final I."""
+    along = sample_axis(summary)
+    if along == REPLICATE or (along and is_of_corridors(summary)):
+        return draw_statistics(summary)
     if is_of_corridors(summary):
         return draw_answers(summary)
     theory, summary = Theory(summary), in_order(summary)

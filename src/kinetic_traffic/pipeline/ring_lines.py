@@ -64,7 +64,8 @@ def ring_warnings(rows: Sequence[Row]) -> Iterator[str]:
 def where_waves_form(cases: Sequence[Case], rows: Sequence[Row], header: Header) -> Iterator[str]:
     """Say at which densities waves form on a ring or, if no density varies, where along another axis."""
     axes = list(_axes(header, has_units=bool(cases[0].road)))
-    places = product(*(axis.labels for axis in axes))
+    repeats = range(header["experiment"].get("replicates", 1))
+    places = (at for at in product(*(axis.labels for axis in axes)) for _ in repeats)
     runs = [
         (at, _finding(row)) for at, case, row in zip(places, cases, rows, strict=True) if case.is_plain_ring
     ]
@@ -72,7 +73,7 @@ def where_waves_form(cases: Sequence[Case], rows: Sequence[Row], header: Header)
         return
     start = "  " if len(runs) == len(rows) else "  On the ring: "
     if not axes:
-        yield f"{start}{runs[0][1]}."
+        yield f"{start}{_summed_up({finding for _, finding in runs})}."
         return
     along = max(axes, key=lambda axis: (axis.is_density, axis.is_numeric, len(axis.labels)))
     lines: dict[str, list[tuple[Any, str]]] = defaultdict(list)
@@ -97,7 +98,7 @@ def _axes(header: Header, has_units: bool) -> Iterator[_Axis]:
         unit = f" {UNITS[axis.kind]}" + "/lane" * axis.per_lane if axis.kind else ""
         if is_density and has_units and not unit:
             unit = " of the jam density"
-        if len(labels) > 1:
+        if len(labels) > 1 and axis.keys != ("replicates",):
             yield _Axis(name, labels, unit, is_density)
 
 

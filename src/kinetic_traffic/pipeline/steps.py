@@ -6,6 +6,7 @@ from typing import Any
 from ..cases.slips import warnings_about_cases
 from ..folders import LOGS
 from ..studies import costs
+from ..studies.experiment import Experiment
 from .job import Job, in_own_folder, own_figures, part_file
 from .plan import Plan, Step, caption
 from .study import Feature, Study
@@ -15,6 +16,18 @@ SUMMARISE = Job(
     "summarise_experiment",
     "pipeline.summary_job:write_summary",
     files=in_own_folder(netcdf="summary.nc", csv="summary.csv"),
+)
+AVERAGE = Job(
+    "average_replicates",
+    "pipeline.statistics_job:write_statistics",
+    files=in_own_folder(csv="statistics.csv"),
+    is_local=True,
+)
+COMPARE = Job(
+    "compare_scenarios",
+    "pipeline.statistics_job:write_differences",
+    files=in_own_folder(csv="differences.csv"),
+    is_local=True,
 )
 DRAW_CURVES = Job("draw_experiment", "studies.curve_figures:save_curves", own_figures("history", "profiles"))
 DRAW_CORRIDORS = Job(
@@ -33,6 +46,8 @@ def all_jobs(features: Sequence[Feature]) -> list[Job]:
     return [
         SOLVE_BATCH,
         SUMMARISE,
+        AVERAGE,
+        COMPARE,
         DRAW_CURVES,
         DRAW_CORRIDORS,
         CHECK,
@@ -45,6 +60,7 @@ def make_plan(study: Study) -> Plan:
     plan = Plan()
     for name in study.experiments:
         _add_summary(plan, study, name)
+        _add_statistics(plan, study.experiments[name], name)
         add_plot(plan, study, DRAW_CURVES, name)
         if not all(case.is_plain_ring for case in study.experiments[name].cases):
             add_plot(plan, study, DRAW_CORRIDORS, name)
@@ -120,7 +136,7 @@ def _add_summary(plan: Plan, study: Study, name: str) -> None:
         "batches": [step.files["record"] for step in batches],
         "refinements": [step.files["record"] for step in refinements],
         "header": experiment.header(study.config.outcome),
-        "warnings": warnings_about_cases(experiment.cases),
+        "warnings": warnings_about_cases(experiment.cases, experiment.replicates),
     }
     plan.add(
         SUMMARISE,
@@ -130,6 +146,14 @@ def _add_summary(plan: Plan, study: Study, name: str) -> None:
         seconds=costs.summary_seconds(experiment.cases),
         memory_mb=costs.summary_memory_mb(experiment.cases),
     )
+
+
+def _add_statistics(plan: Plan, experiment: Experiment, name: str) -> None:
+    arguments, after = {"summary": summary_file(plan, name)}, [plan.step(SUMMARISE, name)]
+    if not all(axis.is_of_case for axis in experiment.axes):
+        plan.add(AVERAGE, name, arguments, after)
+    if len(experiment.canonical.get("scenarios", ())) > 1:
+        plan.add(COMPARE, name, arguments, after)
 
 
 def _add_batch(plan: Plan, name: str, batch: costs.Batch) -> Step:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..cases.case import Case
 from ..cases.loading import stored_case
+from ..cases.replicates import replicate
 from ..folders import run_file
 from ..models.kinetic.locking import LOCKING
 from ..outcomes.assessment import can_judge_cells
@@ -20,7 +21,7 @@ from ..runs.csv_tables import summary_csv
 from ..runs.datasets import read_run, write_netcdf
 from ..runs.out_of_range import out_of_range
 from ..studies.experiment import Header
-from ..studies.summary import Row, reduce_run, summarise
+from ..studies.summary import Gathering, Row, reduce_run
 from ..writing import write_text
 from .batch_records import recorded_runs
 from .job import JobResult, Paths
@@ -34,18 +35,21 @@ def write_summary(
 
     `warnings` are about its tables, and come from the plan, which knows the files' own names.
     """
-    runs = recorded_runs(batches)
-    cases = [stored_case(run.keys) for run in runs]
-    rows = [
-        {"run_id": run.run_id, "failure": run.failure}
-        if run.failure
-        else reduce_run(case, read_run(run_file(run.run_id)), header["thresholds"])
-        for case, run in zip(cases, runs, strict=True)
-    ]
+    runs, repeats = recorded_runs(batches), header["experiment"].get("replicates", 1)
+    firsts = [stored_case(run.keys) for run in runs[::repeats]]
+    cases = [replicate(case, number) for case in firsts for number in range(repeats)]
+    gathering = Gathering(cases, header)
+    for case, run in zip(cases, runs, strict=True):
+        gathering.add(
+            {"run_id": run.run_id, "failure": run.failure}
+            if run.failure
+            else reduce_run(case, read_run(run_file(run.run_id)), header["thresholds"])
+        )
+    rows = gathering.rows
     for path in refinements:
         for number in json.loads(Path(path).read_bytes())["overruled"]:
             rows[number]["resolved"] = False
-    summary = summarise(cases, rows, header)
+    summary = gathering.summary()
     write_netcdf(summary, Path(files["netcdf"]))
     write_text(summary_csv(summary), Path(files["csv"]))
     heading, *details = _closing_lines(name, cases, rows, header)

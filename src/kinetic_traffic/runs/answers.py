@@ -24,16 +24,24 @@ PATTERNS = {
     "gridlock": "gridlock",
     "unknown": "unknown",
 }
+# What happens in a share of the replicates.
+SHARES = {
+    "persists": "disturbance persists",
+    "undecided": "undecided",
+    "queue_forms": "a queue forms",
+    "stop_and_go": "stop-and-go at the end",
+    "gridlock": "gridlock at the end",
+}
 UNCHECKED = "it is unknown whether the cells suffice for this model; `cells: auto` checks that"
 
 
 def amount(name: str, values: Sequence[float], has_units: bool) -> str:
     """The range of a variable, with its unit."""
-    ends = dict.fromkeys(_number(each) for each in (min(values), max(values)))
+    ends = dict.fromkeys(number(each) for each in (min(values), max(values)))
     return " to ".join(ends) + (f" {UNIT_OF_KIND[VARIABLES[name].kind]}" if has_units else "")
 
 
-def _number(value: float) -> str:
+def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 9) + 0.0:.3g}"
 
 

@@ -19,6 +19,9 @@ from ..runs.variables import IN_SUMMARIES
 
 Keys = tuple[str, ...]
 
+# The two axes that are no keys of a case. Scenarios come first in a grid, and replicates last.
+SCENARIO, REPLICATE = "scenario", "replicate"
+
 # An axis takes its key's name unless the summary needs that name for something else.
 _TAKEN = {name for key, variable in IN_SUMMARIES.items() for name in (key, *variable.along)}
 _End = Annotated[Number, Unit("that of the axis")]
@@ -60,6 +63,15 @@ class Axis:
     kind: str = ""  # of quantity, if the values have units
     per_lane: bool = False
 
+    @property
+    def is_of_case(self) -> bool:
+        return self.keys not in (("scenarios",), ("replicates",))
+
+    @property
+    def is_random(self) -> bool:
+        """Whether its values only choose random numbers, so that their order means nothing."""
+        return self.keys == ("replicates",) or self.keys[-2:] in (("initial", "seed"), ("noise", "seed"))
+
     def value(self, label: float) -> float | str:
         """A number on this axis as a case takes it, with its unit if the axis has one."""
         return spelled(float(label), self.kind, self.per_lane) if self.kind else label
@@ -91,7 +103,25 @@ def find_axes(keys: dict[str, Any], may_repeat: bool = False) -> list[Axis]:
 
 def stored_axes(canonical: dict[str, Any]) -> list[Axis]:
     """The axes of an experiment that a summary records. Values that differed only in name may repeat."""
-    return find_axes(canonical, may_repeat=True)
+    names = [scenario["name"] for scenario in canonical.get("scenarios", ())]
+    return all_axes(
+        find_axes(without_options(canonical), may_repeat=True), names, canonical.get("replicates")
+    )
+
+
+def without_options(canonical: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in canonical.items() if key not in ("scenarios", "replicates")}
+
+
+def all_axes(of_case: Sequence[Axis], scenarios: list[str], replicates: int | None) -> list[Axis]:
+    """The axes among a case's keys, between those of any scenarios and replicates."""
+    numbers = list(range(replicates or 0))
+    first = Axis(SCENARIO, ("scenarios",), scenarios, scenarios)
+    last = Axis(REPLICATE, ("replicates",), numbers, numbers)
+    for axis in of_case:
+        if axis.name in [each.name for each in (first, last) if each.values]:
+            raise KeyedError(axis.keys, f"the summary needs the name {axis.name}; give this key another")
+    return [axis for axis in (first, *of_case, last) if axis.values]
 
 
 def size(axes: Sequence[Axis]) -> int:

@@ -10,39 +10,44 @@ from matplotlib.figure import Figure
 from ..drawing import layout, style, units, words
 from ..runs.datasets import load_dataset
 from . import figure_layout
+from .axes import REPLICATE
 from .stored_grid import Grid, in_order, is_numeric, ranked_axes
 
 MOST_CURVES = 6
 MOST_PANELS = 6
 MOST_PROFILES = 12  # each in a panel of its own; more make strips
 MOST_STRIPS = 30
+MOST_REPLICATES = 10
 STRIP = 0.62  # its share of the height that a run has
 
 
 def draw_history(summary: xr.Dataset) -> Figure:
-    """Draw the disturbance I(t). Few runs share a panel; otherwise the main axis makes the curves."""
+    """Draw the disturbance I(t). The first replicates of a case are thin lines of one colour."""
     summary = in_order(summary)
-    axes = ranked_axes(summary)
-    split = len(axes) if summary.run_id.size <= 4 else 1
-    curves = layout.thinned(figure_layout.places(summary, axes[:split]), MOST_CURVES)
-    panels = layout.thinned(figure_layout.places(summary, axes[split:][::-1]), MOST_PANELS)
+    curves, panels = figure_layout.curves_and_panels(summary, MOST_CURVES, MOST_PANELS)
+    replicates = min(summary.sizes.get(REPLICATE, 1), MOST_REPLICATES)
     labels = units.of(summary.time).label("time $t$"), style.with_unit("disturbance $I$", summary.I)
     figure, boxes = layout.facets(len(panels), 3 if len(panels) <= 2 else 1.8, *labels)
     units.of(summary.time).put_on(boxes[0].xaxis)
     drawn, names = [], [figure_layout.place_label(summary, curve) for curve in curves]
     for ax, panel in zip(boxes, panels, strict=True):
         for i, curve in enumerate(curves):
-            I = summary.I.isel(panel | curve).values
-            drawn.append(I[~np.isnan(I)])
-            ax.plot(summary.time.values[~np.isnan(I)], drawn[-1], label=names[i], **style.line(i))
-        failed = sum(summary.failure.isel(panel | curve).item() != "" for curve in curves)
+            look = style.line(i) | ({"linewidth": 0.6} if replicates > 1 else {})
+            runs = summary.I.isel(panel | curve).transpose(..., "time").values
+            for I in np.atleast_2d(runs)[:replicates]:
+                drawn.append(I[~np.isnan(I)])
+                ax.plot(summary.time.values[~np.isnan(I)], drawn[-1], label=names[i], **look)
+        failed = sum(int((summary.failure.isel(panel | curve) != "").sum()) for curve in curves)
         ax.set_title(figure_layout.place_label(summary, panel) + (f" ({failed} failed)" if failed else ""))
         ax.margins(x=0)
     layout.scale_disturbance(boxes[0], np.concatenate(drawn))
-    figure.suptitle(figure_layout.title(summary, len(curves) * len(panels)))
-    if axes:
+    figure.suptitle(figure_layout.title(summary, len(curves) * len(panels) * replicates))
+    if curves[0]:
         figure.legend(
-            boxes[0].lines, names, loc="outside lower center", ncols=3 if max(map(len, names)) < 30 else 2
+            boxes[0].lines[::replicates],
+            names,
+            loc="outside lower center",
+            ncols=3 if max(map(len, names)) < 30 else 2,
         )
     return figure
 
@@ -67,7 +72,7 @@ def draw_profiles(summary: xr.Dataset) -> Figure:
 
 def _profile_strips(summary: xr.Dataset) -> Figure:
     """Draw each run's final density as a strip. Gaps part them, as nothing is known between two runs."""
-    main, *others = ranked_axes(summary)
+    main, *others = sorted(ranked_axes(summary), key=lambda name: name != REPLICATE)
     panels = layout.thinned(figure_layout.places(summary, others[::-1]), MOST_PANELS)
     strips = layout.thinned(range(summary.sizes[main]), MOST_STRIPS)
     labels = units.of(summary.x).label(words.POSITION), figure_layout.axis_label(summary, main)
@@ -88,9 +93,9 @@ def _profile_strips(summary: xr.Dataset) -> Figure:
         mesh = ax.pcolormesh(edges, sides, with_gaps, cmap=style.DENSITY, norm=norm, rasterized=True)
         ax.set(title=figure_layout.place_label(summary, panel), ylim=(-0.5, len(strips) - 0.5))
         ax.spines["left"].set_visible(False)
-    names = figure_layout.value_labels(summary, main, 22)
+    names = figure_layout.value_labels(summary.isel({main: strips}), main, 22)
     ticks = range(0, len(strips), math.ceil(len(strips) / 9) if is_numeric(summary[main].values) else 1)
-    boxes[0].set_yticks(ticks, [names[strips[i]] for i in ticks])
+    boxes[0].set_yticks(ticks, [names[i] for i in ticks])
     figure.colorbar(mesh, ax=boxes, label=_density_label(summary), aspect=30)
     figure.suptitle(figure_layout.title(summary, len(panels) * len(strips)) + "\neach strip is one run")
     return figure

@@ -8,11 +8,13 @@ from pathlib import PurePath
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
-from ..drawing import style, typeset, units, words
-from .stored_grid import Grid, is_numeric
+from ..drawing import layout, style, typeset, units, words
+from .axes import REPLICATE, SCENARIO
+from .stored_grid import Grid, is_numeric, ranked_axes
 
 Place = dict[str, int]
 
@@ -22,6 +24,17 @@ _LABEL_WIDTH = 44
 def places(summary: xr.Dataset, names: Sequence[str]) -> list[Place]:
     indices = itertools.product(*(range(summary.sizes[name]) for name in names))
     return [dict(zip(names, index, strict=True)) for index in indices]
+
+
+def curves_and_panels(
+    summary: xr.Dataset, most_curves: int, most_panels: int
+) -> tuple[list[Place], list[Place]]:
+    """Few runs share a panel; otherwise scenarios or the main axis make the curves. Replicates make neither."""
+    axes = [name for name in ranked_axes(summary) if name != REPLICATE]
+    axes.sort(key=lambda name: name != SCENARIO)
+    split = len(axes) if len(places(summary, axes)) <= 4 else 1
+    curves, panels = places(summary, axes[:split]), places(summary, axes[split:][::-1])
+    return layout.thinned(curves, most_curves), layout.thinned(panels, most_panels)
 
 
 def axis_label(summary: xr.Dataset, name: str) -> str:
@@ -35,7 +48,8 @@ def axis_values(summary: xr.Dataset, name: str) -> xr.DataArray:
 
 
 def _axis_name(summary: xr.Dataset, name: str, is_brief: bool = False) -> str:
-    keys = Grid(summary).axes[name].keys
+    axis = Grid(summary).axes[name]
+    keys = axis.keys if axis.is_of_case else (name,)
     if keys[1:2] == ("parameters",) and keys[0] in ("closure", "initial") and keys[2:]:
         return ("" if is_brief else "parameter ") + typeset.parameter(keys[2])
     return words.key(keys, is_brief)
@@ -92,6 +106,16 @@ def title(summary: xr.Dataset, drawn: int) -> str:
     return "\n".join(lines) + (f" ({drawn:,} of {runs:,} runs shown)" if drawn < runs else "")
 
 
+def about_means(summary: xr.Dataset, along: str, more: str = ", with 95 % intervals") -> str:
+    """A title's line that says over how many samples its means are, and how many runs are missing or in doubt."""
+    counts = {
+        "failed, and left out": (summary.failure != "").sum(),
+        "on cells too coarse to trust": (~summary.resolved).sum() if "resolved" in summary else 0,
+    }
+    notes = "".join(f"; {int(n):,} of {summary.run_id.size:,} runs {what}" for what, n in counts.items() if n)
+    return f"means of {summary.sizes[along]:,} {'replicates' if along == REPLICATE else 'seeds'}{more}{notes}"
+
+
 def label_indices(axis: Axis, summary: xr.Dataset, name: str) -> None:
     axis.set_ticks(*index_ticks(summary, name))
 
@@ -119,3 +143,10 @@ def _scales(values: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.nda
         decades = 10.0 ** np.arange(np.floor(np.log10(values[0])), np.log10(values[-1]) + 1)
         ticks = np.outer(decades, [1, 3] if len(decades) < 6 else [1]).ravel()
         yield np.log(values), ticks, np.log(ticks)
+
+
+def slant_long_ticks(ax: Axes, room: int = 32) -> None:
+    """Slant the labels on the x axis if together they have more than `room` characters."""
+    if sum(len(label.get_text()) for label in ax.get_xticklabels()) > room:
+        for label in ax.get_xticklabels():
+            label.set(rotation=45, ha="right", rotation_mode="anchor")

@@ -1,7 +1,6 @@
 """An experiment's summary without a study folder."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import xarray as xr
 from joblib import Parallel, delayed
@@ -10,13 +9,12 @@ from tqdm.auto import tqdm
 from ..cases.case import Case
 from ..errors import SolverError
 from ..outcomes.thresholds import OutcomeRule
-from ..reading.validation import validated
 from ..runs.datasets import as_run
 from ..runs.identity import run_id
 from ..runs.run_files import solve_case
 from . import costs
 from .experiment import Experiment
-from .summary import Row, reduce_run, summarise
+from .summary import Gathering, Row, reduce_run
 
 # Seconds of solving below which starting other processes does not pay.
 WORTH_SHARING = 3
@@ -26,14 +24,15 @@ def sweep(experiment: Experiment, cores: int | None) -> xr.Dataset:
     cases, header = experiment.cases, experiment.header(OutcomeRule())
     if cores is None and sum(map(costs.seconds, cases)) < WORTH_SHARING:
         cores = 1
-    jobs = (delayed(_row)(case.canonical, header["thresholds"]) for case in cases)
+    jobs = (delayed(_row)(case, header["thresholds"]) for case in cases)
     rows = Parallel(cores or -1, return_as="generator")(jobs)
-    done = list(tqdm(rows, total=len(cases), unit="run", leave=False, delay=0.5))
-    return summarise(cases, done, header)
+    gathering = Gathering(cases, header)
+    for row in tqdm(rows, total=len(cases), unit="run", leave=False, delay=0.5):
+        gathering.add(row)
+    return gathering.summary()
 
 
-def _row(keys: dict[str, Any], rule: Mapping[str, float]) -> Row:
-    case = validated(Case, keys)
+def _row(case: Case, rule: Mapping[str, float]) -> Row:
     try:
         return reduce_run(case, as_run(solve_case(case)), rule)
     except SolverError as error:

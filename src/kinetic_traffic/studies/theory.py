@@ -15,6 +15,7 @@ from ..cases.loading import stored_case
 from ..models.model import Model
 from ..models.ring_theory import ring_stability
 from ..reading.road import scale_of
+from .axes import SCENARIO
 from .stored_grid import Grid
 
 MEAN = ("initial", "mean")
@@ -37,7 +38,8 @@ class Theory:
 
         Both are NaN where no theory holds.
         """
-        if self.is_mean(axis):
+        scenario = run[SCENARIO].item() if self._grid.scenarios else None
+        if self.is_mean(axis) and axis in self._grid.in_scenario(scenario)[1]:
             return self._at(run, fixed, values)
         return np.hstack([self._at(run, {**fixed, axis: value}) for value in values])
 
