@@ -9,20 +9,25 @@ from ..writing import write_text
 from .job import Paths
 from .receipts import read_receipt
 
+MOST_FAILURES = 20  # that are listed
+
 
 def check_runs(
     steps: list[str], steps_with_lines: list[str], made: list[str], removes: list[str], files: Paths
 ) -> None:
-    """Raise SolverError if a run broke down, or else write the closing lines.
+    """Raise SolverError with the closing lines if a run broke down, or else write them.
 
     `steps` and `steps_with_lines` hold the keys of steps; `made` and `removes` hold paths.
     """
     for path in removes:
         Path(path).unlink(missing_ok=True)
+    lines = _from_receipts(steps_with_lines, "lines")
     if failures := _from_receipts(steps, "failures"):
         heading = f"{len(failures)} run(s) broke down. All others are solved, summarised and drawn."
-        raise SolverError("\n  ".join([heading, *failures]))
-    lines = [*_from_receipts(steps_with_lines, "lines"), *_where_to_look(made)]
+        more = [f"and {len(failures) - MOST_FAILURES:,} more; see `failure` in summary.csv"]
+        listed = failures if len(failures) <= MOST_FAILURES else failures[:MOST_FAILURES] + more
+        raise SolverError("\n".join(["\n  ".join([heading, *listed]), *lines]))
+    lines += _where_to_look(made)
     write_text("".join(f"{line}\n" for line in lines), Path(files["stamp"]))
 
 

@@ -48,7 +48,7 @@ def draw_queues(summary: xr.Dataset) -> Figure:
 
 
 def _draw_mean(ax: Axes, values: xr.DataArray, look: dict[str, Any]) -> None:
-    """Draw a run's curve, or the mean of replicates at the times at which all that were solved have a value."""
+    """Draw a run's curve, or the mean of replicates at those times at which every solved one has a value."""
     runs = values.transpose("time", ...).values.reshape(values.time.size, -1)
     runs = runs[:, ~np.isnan(runs).all(axis=0)]
     known = ~np.isnan(runs).any(axis=1)

@@ -29,7 +29,7 @@ def places(summary: xr.Dataset, names: Sequence[str]) -> list[Place]:
 def curves_and_panels(
     summary: xr.Dataset, most_curves: int, most_panels: int
 ) -> tuple[list[Place], list[Place]]:
-    """Few runs share a panel; otherwise scenarios or the main axis make the curves. Replicates make neither."""
+    """Few cases share a panel; otherwise scenarios or the main axis make the curves. Replicates do not."""
     axes = [name for name in ranked_axes(summary) if name != REPLICATE]
     axes.sort(key=lambda name: name != SCENARIO)
     split = len(axes) if len(places(summary, axes)) <= 4 else 1
@@ -107,7 +107,7 @@ def title(summary: xr.Dataset, drawn: int) -> str:
 
 
 def about_means(summary: xr.Dataset, along: str, more: str = ", with 95 % intervals") -> str:
-    """A title's line that says over how many samples its means are, and how many runs are missing or in doubt."""
+    """A title's line that says how many samples its means have, and how many runs failed or are in doubt."""
     counts = {
         "failed, and left out": (summary.failure != "").sum(),
         "on cells too coarse to trust": (~summary.resolved).sum() if "resolved" in summary else 0,
