@@ -13,6 +13,7 @@ from .version import __version__ as __version__
 if TYPE_CHECKING:
     from .api import (
         Simulation,
+        compare,
         fit,
         measure_waves,
         plot,
@@ -27,6 +28,7 @@ __all__ = [
     "InputError",
     "Simulation",
     "SolverError",
+    "compare",
     "fit",
     "measure_waves",
     "plot",

@@ -144,6 +144,22 @@ def measure_waves(
     return wave_dataset(dataset, stretch, period)
 
 
+def compare(run: xr.Dataset, field: xr.Dataset) -> xr.Dataset:
+    """Judge a run against measured traffic, over intervals of 15 minutes. `plot` draws the result.
+
+    The scores are `speed_rmse`, `geh_share` and `trip_share`. The run's waves are named as by
+    `measure_waves`, and the field's begin with `measured_`. The run is read by its detectors where they stand
+    at the field's positions, and else from its stored fields. Gaps are left out of both. If both have clock
+    times, these line them up; otherwise they begin together.
+    """
+    from .replays.compare import compare
+
+    for given in (run, field):
+        if not isinstance(given, xr.Dataset):
+            raise InputError(f"compare takes two Datasets, from solve and read_field, not {quoted(given)}")
+    return _warned(compare(run, field))
+
+
 def fit(keys: Mapping[str, Any], *, progress: bool = True) -> xr.Dataset:
     """Fit the three models to measured traffic and judge them, as the workflow does, with no study folder.
 

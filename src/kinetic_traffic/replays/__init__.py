@@ -1,0 +1,1 @@
+"""Runs judged against measured traffic, and corridors that replay it."""
