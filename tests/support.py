@@ -62,6 +62,37 @@ def lane_drop(**changes):
     return {key: value for key, value in (keys | changes).items() if value is not None}
 
 
+def motorway_road(ramp=0.14, lanes=3, capacity=2200, drop=0.045, **changes):
+    """An on-ramp with this share of the capacity joins an inflow of 0.92 of it."""
+    noise = {"size": 0.3, "every": "30 s"}
+    keys = {"road": {"top_speed": "110 km/h", "jam_density": "115 veh/km"}, "lanes": lanes, "N": 2}
+    keys["closure"] = {
+        "name": "motorway",
+        "parameters": {"capacity": f"{capacity} veh/h", "capacity_drop": drop},
+    }
+    keys |= {"epsilon": "6 s", "scheme": "muscl", "domain": ["0 km", "14 km"], "cells": 420, "t_end": "4 h"}
+    keys["boundary"] = {"left": {"demand": f"{0.92 * lanes * capacity} veh/h"}}
+    keys["ramps"] = {
+        "on": {"at": "12 km", "length": "300 m", "demand": f"{ramp * lanes * capacity} veh/h", "noise": noise}
+    }
+    keys["detectors"] = {"at": [f"{x + 0.5} km" for x in (5, 6, 7, 8, 9, 10, 11, 13)], "every": "60 s"}
+    return lane_drop(**keys | {"sections": None, "keep": "summary", "samples": 2} | changes)
+
+
+def waves_and_drop(keys, lanes=None):
+    """The waves of a `motorway_road` from hour 1 on, with the period in minutes and the drop in per cent."""
+    from kinetic_traffic import measure_waves, solve
+
+    run = solve(keys)
+    waves = measure_waves(run, stretch=("5 km", "12 km"), period=("1 h", "4 h"))
+    capacity = (lanes or keys["lanes"]) * float(keys["closure"]["parameters"]["capacity"].split()[0])
+    flow = run.detector_flow.sel(detector=13500, detector_time=slice(3601, None)).mean().item()
+    found = {
+        name: waves[name].item() for name in ("wave_speed", "wave_period", "wave_size", "speed_in_queue")
+    }
+    return found | {"wave_period": found["wave_period"] / 60, "drop": 100 * (1 - flow / capacity)}
+
+
 def problem(**changes):
     return validated(Case, case(**changes)).problem
 

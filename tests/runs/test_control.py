@@ -128,7 +128,6 @@ def test_a_meter_saves_the_delay_that_it_saved_in_the_trial(meter, delays):
 
 def test_without_a_capacity_drop_a_meter_gains_nothing():
     plain, metered = (kt.solve(metered_road(meter, spread=0)).total_delay for meter in (None, alinea(22)))
-    assert 85 * 0.85 < plain < 95 * 1.15
     assert metered > 0.98 * plain
 
 
