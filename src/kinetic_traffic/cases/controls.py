@@ -99,7 +99,8 @@ def with_control(case: Case, road: Corridor, control: Control, value: float, tim
     if key.startswith("lanes") and item.cells.start == 0 and not (case.is_ring or case.has_demand):
         raise KeyedError([key], f"{name!r} touches the left end; give boundary.left a demand")
     items[control.number] = item
-    return road._replace(**{control.items: items})
+    changed: dict[str, Any] = {control.items: items}
+    return road._replace(**changed)
 
 
 def _demand_from(time: float, before: Demand, flow: float, case: Case, control: Control) -> Demand:

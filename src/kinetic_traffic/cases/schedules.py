@@ -53,7 +53,7 @@ def schedule_of(
     """The scaled value over time of the key at this place."""
     if isinstance(spec, ScheduleTable):
         times, values, _ = tables[place]
-        return _in_steps(times, *values.values(), t_end=t_end)
+        return _in_steps(times, next(iter(values.values())), t_end)
     with at_key(*place):
         return timed_steps(spec, road, t_end) if isinstance(spec, dict) else spec
 

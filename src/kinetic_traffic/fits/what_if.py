@@ -14,6 +14,7 @@ from ..arrays import Array
 from ..cases.loading import case_with_tables
 from ..closures.capacity import greatest_flow
 from ..reading.quantities import spelled
+from ..simulation.corridor import Corridor
 from .keys import Fit
 from .period_case import ROAD_KEYS, PeriodCase, cells_of
 from .periods import Period
@@ -59,8 +60,9 @@ def what_if_comments(period: Period) -> list[str]:
 def capacity_cautions(fit: Fit, values: Values, period: Period) -> list[str]:
     """Warns if, by queueing theory, the fitted road's narrowest place cannot carry the counted cars."""
     case = PeriodCase("kinetic", fit, period).at(values)
-    sections = [(each.lanes or 1, each.speed_limit or 1) for each in (case.sections or {}).values()]
-    flows = [lanes * greatest_flow(case.built_closure(), limit)[1] for lanes, limit in sections or [(1, 1)]]
+    lanes_and_limits = (case.corridor or Corridor()).lanes_and_limits(case.mesh.cells, 0)
+    sections = set(zip(*lanes_and_limits, strict=True))
+    flows = [lanes * greatest_flow(case.built_closure(), limit)[1] for lanes, limit in sections]
     capacity = values["jam_density"] * values["top_speed"] * min(flows)
     t, cars = _counted(period)
     excess = cars - capacity * t

@@ -42,7 +42,7 @@ def explorer(summary: xr.Dataset, name: str) -> str:
     summary = summary.transpose(*names, ...)
     axes = [_axis(summary, axis) for axis in names]
     scalars = [values for values in summary.data_vars.values() if values.ndim == len(axes)]
-    data = {
+    data: dict[str, Any] = {
         "name": name,
         "case": list(map(as_text, title.splitlines())),
         "recipes": _recipes(summary, grid, names),

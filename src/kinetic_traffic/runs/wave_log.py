@@ -70,7 +70,8 @@ class WaveLog:
 
     def results(self, others: Results) -> Results:
         """The waves and the probes' readings, given the run's other results. Also sets `reason`."""
-        found, probes = QueueWaves(reason=self.reason), {}
+        found = QueueWaves(reason=self.reason)
+        probes: Results = {}
         if not others["max_queue"][1]:
             found = QueueWaves(reason=NO_QUEUE_FORMED)
         elif not self.reason:

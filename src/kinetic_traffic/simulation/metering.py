@@ -35,7 +35,7 @@ class Metering(Callback):
         assert corridor
         before, self._density_time = self._density_time, solver.density_time[self._probes]
         lanes = solver.lanes[solver.probes[self._probes]]
-        density = self._weights @ ((self._density_time - before) / lanes) / meter.every
+        density = float(self._weights @ ((self._density_time - before) / lanes)) / meter.every
         capacity = value_at(corridor.plan.on_ramps[meter.ramp].capacity, solver.time)
         rate = min(self._rate, capacity) + meter.gain * (meter.target - density)
         self._rate = min(max(rate, meter.least), capacity)
