@@ -1,14 +1,17 @@
 """What a fit tells its reader: the closing lines and the figures."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
 from support import DATA
 
-from kinetic_traffic import InputError, plot, read_field
-from kinetic_traffic.fits.fit_jobs import judge_fit
+from kinetic_traffic import InputError, fit, plot, read_field
+from kinetic_traffic.fits.fit_figures import draw_scores
+from kinetic_traffic.fits.fit_jobs import judge_fit, search_fit
+from kinetic_traffic.fits.judging import NO_ARZ
 from kinetic_traffic.fits.keys import Fit
 from kinetic_traffic.fits.periods import split
 from kinetic_traffic.fits.search import Found, Search
@@ -88,3 +91,27 @@ def test_a_part_of_a_fit(judged):
 @pytest.mark.parametrize("folder", ["format_2", "format_3"])
 def test_a_stored_prediction(folder):
     assert {"measured", "kinetic model", *PAST[1:4]} <= {*titles(plot(DATA / folder / "prediction.nc"))}
+
+
+def test_a_closure_whose_speed_rises_is_fitted_without_arz(tmp_path):
+    t, x = np.meshgrid(np.arange(0, 600, 10), np.arange(0, 301, 100))
+    wave = np.sin((t + x / 5) / 40)
+    rows = np.reshape([t, x, 100 + 20 * wave, 25 - 8 * wave], (4, -1)).T
+    np.savetxt(tmp_path / "field.csv", rows, delimiter=",", header="t [s],x [m],k [veh/km],v [km/h]")
+    keys = {"data": str(tmp_path / "field.csv"), "closure": {"V": "(1-rho)*(0.5+rho)"}, "cells": 8}
+    keys |= {"top_speed": "100 km/h", "jam_density": "150 veh/km", "epsilon": "2 s"}
+    with pytest.warns(UserWarning) as caught:  # noqa: PT030
+        found = fit(keys, progress=False)
+    assert NO_ARZ in [str(each.message) for each in caught]
+    assert set(found.model.values) == {*PAST, *WHOLE_PERIOD} - {"ARZ"}
+    assert found.speed_error.notnull().all()
+    assert "ARZ" not in titles(plot(found))
+
+    field, record = str(tmp_path / "field.nc"), str(tmp_path / "record.json")
+    write_netcdf(read_field(keys["data"]), Path(field))
+    search_fit(keys, field, 0, {"record": record})
+    tables, files = ({word: str(tmp_path / word) for word in paths} for paths in (JUDGE.tables, JUDGE.files))
+    lines = judge_fit("mine", keys, field, [record], tables, files).lines
+    assert [line for line in lines if "ARZ" in line] == [f"  warning: {NO_ARZ}"]
+    assert any("kinetic against LWR" in line for line in lines)
+    draw_scores(found, "mine")

@@ -15,7 +15,7 @@ from ..runs.datasets import load_dataset, write_netcdf
 from ..writing import write_text
 from .case_files import as_yaml, case_texts
 from .estimates import Estimate, cautions
-from .judging import best_of, judged, unit_of
+from .judging import best_of, judged, model_cautions, unit_of
 from .keys import MODELS, Fit
 from .period_case import PeriodCase
 from .periods import split
@@ -50,7 +50,8 @@ def judge_fit(
     fit, measured = validated(Fit, keys), load_dataset(field)
     train, test = split(measured, fit.train)
     searches = [json.loads(Path(path).read_bytes()) for path in records]
-    fitted = best_of(fit, train, {model: [Found(*each[model]) for each in searches] for model in MODELS})
+    by_model = {model: [Found(*each[model]) for each in searches if model in each] for model in MODELS}
+    fitted = best_of(fit, train, by_model)
     for model, each in fitted.items():
         dense = (measured.density > each.values["jam_density"]).sum().item()
         fast = (measured.speed > each.values["top_speed"]).sum().item()
@@ -72,9 +73,7 @@ def judge_fit(
     texts["what_if"] = as_yaml(json.loads(found.what_if), what_if_comments(test), unlike_the_road + doubts)
     for word, text in texts.items():
         write_text(text, Path(files[word]))
-    warnings = [
-        f"  warning: {line}" for model, each in fitted.items() for line in cautions(model, each.estimates)
-    ]
+    warnings = [f"  warning: {line}" for line in model_cautions(fitted)]
     if any("bound" in line for line in warnings):
         warnings.append(f"  {_ON_A_BOUND}")
     warnings += [f"  warning: {line}" for line in unlike_the_road]

@@ -10,8 +10,7 @@ from tqdm.auto import tqdm
 from ..errors import InputError
 from ..measured.field import read_field
 from ..reading.validation import Origin, blaming, validated
-from .estimates import cautions
-from .judging import best_of, judged
+from .judging import best_of, judged, model_cautions
 from .keys import MODELS, Fit
 from .periods import split
 from .search import Found, search_all
@@ -40,7 +39,7 @@ def fit_and_judge(keys: Mapping[str, Any], progress: bool) -> xr.Dataset:
         fitted = best_of(fit, train, searches)
         found = judged(fit, field, fitted)
         bar.update()
-    doubts = [line for model, each in fitted.items() for line in cautions(model, each.estimates)]
+    doubts = model_cautions(fitted)
     doubts += capacity_cautions(fit, fitted["kinetic"].values, test)
     doubts += queue_cautions(fit, fitted["kinetic"].values, test)
     for doubt in doubts:

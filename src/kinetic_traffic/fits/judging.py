@@ -16,7 +16,7 @@ from ..runs.datasets import described
 from ..runs.variables import Variable
 from . import rivals
 from .blend import blend
-from .estimates import Estimate, estimates
+from .estimates import Estimate, cautions, estimates
 from .keys import Fit
 from .period_case import ROAD_KEYS, PeriodCase
 from .periods import Period, split
@@ -26,6 +26,7 @@ from .search import Found, Search
 from .varied_case import Values
 from .what_if import what_if_keys
 
+NO_ARZ = "ARZ is left out, as it needs a closure whose speed never rises with the density"
 _ERRORS = {
     "error": "mean absolute error of the {} between the ends",
     "error_low": "lower end of the 95 % interval of the {}'s error",
@@ -53,7 +54,14 @@ class Fitted(NamedTuple):
 
 
 def best_of(fit: Fit, train: Period, searches: Mapping[str, Sequence[Found]]) -> dict[str, Fitted]:
-    return {model: Fitted(*estimates(Search(model, fit, train), found)) for model, found in searches.items()}
+    solved = {model: found for model, found in searches.items() if found}
+    return {model: Fitted(*estimates(Search(model, fit, train), found)) for model, found in solved.items()}
+
+
+def model_cautions(fitted: Mapping[str, Fitted]) -> list[str]:
+    """Warns of doubtful parameters, and of a model that is missing."""
+    lines = [line for model, each in fitted.items() for line in cautions(model, each.estimates)]
+    return lines if "ARZ" in fitted else [NO_ARZ, *lines]
 
 
 def unit_of(fit: Fit, parameter: str) -> str:

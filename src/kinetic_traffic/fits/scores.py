@@ -64,7 +64,7 @@ def differences(prediction: xr.Dataset) -> Iterator[Difference]:
         return np.abs(period.misfit(np.array([test[name].sel(model=model).values for name in QUANTITIES])))
 
     for model, rivals in RIVALS.items():
-        for rival in rivals:
+        for rival in (each for each in rivals if {model, each} <= {*test.model.values}):
             for name, excess in zip(QUANTITIES, errors(model) - errors(rival), strict=True):
                 mean, low, high = mean_and_interval(excess, period.blocks)
                 verdict = "better" if high < 0 else "worse" if low > 0 else "not clearly different"

@@ -142,11 +142,19 @@ class Search:
 
 
 def search_all(fit: Fit, period: Period, start: int) -> Iterator[tuple[str, Found]]:
-    """Fits each model in turn. Each also tries the values that those before it found."""
+    """Fits each model in turn. Each also tries the values that those before it found.
+
+    ARZ is left out if it refuses the closure everywhere, since the other two can do with any speed.
+    """
     hints: list[Values] = []
     for model in MODELS:
         search = Search(model, fit, period)
-        found = search.run(start, hints)
+        try:
+            found = search.run(start, hints)
+        except InputError:
+            if model == "ARZ":
+                continue
+            raise
         hints.append(search.loss.values(np.array(found.point)))
         yield model, found
 
