@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from support import ROOT, case, lane_drop, run
 
+from kinetic_traffic import fingerprints
 from kinetic_traffic.cases.case import Case
 from kinetic_traffic.features import FEATURES
 from kinetic_traffic.fingerprints import modules_used
@@ -206,3 +207,24 @@ def join(files):
     grid.values["rho"] *= 0.99
     return grid"""
     assert renamed(other_joining, "tables/joining.py") == {"end", "start"}
+
+
+def test_a_remembered_hash_never_outlives_its_source_or_a_damaged_note(tmp_path, monkeypatch):
+    for name in ("fingerprints.py", "wording.py"):
+        shutil.copy(PACKAGE / name, tmp_path)
+    monkeypatch.setattr(fingerprints, "_PACKAGE", tmp_path)
+    source, note = tmp_path / "mine.py", tmp_path / "__pycache__" / "mine.hashes"
+
+    def hashes(text):
+        source.write_text(text)
+        os.utime(source, (0, 0))
+        return fingerprints._read.__wrapped__("mine")
+
+    first = hashes("a = 1")
+    assert hashes("a = 2").numbers != first.numbers
+    assert hashes("a = 1") == first
+    for damaged in (note.read_bytes()[:40], note.read_bytes().replace(first.numbers.encode(), b"0"), b"\xff"):
+        note.write_bytes(damaged)
+        assert hashes("a = 1") == first
+    monkeypatch.delattr(fingerprints, "_parse")
+    assert hashes("a = 1") == first

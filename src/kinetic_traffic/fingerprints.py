@@ -3,10 +3,13 @@
 import ast
 import hashlib
 import importlib
+import json
+import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .wording import without_wording
 
@@ -30,13 +33,13 @@ def file_digest(path: Path | str) -> str | None:
 @cache
 def code_hash(*modules: str) -> str:
     """A hash of these modules and all that they import of ours, without comments, docstrings and layout."""
-    return digest(" ".join(_read(module)[0] for module in sorted(modules_used(*modules))))
+    return digest(" ".join(_read(module).code for module in sorted(modules_used(*modules))))
 
 
 @cache
 def numbers_hash(*modules: str, without: tuple[str, ...] = ()) -> str:
     """A hash of the code of `modules_used`, without comments, docstrings, layout and wording."""
-    return digest(" ".join(map(_numbers_hash, sorted(modules_used(*modules, without=without)))))
+    return digest(" ".join(_read(each).numbers for each in sorted(modules_used(*modules, without=without))))
 
 
 def function_named(name: str) -> Any:
@@ -57,7 +60,7 @@ def modules_used(*modules: str, without: tuple[str, ...] = ()) -> set[str]:
         module = pending.pop()
         if module not in found and module not in _NOT_HASHED:
             found.add(module)
-            imported = [module.rpartition(".")[0], *_read(module)[1]]
+            imported = [module.rpartition(".")[0], *_imported(module)]
             pending += [name for name in imported if not f"{name}.".startswith(left_out)]
     return found
 
@@ -67,33 +70,64 @@ def _source(module: str) -> Path:
     return path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
 
 
+class _Module(NamedTuple):
+    code: str  # a hash, with that of its template
+    numbers: str  # a hash without the wording
+    modules: list[str]  # from which it imports
+    names: list[str]  # that it imports, some of which may be modules
+
+
 @cache
-def _read(module: str) -> tuple[str, list[str]]:
-    """The hash of one module's code with its template, and the modules that it imports."""
+def _imported(module: str) -> list[str]:
+    return _read(module).modules + [name for name in _read(module).names if _source(name).is_file()]
+
+
+@cache
+def _read(module: str) -> _Module:
+    """Hashes one module, or recalls that from a note beside its byte code, since parsing is slow.
+
+    A note counts only for the same bytes in the module and in the code that hashes, and the same Python.
+    """
     source = _source(module)
-    tree = ast.parse(source.read_bytes())
-    imported = list(_strip(tree, source.relative_to(_PACKAGE).parts))
-    template = source.with_suffix(".html")
-    return digest(ast.unparse(tree) + (template.read_text("utf-8") if template.is_file() else "")), imported
+    template, note = source.with_suffix(".html"), source.parent / "__pycache__" / f"{source.stem}.hashes"
+    text, page = source.read_bytes(), template.read_text("utf-8") if template.is_file() else ""
+    inputs = " ".join([module, digest(text), digest(page), _method()])
+    with suppress(OSError, ValueError):
+        checksum, _, stored = note.read_text().partition(" ")
+        if checksum == digest(inputs + stored):
+            return _Module(*json.loads(stored))
+    found = _parse(text, page, source.relative_to(_PACKAGE).parts)
+    with suppress(OSError):  # a note that is torn by another process fails its checksum
+        note.parent.mkdir(exist_ok=True)
+        note.write_text(f"{digest(inputs + json.dumps(found))} {json.dumps(found)}")
+    return found
 
 
 @cache
-def _numbers_hash(module: str) -> str:
-    return digest(ast.unparse(without_wording(ast.parse(_source(module).read_bytes()))))
+def _method() -> str:
+    return " ".join(
+        [sys.version, *(digest(_source(each).read_bytes()) for each in ("fingerprints", "wording"))]
+    )
 
 
-def _strip(node: ast.AST, place: tuple[str, ...]) -> Iterator[str]:
-    """Remove the docstrings below a node, and yield what it imports of ours, even inside a function."""
+def _parse(text: bytes, page: str, place: tuple[str, ...]) -> _Module:
+    tree, modules, names = ast.parse(text), list[str](), list[str]()
+    for node in _strip(tree):
+        modules.append(".".join(base := [*place[: -node.level], *filter(None, [node.module])]))
+        names += [".".join([*base, alias.name]) for alias in node.names]
+    code = digest(ast.unparse(tree) + page)
+    return _Module(code, digest(ast.unparse(without_wording(tree))), modules, names)
+
+
+def _strip(node: ast.AST) -> Iterator[ast.ImportFrom]:
+    """Remove the docstrings below a node, and yield its imports of our code, even inside a function."""
     if isinstance(node, ast.ImportFrom) and node.level:
-        base = [*place[: -node.level], *filter(None, [node.module])]
-        yield ".".join(base)
-        names = (".".join([*base, alias.name]) for alias in node.names)
-        yield from (name for name in names if _source(name).is_file())
+        yield node
     for field in ("body", "orelse", "finalbody", "handlers", "cases"):
         if isinstance(block := getattr(node, field, None), list):
             block[:] = [statement for statement in block if not _is_text(statement)]
             for statement in block:
-                yield from _strip(statement, place)
+                yield from _strip(statement)
 
 
 def _is_text(statement: ast.AST) -> bool:
