@@ -3,9 +3,10 @@
 import time
 from functools import partial
 from itertools import product
+from statistics import mean
 from typing import Any
 
-from kinetic_traffic import solve
+from kinetic_traffic import solve, sweep
 from kinetic_traffic.simulation.problem import SCHEMES
 
 from .solver import best, per_update, pin_to_one_core, row
@@ -19,7 +20,7 @@ BOTTLENECKS: dict[str, Any] = {
     },
 }
 # Three lanes become two. The queue grows at 900 veh/h for half an hour, and shrinks at 1500 veh/h.
-LANE_DROP = {
+LANE_DROP: dict[str, Any] = {
     "road": {"top_speed": "90 km/h", "jam_density": "150 veh/km"},
     "lanes": 3,
     "closure": "triangular",
@@ -31,11 +32,17 @@ LANE_DROP = {
     "boundary": {"left": {"demand": {"0 min": "5400 veh/h", "30 min": "3000 veh/h", "90 min": "0 veh/h"}}},
     "sections": {"works": {"from": "7 km", "to": "10 km", "lanes": 2}},
 }
+REPLICATES, NOISE = 1000, {"size": 0.05, "every": "5 min"}
 EXACT_DELAY = 450 * (0.5 + 450 / 1500) / 2  # veh h
 
 
 def our_delay(cells: int) -> float:
     return solve(LANE_DROP | {"cells": cells}).total_delay.item()
+
+
+def our_replicates(cells: int) -> None:
+    left = LANE_DROP["boundary"]["left"] | {"noise": NOISE}
+    sweep(LANE_DROP | {"cells": cells, "boundary": {"left": left}, "replicates": REPLICATES}, cores=1)
 
 
 def uxsim_delay(platoon: int, cpp: bool, logs: bool) -> float:
@@ -63,9 +70,9 @@ def uxsim_delay(platoon: int, cpp: bool, logs: bool) -> float:
 
 
 def seconds(function: Any, *arguments: Any) -> float:
-    start = time.perf_counter()
+    start = time.process_time()
     function(*arguments)
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 def beside_uniform_road() -> None:
@@ -93,11 +100,25 @@ def beside_uxsim() -> None:
         )
 
 
+def sweep_beside_uxsim(cells: int = 50) -> None:
+    """Compares mean times, with UXsim's fastest setting before and after each sweep."""
+    uxsim = partial(seconds, uxsim_delay, 5, True, False)
+    ours, theirs = [], [uxsim() for _ in range(20)]
+    for _ in range(3):
+        ours.append(seconds(our_replicates, cells) / REPLICATES)
+        theirs += [uxsim() for _ in range(20)]
+    print(
+        f"| C++, platoons of 5, no logs | | {mean(theirs) * 1e3:.0f} ms | {cells}, in a sweep | "
+        f"| {mean(ours) * 1e3:.1f} ms | {mean(theirs) / mean(ours):.3g} times as fast |"
+    )
+
+
 def main() -> None:
     pin_to_one_core()
     beside_uniform_road()
     try:
         beside_uxsim()
+        sweep_beside_uxsim()
     except ImportError:
         print('\nUXsim is not measured: .venv/bin/pip install ".[peers]"')
 

@@ -37,12 +37,12 @@ def per_update(updates: float, use_twin: bool = False, after: float = 0, **chang
         simulation = KineticSolver(problem)
         begin = after + 1e-6 * problem.dx
         simulation.advance(begin)
-        steps, start = simulation.clock["steps"], time.perf_counter()
+        steps, start = simulation.clock["steps"], time.process_time()
         simulation.advance(begin + span)
         if use_twin:  # the same steps
-            start = time.perf_counter()
+            start = time.process_time()
             getattr(twin, problem.scheme)(problem, span)
-        return (time.perf_counter() - start) / (problem.initial.size * (simulation.clock["steps"] - steps))
+        return (time.process_time() - start) / (problem.initial.size * (simulation.clock["steps"] - steps))
 
     return measure
 
@@ -74,9 +74,9 @@ def least_cells_for_decay_rate(scheme: str) -> int:
 
 
 def seconds_to_solve(keys: dict[str, Any]) -> float:
-    start = time.perf_counter()
+    start = time.process_time()
     solve(keys)
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 def peak_megabytes(keys: dict[str, Any]) -> float:

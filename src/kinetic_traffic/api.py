@@ -103,10 +103,10 @@ def _with_warnings(result: xr.Dataset, cases: Sequence[Case]) -> xr.Dataset:
         runs = [{"highest_density": rho, "lowest_speed": u} if rho >= 0 else {} for rho, u in pairs]
         if excess := out_of_range(zip(runs, (case.road for case in cases), strict=True)):
             warnings.warn(excess, stacklevel=3)
-    if "locked" in result and result.locked.any():
+    if "locked" in result and result.variables["locked"].values.any():
         warnings.warn(f"a run is {LOCKING}", stacklevel=3)
-    needs = result.cells_for_waves.values.ravel().tolist() if "cells_for_waves" in result else None
-    if needs and (coarse := coarse_for_waves(cases, needs)):
+    needs = result.variables.get("cells_for_waves")
+    if needs is not None and (coarse := coarse_for_waves(cases, needs.values.ravel().tolist())):
         warnings.warn(coarse, stacklevel=3)
     if not result.attrs.get(HOLDS, True):
         warnings.warn(f"on {result.sizes['x']:,} cells, the run {AT_THE_CAP}", stacklevel=3)

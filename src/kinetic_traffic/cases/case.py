@@ -31,6 +31,7 @@ from .initial_files import stored_state
 from .initial_spec import ExactWave, File, Noise, Sine
 from .initial_state import check_initial, initial_state
 from .lanes import initial_lanes, lanes_at_end, over_all_lanes, written_lanes
+from .latest_case import kept_for_latest_case
 from .macroscopic_rules import check_macroscopic
 from .meters import meters_of
 from .side_states import side_state
@@ -157,6 +158,7 @@ class Case(CaseKeys):
         return side_state(self.start, end, self.most_lanes / lanes_at_end(self, side) if is_total else 1)
 
     @property
+    @kept_for_latest_case
     def start(self) -> Start:
         lanes = self.initial_lanes
         totals = over_all_lanes(self, self._quantities, "initial") if (lanes != self.most_lanes).any() else ()

@@ -7,7 +7,7 @@ estimate lies above the difference from a run on eight times the cells.
 import numpy as np
 
 from ..arrays import Array
-from ..closures.capacity import greatest_flow
+from ..closures.capacity import free_speed, greatest_flow
 from .case import Case
 from .point_queues import PointQueues
 
@@ -27,9 +27,7 @@ def cells_needed(case: Case, queues: PointQueues) -> int:
     closure = case.built_closure()
     critical, capacity = greatest_flow(closure)
     roundness = (
-        max(1 - capacity / max(critical, 1e-6) * 1e-6 / max(float(closure.F(1e-6)), 1e-100), 0)
-        if epsilon
-        else 0
+        max(1 - capacity / max(critical, 1e-6) / max(free_speed(closure), 1e-100), 0) if epsilon else 0
     )
     for doublings in range(MOST_DOUBLINGS + 1):
         dx = mesh.dx / 2**doublings

@@ -25,6 +25,7 @@ from .case_keys import CaseKeys
 from .demand import DemandEnd, DemandTable, from_steps, from_table, with_noise
 from .ends import Series
 from .faces import Faces, Span, place_faces
+from .latest_case import kept_for_latest_case
 from .mesh import Mesh
 from .schedules import schedule_of
 
@@ -110,8 +111,13 @@ class Layout:
         return f"raise `cells` to {max(self._mesh.cells + 1, len(self.faces.of_mark)):,} or more"
 
 
+@kept_for_latest_case
+def layout_on_cells(case: CaseKeys) -> Layout:
+    return Layout(case)
+
+
 def build_corridor(case: CaseKeys, tables: Mapping[Place, Series], layout: Layout | None = None) -> Corridor:
-    layout, on_ramps, off_ramps = layout or Layout(case), [], []
+    layout, on_ramps, off_ramps = layout or layout_on_cells(case), [], []
     ramp_shares, signals = layout.ramp_shares(), layout.signals()
 
     def scheduled(kind: str, name: str, key: str, default: float) -> Scheduled:

@@ -15,6 +15,7 @@ from .case import Case
 from .ends import start_times
 from .initial_files import StoredState, read_initial_data
 from .initial_spec import File
+from .latest_case import kept_for_latest_case
 from .timed_tables import read_tables
 
 
@@ -45,6 +46,7 @@ def tables_digest(case: Case) -> str:
     return digest(repr(hashes))
 
 
+@kept_for_latest_case
 def has_tables(case: Case) -> bool:
     return any(_tables(case))
 
@@ -56,7 +58,7 @@ def readings(case: Case) -> list[str]:
 
 def repairs(case: Case) -> list[str]:
     """Lines that say which values of the case's tables over time were bridged or lowered."""
-    series = case.table_series.items()
+    series = case.table_series.items() if has_tables(case) else ()
     return [f"{_name(place)}: {n} {what}" for place, each in series for what, n in each.repairs.items() if n]
 
 
@@ -130,6 +132,8 @@ def _read(case: Case) -> Iterator[tuple[Tables, StoredState | Traffic]]:
 
 def _tables(keys: Strict | dict[str, Any]) -> Iterator[Tables]:
     for item in (keys if isinstance(keys, dict) else vars(keys)).values():
+        if isinstance(item, None | float | int | str | tuple):  # most are, and that is quick to tell
+            continue
         if isinstance(item, Tables):
             yield item
         elif isinstance(item, Strict | dict):

@@ -15,7 +15,7 @@ from ..reading.text import to_number
 from ..reading.validation import KeyedError
 from ..simulation.corridor import Section
 from .case_keys import CaseKeys
-from .corridor_layout import Layout
+from .corridor_layout import layout_on_cells
 
 
 def written_lanes(keys: Mapping[str, Any]) -> float | None:
@@ -35,7 +35,7 @@ def initial_lanes(case: CaseKeys) -> Array:
     """The number of lanes at time 0 in each cell, or one number for all cells."""
     if not (case.sections or case.restrictions):
         return np.array([case.lanes or 1], dtype=float)
-    return Layout(case).road.lanes_and_limits(case.mesh.cells, 0)[0]
+    return layout_on_cells(case).road.lanes_and_limits(case.mesh.cells, 0)[0]
 
 
 def lanes_at_end(case: CaseKeys, side: str) -> float:
@@ -43,7 +43,7 @@ def lanes_at_end(case: CaseKeys, side: str) -> float:
     if not (case.sections or case.restrictions):
         return case.lanes or 1
     cell = 0 if side == "left" else case.mesh.cells - 1
-    for (_, name), each in Layout(case).temporary_items.items():
+    for (_, name), each in layout_on_cells(case).temporary_items.items():
         kind, changes = (
             ("section", each.lanes) if isinstance(each, Section) else ("restriction", 0 < each.lanes_open < 1)
         )

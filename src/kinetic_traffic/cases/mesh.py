@@ -1,6 +1,6 @@
 """The cells of a road."""
 
-from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,9 @@ class Mesh(NamedTuple):
         return self.start + (self.end - self.start) * (np.arange(self.cells) + 0.5) / self.cells
 
 
-def round_times(step: float, counts: Iterable[int]) -> Array:
+@lru_cache(maxsize=8)
+def round_times(step: float, counts: range) -> Array:
     """Multiples of a step as one would type them, since 0.30000000000000004 defeats .sel(time=0.3)."""
-    return np.array([float(f"{count * step:.15g}") for count in counts])
+    times = np.array([float(f"{count * step:.15g}") for count in counts])
+    times.flags.writeable = False
+    return times

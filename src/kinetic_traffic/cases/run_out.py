@@ -5,10 +5,13 @@ more than the capacity, and the more so the nearer the end is.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
+from ..arrays import Array
 from ..closures.capacity import greatest_flow
+from ..models.model import Model
 from .case import Case
 from .point_queues import PointQueues
 
@@ -24,14 +27,19 @@ def length_needed(case: Case, queues: PointQueues) -> float:
     model, needed = case.equations, 0.0
     if not (gains := _tolerable_gains(queues)):
         return needed
-    critical, capacity = greatest_flow(model.closure)
-    steps = critical * (1 - np.linspace(1, 0, 101) ** 2)
-    rho = (steps[1:] + steps[:-1]) / 2
-    D, F = np.nan_to_num(model.diffusion(rho)).clip(0), model.closure.F(rho)
+    capacity, (D, F, widths) = greatest_flow(model.closure)[1], _in_free_flow(model)
     for edge, gain in gains.items():
-        if in_epsilons := D / ((1 + gain) * capacity - F) @ np.diff(steps):
+        if in_epsilons := D / ((1 + gain) * capacity - F) @ widths:
             needed = max(needed, queues.edges[edge] + model.epsilon * in_epsilons)
     return needed
+
+
+@lru_cache(maxsize=16)
+def _in_free_flow(model: Model) -> tuple[Array, Array, Array]:
+    """D, F and the width of each of some intervals of density, from 0 to the critical one."""
+    steps = greatest_flow(model.closure)[0] * (1 - np.linspace(1, 0, 101) ** 2)
+    rho = (steps[1:] + steps[:-1]) / 2
+    return np.nan_to_num(model.diffusion(rho)).clip(0), model.closure.F(rho), np.diff(steps)
 
 
 def _tolerable_gains(queues: PointQueues) -> dict[int, float]:

@@ -1,6 +1,7 @@
 """What the state at t = 0 depends on, and how a density becomes a state."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,13 @@ def check_density(start: Start, rho: Array) -> None:
 
 
 def spread(start: Start, rho: Array) -> Array:
-    if start.initial.distribution == "equilibrium":
-        return start.closure.equilibrium_N(rho)
-    return N_from_f(np.tile(rho / len(start.closure.v), (len(start.closure.v), 1)), 1 - rho)
+    if start.initial.distribution != "equilibrium":
+        return N_from_f(np.tile(rho / len(start.closure.v), (len(start.closure.v), 1)), 1 - rho)
+    if (rho == rho[0]).all():
+        return _uniform_equilibrium(start.closure, float(rho[0])).repeat(len(rho), axis=1)
+    return start.closure.equilibrium_N(rho)
+
+
+@lru_cache(maxsize=64)
+def _uniform_equilibrium(closure: Closure, rho: float) -> Array:
+    return closure.equilibrium_N(np.array([rho]))

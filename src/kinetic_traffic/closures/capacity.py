@@ -10,6 +10,12 @@ _DENSITIES = np.linspace(0, 1, 2401)
 
 
 @lru_cache(maxsize=256)
+def free_speed(closure: Closure) -> float:
+    """The speed of a car on an empty road."""
+    return float(closure.F(1e-8)) / 1e-8
+
+
+@lru_cache(maxsize=256)
 def greatest_flow(closure: Closure, speed_limit: float = 1) -> tuple[float, float]:
     """The critical density and the capacity of one lane: where min(F, speed_limit * rho) is largest."""
     rho = _DENSITIES

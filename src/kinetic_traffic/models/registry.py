@@ -1,5 +1,7 @@
 """The list of models."""
 
+from functools import cache
+
 from ..fingerprints import function_named
 from .model import Model
 
@@ -14,4 +16,9 @@ DEFAULT_MODEL = "kinetic"
 
 
 def model_class(name: str) -> type[Model]:
-    return function_named(MODELS[name])
+    return _loaded(MODELS[name])
+
+
+@cache
+def _loaded(text: str) -> type[Model]:
+    return function_named(text)

@@ -29,9 +29,12 @@ def to_quantity(value: Any, kind: str) -> float:
     if not (parts := split_quantity(value)):
         hint = "; use a decimal point" if isinstance(value, str) and "," in value else ""
         raise ValueError(f"needs a {kind} with its unit, such as {UNITS[kind]}, not {quoted(value)}{hint}")
-    if parts[1] == UNITS[kind]:
-        return parts[0]
-    return float(f"{parts[0] * parse_unit(parts[1], kind).factor:.15g}")  # so that 0.58 km is 580 m
+    return parts[0] if parts[1] == UNITS[kind] else _converted(*parts, kind)
+
+
+@lru_cache(maxsize=256)
+def _converted(number: float, unit: str, kind: str) -> float:
+    return float(f"{number * parse_unit(unit, kind).factor:.15g}")  # so that 0.58 km is 580 m
 
 
 def is_per_lane(value: Any, kind: str) -> bool:

@@ -42,10 +42,10 @@ class CorridorLog(Callback):
         self._late.append((block.rho, block.q, *_queued_and_merging(block)))
         self._late_changes |= {face for test in block.queue_tests if test for face in test.changes}
 
-    def note(self, block: Snapshots) -> dict[str, Array]:
-        """Takes some of the case's samples, and returns their counts of cars."""
+    def note(self, block: Snapshots, rho: Array, q: Array) -> dict[str, Array]:
+        """Takes some of the case's samples, with rho and q over all lanes. Returns their counts of cars."""
         first = sum(map(len, self._queued_cells))
-        self._sketch.take_block(first, block.lanes * block.rho, block.lanes * block.q)
+        self._sketch.take_block(first, rho, q)
         self._queued_cells.append(_queued_and_merging(block)[0].sum(axis=1))
         self._ramp_counts.append(block.counts[:, len(COUNTS) :])
         series = dict(zip(COUNTS, block.counts.T, strict=False))
@@ -120,9 +120,10 @@ class CorridorLog(Callback):
 def _queued_and_merging(block: Snapshots) -> tuple[np.ndarray, np.ndarray]:
     """Where traffic is in a queue, and where it may be merging, as [time, cell]."""
     is_queued, is_merging = np.zeros((2, *block.rho.shape), bool)
-    for _, group in groupby(range(len(block.times)), lambda row: id(block.queue_tests[row])):
-        first, *others = group
-        test, rows = block.queue_tests[first], slice(first, first + 1 + len(others))
+    rows = slice(0, 0)
+    for _, group in groupby(block.queue_tests, id):
+        test, *others = group
+        rows = slice(rows.stop, rows.stop + 1 + len(others))
         assert test
         is_queued[rows], is_merging[rows] = test.finds(block.rho[rows], block.q[rows]), test.is_merging
     return is_queued, is_merging

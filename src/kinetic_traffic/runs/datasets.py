@@ -21,14 +21,15 @@ if TYPE_CHECKING:
 def described(
     dataset: xr.Dataset, physical: bool = False, own: Mapping[str, Variable] | None = None
 ) -> xr.Dataset:
-    """Add long names, units and the versions. `own` declares the variables of a feature's own file."""
+    """Adds long names, units and the versions in place. `own` declares a feature's own variables."""
     declared = {**VARIABLES, **(own or {})}
     for name, values in dataset.variables.items():
-        variable = declared.get(str(name), Variable(long_name=str(name)))
-        values.attrs.setdefault("long_name", variable.long_name)
+        variable, attributes = declared.get(str(name)) or Variable(long_name=str(name)), values.attrs
+        attributes.setdefault("long_name", variable.long_name)
         if values.dtype.kind not in "OUS":
-            values.attrs.setdefault("units", UNIT_OF_KIND[variable.kind] if physical else "1")
-    return dataset.assign_attrs(format_version=FORMAT_VERSION, package_version=__version__)
+            attributes.setdefault("units", UNIT_OF_KIND[variable.kind] if physical else "1")
+    dataset.attrs.update(format_version=FORMAT_VERSION, package_version=__version__)
+    return dataset
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path, sealed: bool = False) -> None:

@@ -16,7 +16,7 @@ from ..cases.initial_files import read_initial_data
 from ..cases.initial_spec import File
 from ..errors import SolverError
 from ..simulation.diagnostics import symmetry
-from ..simulation.driver import Callback, Driver
+from ..simulation.driver import Callback, Driver, Results
 from ..simulation.metering import Metering
 from .corridor_log import CorridorLog
 from .datasets import described
@@ -40,7 +40,7 @@ def run_case(case: Case, progress: Progress = lambda time: None) -> xr.Dataset:
 class Recording:
     """A case that is being solved, with the callbacks that note its results."""
 
-    def __init__(self, case: Case, progress: Progress) -> None:
+    def __init__(self, case: Case, progress: Progress, for_summary: bool = False) -> None:
         self.case, problem = case, case.problem
         probes = probes_of(case.detectors.at, case.mesh)[0] if case.detectors else []
         meters = []
@@ -54,7 +54,7 @@ class Recording:
         self.initial_density = solver.lanes * (1 - problem.initial[0])
         corridor_log = CorridorLog(case, solver, followed) if followed else None
         self._waves = WaveLog(case) if corridor_log and case.road else None
-        self.recorder = Recorder(case, solver, corridor_log, self._waves)
+        self.recorder = Recorder(case, solver, corridor_log, self._waves, for_summary)
         detector_log = DetectorLog(case.detectors, case.mesh, case.t_end, solver) if case.detectors else None
         callbacks: list[Callback | None] = [self.recorder, corridor_log, detector_log]
         callbacks += [Metering(meter, solver, own, weights) for meter, own, weights in meters]
@@ -72,6 +72,13 @@ class Recording:
         return deepcopy(self, {id(each): each for each in constants})
 
     def dataset(self) -> xr.Dataset:
+        return described(xr.Dataset(self._variables(), attrs=self._attributes()), bool(self.case.road))
+
+    def values(self) -> dict[str, Any]:
+        """The attributes and the variables of `dataset` by name, without the cost of building it."""
+        return self._attributes() | {name: values for name, (_, values) in self._variables().items()}
+
+    def _variables(self) -> Results:
         case, (f, gap) = self.case, self.solver.distribution
         results = self.driver.results() | {
             "f": (("v", "x"), self.solver.lanes * f),
@@ -83,8 +90,7 @@ class Recording:
         if self._waves:
             results |= self._waves.results(results)
         values = to_physical({name: each for name, (_, each) in results.items()}, case.road)
-        variables = {name: (dims, values[name]) for name, (dims, _) in results.items()}
-        return described(xr.Dataset(variables, attrs=self._attributes()), physical=bool(case.road))
+        return {name: (dims, np.asarray(values[name])) for name, (dims, _) in results.items()}
 
     def _attributes(self) -> dict[str, Any]:
         case, start = self.case, self.initial_density

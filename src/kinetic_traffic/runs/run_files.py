@@ -10,16 +10,25 @@ from ..reading.netcdf import open_netcdf
 from ..reading.quantities import spelled
 from ..writing import is_sealed
 from .auto_cells import DECIDED_BY, run_on_auto_cells
-from .datasets import write_netcdf
+from .datasets import as_run, write_netcdf
 from .early_stop import run_until_decided
 from .identity import decided_id, run_id
-from .recording import Progress, run_case
+from .recording import Progress, Recording, run_case
 
 
 def solve_case(case: Case, progress: Progress = lambda time: None) -> xr.Dataset:
     if case.has_auto_cells:
         return run_on_auto_cells(case, progress)
     return (run_until_decided if case.stops_early else run_case)(case, progress)
+
+
+def solve_for_summary(case: Case) -> dict[str, Any]:
+    """Solves a case, and returns by name at least those of its values that a summary needs."""
+    if case.has_auto_cells or case.stops_early:
+        return as_run(solve_case(case))
+    recording = Recording(case, lambda time: None, for_summary=True)
+    recording.advance()
+    return recording.values()
 
 
 def stored_run(case: Case) -> str | None:

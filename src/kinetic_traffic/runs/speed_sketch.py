@@ -24,10 +24,16 @@ class SpeedSketch:
     def take_block(self, first: int, rho: Array, q: Array) -> None:
         """Fills in rows from rho[sample, cell] and q[sample, cell], which begin with the sample `first`."""
         rows = (first <= self._samples) & (self._samples < first + len(rho))
-        cars, flow = (
-            np.add.reduceat(field[self._samples[rows] - first], self._first_cells, axis=1)
-            for field in (rho, q)
-        )
-        has_cars = cars > EMPTY * np.diff(self._first_cells, append=rho.shape[1]).clip(1)
-        speed = (flow / np.where(has_cars, cars, 1)).clip(0, 1)
-        self.percent[rows] = np.where(has_cars, (100 * speed).round(), NO_CARS)
+        samples = self._samples[rows] - first
+        if rho.shape[1] <= len(self._first_cells):  # each part lies in one cell
+            self.percent[rows] = _percent(rho[samples], q[samples], 1).take(self._first_cells, axis=1)
+        else:
+            cars, flow = (np.add.reduceat(field[samples], self._first_cells, axis=1) for field in (rho, q))
+            self.percent[rows] = _percent(cars, flow, np.diff(self._first_cells, append=rho.shape[1]))
+
+
+def _percent(cars: Array, flow: Array, cells: np.ndarray | int) -> np.ndarray:
+    """The speed from the sums of the density and the flow over so many cells."""
+    has_cars = cars > EMPTY * cells
+    speed = (flow / np.where(has_cars, cars, 1)).clip(0, 1)
+    return np.where(has_cars, (100 * speed).round(), NO_CARS).astype(NO_CARS.dtype)

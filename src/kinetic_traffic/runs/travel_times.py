@@ -40,7 +40,7 @@ class FollowedCars:
         durations = self._durations(followed)
         cars = np.diff(followed["start" if self._is_ring else "cars_ahead"]).clip(0)
         weights = np.where(np.isnan(durations), 0, np.append(cars, 0) + np.append(0, cars))
-        return float(np.average(np.nan_to_num(durations), weights=weights)) if weights.any() else math.nan
+        return float(np.nansum(durations * weights) / weights.sum()) if weights.any() else math.nan
 
     def _durations(self, markers: np.ndarray) -> Array:
         """Behind the last car, muscl empties a cell faster than any car drives."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -182,6 +183,7 @@ def to_scaled(values: Mapping[str, Any], road: Road | None) -> dict[str, Any]:
     return {name: each / scales[name] if name in scales else each for name, each in values.items()}
 
 
+@lru_cache(maxsize=16)
 def _scales(road: Road | None) -> dict[str, float]:
     """The factor from scaled to physical units, for each variable that has one.
 

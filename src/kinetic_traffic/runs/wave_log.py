@@ -60,7 +60,7 @@ class WaveLog:
     def note(self, block: Snapshots) -> None:
         """Takes the road at those of the block's times that are among `times`."""
         if len(self.times):
-            cells, rows = block.rho.shape[1], np.flatnonzero(np.isin(block.times, self.times))[:, None]
+            cells, rows = block.rho.shape[1], np.flatnonzero(block.is_at(self.times))[:, None]
             places = (self._shares * cells - 0.5).clip(0, cells - 1)
             behind, ahead = (
                 np.array([block.rho[rows, at], block.q[rows, at]])

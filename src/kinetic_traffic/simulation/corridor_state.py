@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array
-from ..closures.capacity import greatest_flow
+from ..closures.capacity import free_speed, greatest_flow
 from .bottlenecks import EXIT_PART, MARKER, QUEUE, SIGNAL, SPECIAL_CELL, TOTALS, Bottlenecks
 from .corridor import FULLEST_MERGE, Demand, OffRamp, value_at
 from .memory_layout import Layout
@@ -49,7 +49,7 @@ class CorridorState:
         self.plan, self._closure, self._layout, self._dx = corridor, closure, layout, problem.dx
         self._queue_rule = problem.queue_rule
         self._capacity = greatest_flow(closure)[1] if corridor.demand else 0.0
-        self._free_speed = float(closure.F(1e-8)) / 1e-8
+        self._free_speed = free_speed(closure)
         self.lanes, self.limits = corridor.lanes_and_limits(layout.cells, 0)
         self.next_change, self._closed = corridor.next_change(0), corridor.closed(0)
 

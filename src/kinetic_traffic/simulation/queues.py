@@ -1,6 +1,7 @@
 """Which cells are in a queue."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -50,17 +51,19 @@ def queue_test(
     cells = len(lanes)
     reach = max(2, math.ceil(min(MERGING_TIMES * rule.merging_time / dx, MERGING_SHARE * cells)))
     is_merging, is_speeding_up = np.zeros((2, cells), bool)
-    for face in 1 + np.flatnonzero((np.diff(lanes) < 0) | (np.diff(limits) != 0)):
-        is_merging[max(1, face - reach) : face] = True  # not the first cell, where a queue may go on outside
-    for face in 1 + np.flatnonzero(np.diff(limits) > 0):
-        is_speeding_up[face : face + reach] = True
+    changes = (1 + np.flatnonzero((lanes[1:] != lanes[:-1]) | (limits[1:] != limits[:-1]))).tolist()
+    for face in changes:
+        if lanes[face] < lanes[face - 1] or limits[face] != limits[face - 1]:
+            is_merging[max(1, face - reach) : face] = True  # not the first cell, as a queue may go on outside
+        if limits[face] > limits[face - 1]:
+            is_speeding_up[face : face + reach] = True
     is_merging[[face - 1 for face in signal_faces]] = False
-    changes = (1 + np.flatnonzero((np.diff(lanes) != 0) | (np.diff(limits) != 0))).tolist()
     if rule.speed is not None:
         dense, least, flow, speed = np.outer([math.inf, FEW_CARS, 0, rule.speed], np.ones(cells))
         return QueueTest(dense, least, flow, speed, 1.0 * is_merging, changes)
-    distinct, index = np.unique(limits, return_inverse=True)
-    critical, capacity = np.array([greatest_flow(closure, limit) for limit in distinct])[index].T
+    critical, capacity = np.empty((2, cells))
+    for start, stop in pairwise([0, *changes, cells]):
+        critical[start:stop], capacity[start:stop] = greatest_flow(closure, limits[start])
     least = critical + np.where(is_merging | is_speeding_up, DENSE, 0)
     return QueueTest(
         critical + DENSE, least, (1 - HELD_BACK) * capacity, np.zeros(cells), 1.0 * is_merging, changes

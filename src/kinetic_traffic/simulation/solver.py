@@ -26,8 +26,12 @@ class Snapshots(NamedTuple):
     lanes: Array
     queue_tests: list[QueueTest | None]  # on a corridor
 
+    def is_at(self, times: Array) -> np.ndarray:
+        """Which rows are at one of these times, which must rise."""
+        return times.take(times.searchsorted(self.times), mode="clip") == self.times
+
     def rows(self, is_chosen: np.ndarray) -> "Snapshots":
-        tests = list(compress(self.queue_tests, is_chosen))
+        tests = list(compress(self.queue_tests, is_chosen.tolist()))
         times, rho, q, counts, lanes = (each[is_chosen] for each in self[:5])
         return Snapshots(times, rho, q, counts, lanes, tests)
 
@@ -121,10 +125,10 @@ class Solver(ABC):
             raise FloatingPointError(
                 f"the solution is not finite at t = {samples.times[finite.argmin()]:.6g}"
             )
-        lanes, tests = zip(*roads, strict=True)
+        lanes, tests = [each[0] for each in roads], [each[1] for each in roads]
         is_same = all(each is lanes[0] for each in lanes)
         by_time = np.broadcast_to(lanes[0], rho.shape) if is_same else np.array(lanes)
-        return Snapshots(samples.times, rho, q, samples.counts, by_time, list(tests))
+        return Snapshots(samples.times, rho, q, samples.counts, by_time, tests)
 
     def _empty_samples(self, times: Array) -> Samples:
         rho, q = np.zeros((2, len(times), self.cells))

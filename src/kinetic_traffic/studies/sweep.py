@@ -9,9 +9,8 @@ from tqdm.auto import tqdm
 from ..cases.case import Case
 from ..errors import SolverError
 from ..outcomes.thresholds import OutcomeRule
-from ..runs.datasets import as_run
 from ..runs.identity import run_id
-from ..runs.run_files import solve_case
+from ..runs.run_files import solve_for_summary
 from . import costs
 from .experiment import Experiment
 from .summary import Gathering, Row, reduce_run
@@ -34,6 +33,6 @@ def sweep(experiment: Experiment, cores: int | None) -> xr.Dataset:
 
 def _row(case: Case, rule: Mapping[str, float]) -> Row:
     try:
-        return reduce_run(case, as_run(solve_case(case)), rule)
+        return reduce_run(case, solve_for_summary(case), rule)
     except SolverError as error:
         return {"run_id": run_id(case), "failure": str(error).splitlines()[0]}
