@@ -215,3 +215,18 @@ def test_ten_thousand_runs(open_page):
     page = open_page(summary)
     click(page, 0.605, 0.255)
     shows(page, summary.isel(mean=60, epsilon=25))
+
+
+def test_the_offered_keys_have_the_scenario_and_the_seeds_of_the_run(open_page, tmp_path):
+    noise = {"type": "noise", "mean": [0.2, 0.3], "amplitude": 0.1, "seed": 5}
+    scenarios = {"today": {}, NAMES[1]: {"initial.mean": 0.5, "N": 3}}
+    summary = summary_of(case(initial=noise, scenarios=scenarios, replicates=3))
+    page = open_page(summary)
+    page.get_by_label("replicate").select_option(index=2)
+    for scenario in range(2):
+        page.get_by_label("scenario").select_option(index=scenario)
+        page.get_by_label("mean density").select_option(index=1)
+        run = summary.isel(scenario=scenario, mean=1, replicate=2)
+        shows(page, run)
+        (tmp_path / "case.yaml").write_text(page.inner_text("#yaml"))
+        assert solve(tmp_path / "case.yaml").I[-1] == run.I_end

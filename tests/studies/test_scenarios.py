@@ -10,6 +10,7 @@ from scipy import stats
 
 import kinetic_traffic as kt
 from kinetic_traffic.cases.replicates import noises
+from kinetic_traffic.maps.sweep_figure import draw_sweep
 from kinetic_traffic.pipeline.statistics_job import lines_of_differences, lines_of_means
 from kinetic_traffic.studies import intervals
 from kinetic_traffic.studies.statistics import differences, statistics, table_csv
@@ -196,3 +197,55 @@ def test_refusals(keys, cause):
 
 def test_a_summary_keeps_the_order_of_its_scenarios(roads):
     assert [each["name"] for each in json.loads(roads.experiment)["scenarios"]] == list(SCENARIOS)
+
+
+def test_a_scenario_sets_a_meter():
+    meter = {"at": "3.3 km", "target": "5 veh/km/lane", "least": "300 veh/h", "gain": "500 km/h"}
+    scenarios = {"today": {}, "metered": {"ramps.north.meter": meter}}
+    summary = kt.sweep(ROAD | {"scenarios": scenarios, "replicates": 2}, cores=1)
+    waiting = summary.cars_waiting_end
+    assert (waiting.sel(scenario="today") < 1).all()
+    assert (waiting.sel(scenario="metered") > 50).all()
+
+
+def test_sweep_warns_of_failed_runs():
+    keys = case(epsilon="inf", initial=riemann([0.2, 0.1, 0.1], 0.5))
+    scenarios = {"sound": {}, "broken": {"initial.left": [0, 0, 1 - 1e-9]}}
+    with pytest.warns(UserWarning, match="^1 of 2 runs broke down"):
+        summary = kt.sweep(keys | {"scenarios": scenarios}, cores=1)
+    assert statistics(summary).failed.values.tolist() == [0, 1]
+    assert "    nothing can be compared" in lines_of_differences(differences(summary), summary)
+
+
+def test_a_figure_shows_the_means_and_the_paired_difference(roads):
+    one = roads.sel(demand=3000)
+    means, changes = kt.plot(one).axes[:2]
+    np.testing.assert_allclose(means.lines[-1].get_ydata(), one.total_delay.mean("replicate"))
+    low, high = changes.collections[0].get_segments()[1][:, 1]
+    delay = one.total_delay.values
+    assert [low, high] == pytest.approx(list(stats.ttest_rel(delay[1], delay[0]).confidence_interval()))
+
+
+@pytest.mark.parametrize("ramp_seeds", [7, [1, 2]])
+def test_no_line_joins_seeds(ramp_seeds):
+    left = {"demand": "4000 veh/h", "noise": NOISE | {"seed": [1, 2, 3]}}
+    ramp = ROAD["ramps"]["north"] | {"noise": NOISE | {"seed": ramp_seeds}}
+    summary = kt.sweep(ROAD | {"boundary": {"left": left}, "ramps": {"north": ramp}}, cores=1)
+    lines = [line for ax in draw_sweep(summary).axes for line in ax.lines]
+    assert lines
+    assert all(line.get_linestyle() == "None" for line in lines)
+
+
+@pytest.mark.slow
+def test_more_replicates_reuse_the_stored_runs(study):
+    keys = ROAD | {"scenarios": {"today": {}, "works": WORKS}, "plots": False}
+    study.configure(mine=keys | {"replicates": 2})
+    assert "  works against today, paired over 2 replicates, with 95 % intervals:" in study.run()
+    solved = study.run_files()
+    study.configure(mine=keys | {"replicates": 3})
+    study.run()
+    assert solved.items() < study.run_files().items()
+    assert len(study.run_files()) == 6
+    with (study.results / "mine" / "differences.csv").open() as file:
+        (row,) = (row for row in csv.DictReader(file) if row["variable"] == "total_delay")
+    assert float(row["mean"]) == pytest.approx(study.summary().total_delay.diff("scenario").mean().item())
