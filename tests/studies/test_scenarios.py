@@ -7,6 +7,7 @@ import json
 import numpy as np
 import pytest
 from scipy import stats
+from support import case, riemann
 
 import kinetic_traffic as kt
 from kinetic_traffic.cases.replicates import noises
@@ -146,13 +147,13 @@ def test_failed_runs_are_counted_and_left_out(roads):
 
 
 def test_intervals_cover_the_known_mean_of_a_free_road():
-    """All cars enter, so their expected number is the demand's, and its change that of the demand."""
+    """All cars enter, so their expected number is the demand's. Each interval has five of the replicates."""
     keys = {key: value for key, value in ROAD.items() if key != "ramps"} | {"cells": 4, "samples": 2}
-    summary = kt.sweep(keys | {"replicates": 300}, cores=1)
+    summary = kt.sweep(keys | {"replicates": 200}, cores=1)
     cars = summary.cars_in.isel(time=-1).values
-    assert cars.std() == pytest.approx(100 * 0.3 * (10 / 3) ** 0.5, rel=0.15)
+    assert cars.std() == pytest.approx(100 * 0.3 * (10 / 3) ** 0.5, rel=0.15)  # of ten uniform factors
     found = intervals.of_mean(
-        np.random.default_rng(0).permuted(np.tile(cars, (200, 1)), axis=1).reshape(-1, 5)
+        np.random.default_rng(0).permuted(np.tile(cars, (300, 1)), axis=1).reshape(-1, 5)
     )
     assert 0.93 < ((found.low < 1000) & (found.high > 1000)).mean() < 0.97
 

@@ -34,7 +34,7 @@ def draw_statistics(summary: xr.Dataset) -> Figure:
     panels = [(name, table, runs) for name in _shown(runs)]
     if summary.sizes.get(SCENARIO, 1) > 1:
         change = differences(summary).reindex({SCENARIO: summary[SCENARIO]})
-        compared = [name for name, *_ in panels if change.runs.sel(variable=name).any()]
+        compared = [name for name, *_ in panels if change.runs.sel(variable=name).max() > 0]
         panels[1:1] = [(name, change, xr.Dataset()) for name in compared[:1]]
     columns = min(len(panels), 2 if len(panels) in (2, 4) else 3)
     figure, grid = style.panels(-(-len(panels) // columns), columns, 2.3 if len(panels) > 3 else 3)
@@ -42,6 +42,10 @@ def draw_statistics(summary: xr.Dataset) -> Figure:
     for spare in grid.ravel()[len(panels) :]:
         spare.remove()
     is_joined = x is not None and summary.sizes[x] > 2 and is_continuous(summary, x)
+    # Numbers stand at their values, unless they span decades.
+    positions = figure_layout.axis_values(summary, x).values if x else np.zeros(1)
+    is_to_scale = is_joined and not 0 < 30 * positions[0] < positions[-1]
+    positions = positions if is_to_scale else np.arange(len(positions))
     for ax, (name, found, each_run) in zip(boxes, panels, strict=True):
         is_share = "is_share" in runs[name].attrs
         for i, curve in enumerate(curves):
@@ -49,13 +53,16 @@ def draw_statistics(summary: xr.Dataset) -> Figure:
             shift = 0 if is_joined else 0.6 * ((i + 0.5) / len(curves) - 0.5)
             if name in each_run and not (is_joined or is_share):
                 _dots(ax, shift, 0.2 / len(curves), each_run[name].isel(at).values)
-            mark = _means(ax, shift, found.sel(variable=name).isel(at), is_joined, is_share, style.line(i))
+            mark = _means(
+                ax, positions + shift, found.sel(variable=name).isel(at), is_joined, is_share, style.line(i)
+            )
             legend[figure_layout.place_label(summary, curve)] = mark
         _label(ax, runs[name], None if each_run else style.plain(summary[SCENARIO].values[0], 24))
-        ax.set(xticks=[], xlim=(-0.5, (summary.sizes[x] if x else 1) - 0.5))
-        if x:
+        ax.set_xlabel(figure_layout.axis_label(summary, x) if x and x != SCENARIO else "")
+        if not is_to_scale:
+            ax.set(xticks=[], xlim=(-0.5, len(positions) - 0.5))
+        if x and not is_to_scale:
             figure_layout.label_indices(ax.xaxis, summary, x)
-            ax.set_xlabel("" if x == SCENARIO else figure_layout.axis_label(summary, x))
             figure_layout.slant_long_ticks(ax, 64 // columns)
     style.letter(boxes)
     style.legend_below(figure, legend if others else {}, 3)
@@ -107,15 +114,15 @@ def _shown(runs: xr.Dataset) -> list[str]:
     names = ["total_delay", "queue_forms", "max_queue", "throughput"] if "total_delay" in runs else []
     names += ["persists"] if "persists" in runs else []
     rare = ("undecided", "wave_amplitude", "stop_and_go", "gridlock")
-    return [name for name in names if name in runs] + [n for n in rare if n in runs and (runs[n] > 0).any()]
+    names += [name for name in rare if name in runs and (runs[name] > 0).any()]
+    return [name for name in names if name in runs]
 
 
 def _means(
-    ax: Axes, shift: float, rows: xr.Dataset, is_joined: bool, is_share: bool, look: dict[str, Any]
+    ax: Axes, at: np.ndarray, rows: xr.Dataset, is_joined: bool, is_share: bool, look: dict[str, Any]
 ) -> Any:
     """Draw means as a line, or as points, with their intervals as a band or as bars."""
     mean, low, high = (np.atleast_1d(rows[key]) * (100 if is_share else 1) for key in ("mean", "low", "high"))
-    at = np.arange(len(mean)) + shift
     if is_joined:
         ax.fill_between(at, low, high, color=look["color"], alpha=0.25, linewidth=0)
     else:
@@ -128,15 +135,15 @@ def _dots(ax: Axes, shift: float, width: float, values: np.ndarray) -> None:
     values = np.atleast_2d(values)[:, :MOST_DOTS]
     spread = width * (2 * (0.618 * np.arange(values.shape[1]) % 1) - 1)
     at = np.arange(len(values))[:, None] + shift + spread
-    ax.plot(at.ravel(), values.ravel(), ".", color="0.65", markersize=3, markeredgewidth=0)
+    ax.plot(at.ravel(), values.ravel(), ".", color="0.6", markersize=5, markeredgewidth=0)
 
 
 def _label(ax: Axes, values: xr.DataArray, against: str | None) -> None:
     """Name a panel of means, or of their differences from the scenario `against`."""
-    ax.set_title(_WORDS[str(values.name)])
+    ax.set_title(_WORDS[str(values.name)] + ("" if against is None else f", less that of {against}"))
     if against is not None:
         ax.axhline(0, **style.REFERENCE)
-    words = "mean" if against is None else f"change from {against}"
+    words = "mean" if against is None else "difference"
     if "is_share" not in values.attrs:
         units.label(ax.yaxis, words, values)
         ax.update_datalim([(0, 0)])
@@ -145,4 +152,4 @@ def _label(ax: Axes, values: xr.DataArray, against: str | None) -> None:
     elif against is None:
         ax.set(ylabel="share of the runs (%)", ylim=(0, 100))
     else:
-        ax.set_ylabel(f"{words} (% of the runs)")
+        ax.set_ylabel(f"{words} (percentage points)")

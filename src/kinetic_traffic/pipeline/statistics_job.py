@@ -11,6 +11,7 @@ import xarray as xr
 from ..runs.answers import ANSWERS, SHARES, number
 from ..studies.axes import SCENARIO
 from ..studies.statistics import differences, sample_axis, statistics, table_csv
+from ..studies.stored_grid import Grid
 from ..writing import write_text
 from .job import JobResult, Paths
 
@@ -39,37 +40,38 @@ def lines_of_means(table: xr.Dataset, summary: xr.Dataset) -> Iterator[str]:
     count = summary.sizes[along] if along else 1
     heading = f"Means of {count:,} {_samples(along)}, with 95 % intervals" if count > 1 else "One run of each"
     if table.failed.size > FEW_POINTS:
-        yield f"  {heading}: see statistics.csv."
+        yield f"  {heading}{_failed(table, 'run')}: see statistics.csv."
         return
     yield f"  {heading}:"
     names = [name for name in _worth_saying(summary) if name in ("total_delay", *SHARES)]
-    for place, point in _points(table):
+    for place, point in _points(table, Grid(summary)):
         parts = [_mean(name, point.sel(variable=name), count) for name in names]
         yield f"    {place}{', '.join(filter(None, parts)) or 'no result'}{_failed(point, 'run')}"
 
 
 def lines_of_differences(table: xr.Dataset, summary: xr.Dataset) -> Iterator[str]:
-    along, names = sample_axis(summary), _worth_saying(summary)
+    along, names, grid = sample_axis(summary), _worth_saying(summary), Grid(summary)
     count = summary.sizes[along] if along else 1
     first, *others = summary[SCENARIO].values.tolist()
     before = statistics(summary.isel({SCENARIO: 0}))["mean"]
     how = f"paired over {count:,} {_samples(along)}, with 95 % intervals" if count > 1 else "one run of each"
     for scenario in others:
-        own = table.sel({SCENARIO: scenario}, drop=True)
+        own = table.sel({SCENARIO: scenario}, drop=True).assign(before=before)
         known = [name for name in names if own.runs.sel(variable=name).any()]
-        heading = f"  {scenario} against {first}, {how}"
+        pair = " against ".join(map(grid.scenario_label, (scenario, first)))
+        yield f"  {pair}, {how}{_failed(own, 'pair')}:"
         if not known:
-            yield f"{heading}: nothing can be compared{_failed(own, 'pair')}."
-        elif own.failed.size > FEW_POINTS:
-            yield f"{heading}, at {own.failed.size:,} points (see differences.csv){_failed(own, 'pair')}:"
-            yield from (f"    {_WORDS[name]}: {_counted(own.sel(variable=name), count)}" for name in known)
-        else:
-            for place, point in _points(own.assign(before=before)):
-                yield f"{heading}{', at ' if place else ''}{place[:-2]}{_failed(point, 'pair')}:"
-                for name in (
-                    known if own.failed.size == 1 else [known[0], *(n for n in known[1:] if n in SHARES)]
-                ):
-                    yield f"    {_WORDS[name]}: {_change(name, point.sel(variable=name), count)}"
+            yield "    nothing can be compared"
+        if own.failed.size > 1:  # the rest is in the table
+            known = known[:1] + [name for name in known[1:] if name in SHARES]
+        for name in known:
+            rows = own.sel(variable=name)
+            if own.failed.size > FEW_POINTS:
+                counts = f"{_counted(rows, count)} of {own.failed.size:,} points"
+                yield f"    {_WORDS[name]}: {counts}; see differences.csv"
+                continue
+            for place, row in _points(rows, grid):
+                yield f"    {_WORDS[name]}{' at ' + place if place else ': '}{_change(name, row, count)}"
 
 
 def _samples(along: str | None) -> str:
@@ -90,16 +92,18 @@ def _worth_saying(summary: xr.Dataset) -> list[str]:
     return names
 
 
-def _points(table: xr.Dataset) -> Iterator[tuple[str, xr.Dataset]]:
+def _points(table: xr.Dataset, grid: Grid) -> Iterator[tuple[str, xr.Dataset]]:
     for index in np.ndindex(table.failed.shape):
         point = table.isel(dict(zip(table.failed.dims, index, strict=True)))
-        place = ", ".join(_label(point[name]) for name in table.failed.dims)
+        place = ", ".join(_label(point[name], grid) for name in table.failed.dims)
         yield place and f"{place}: ", point
 
 
-def _label(at: xr.DataArray) -> str:
+def _label(at: xr.DataArray, grid: Grid) -> str:
+    if at.name == SCENARIO and grid.scenarios:
+        return grid.scenario_label(at.item())
     value = f"{at.item():.12g}" if at.dtype.kind == "f" else at.item()
-    return value if at.name == SCENARIO else f"{at.long_name} = {value}{_unit(at.attrs.get('units', '1'))}"
+    return f"{at.long_name} = {value}{_unit(at.attrs.get('units', '1'))}"
 
 
 def _unit(unit: Any) -> str:

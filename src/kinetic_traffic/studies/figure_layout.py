@@ -64,6 +64,8 @@ def value_labels(summary: xr.Dataset, name: str, width: int = _LABEL_WIDTH) -> l
         value, continued = grid.axes[name].values[index], grid.labels.get("continued", {}).get(name)
         if continued and continued[index]:
             labels.append(_continued(continued[index]))
+        elif keys == ("scenarios",):
+            labels.append(style.plain(grid.scenario_label(label), width))
         elif not isinstance(label, str):
             labels.append(words.value(keys, label if unit.size == 1 else label / unit.size))
         elif keys in (("closure", "F"), ("closure", "V"), ("closure", "E"), ("initial", "rho")):

@@ -42,6 +42,11 @@ class Grid:
     def index(self, axis: str, label: Any) -> int:
         return self._coordinates[axis].index(label)
 
+    def scenario_label(self, name: str) -> str:
+        """A scenario's name, with the axes whose values do not apply to it."""
+        fixed = self.scenarios[name]["fixes"]
+        return f"{name} (ignores {', '.join(fixed)})" if fixed else name
+
     def in_scenario(self, name: str | None) -> tuple[dict[str, Any], dict[str, Axis]]:
         """The keys of one scenario, or else the experiment's own, and the axes among them."""
         axes = {label: axis for label, axis in self.axes.items() if axis.is_of_case}
