@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
 # README.md beside this file says where the keys are explained.
 
-figures: [paper, waves, prediction, convergence, open_road]
+figures: [paper, waves, prediction, convergence, open_road, real_waves]
 
 experiments:
   # The paper's four tests
@@ -126,6 +126,37 @@ experiments:
     t_end: 25
     samples: 501
     keep: full
+
+  # The queue behind a motorway's on-ramp. Its parameters were chosen on the A5 and on the I-24 of 9 July.
+  motorway_models: &motorway
+    model: [kinetic, LWR, ARZ]
+    road: {top_speed: 110 km/h, jam_density: 115 veh/km}
+    lanes: 3
+    closure: {name: motorway, parameters: {capacity: 2200 veh/h}}
+    N: 2
+    epsilon: 7 s
+    domain: [0 km, 14 km]
+    initial: {type: riemann, left: 100 veh/km, right: 55 veh/km, at: 12 km}
+    boundary: {left: {demand: 6070 veh/h}}
+    ramps:
+      ramp: &ramp
+        at: 12 km
+        length: 300 m
+        demand: [700 veh/h, 850 veh/h, 1000 veh/h, 1150 veh/h, 1300 veh/h]
+        noise: {size: 0.3, every: 30 s}
+    detectors: {at: [5.5 km, 6 km, 6.5 km, 7 km, 7.5 km, 8 km, 8.5 km, 9 km, 9.5 km, 10 km, 10.5 km, 11 km, 11.5 km], every: 60 s}
+    scheme: muscl
+    cells: 420
+    t_end: 4 h
+    plots: false
+
+  motorway_PW:  # its capacity drop is larger, so less traffic on the ramp gives queues as slow
+    <<: *motorway
+    model: {name: PW, parameters: {c0: 55 km/h}}
+    road: {top_speed: 110 km/h, jam_density: 100 veh/km}
+    epsilon: 15 s
+    ramps: {ramp: {<<: *ramp, demand: [330 veh/h, 450 veh/h, 600 veh/h, 800 veh/h]}}
+    cells: 168
 
   # Convergence
   refine_smooth:

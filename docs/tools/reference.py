@@ -22,6 +22,7 @@ from kinetic_traffic.outcomes.thresholds import OutcomeRule
 from kinetic_traffic.pipeline.study import config_keys, config_model, experiment_keys
 from kinetic_traffic.reading.declarations import Declaration, declaration_of
 from kinetic_traffic.reading.road import Road
+from kinetic_traffic.real_waves.keys import MeasuredRoad
 from kinetic_traffic.runs import variables
 from kinetic_traffic.studies.axes import Range
 from kinetic_traffic.studies.experiment import Options
@@ -72,6 +73,7 @@ SECTIONS: dict[Model, str] = OF_CASES | {
     TravellingWaves: "Travelling waves",
     OutcomeRule: "Outcome rule",
     Fit: "Fit",
+    MeasuredRoad: "Measured road",
     Data: "Data",
     Source: "Source",
 }

@@ -4,6 +4,7 @@ from .fits import steps as fits
 from .maps import steps as maps
 from .open_road import steps as corridors
 from .paper import steps as paper
+from .real_waves import steps as real_waves
 from .waves import steps as waves
 
-FEATURES = (waves.FEATURE, maps.FEATURE, paper.FEATURE, corridors.FEATURE, fits.FEATURE)
+FEATURES = (waves.FEATURE, maps.FEATURE, paper.FEATURE, corridors.FEATURE, real_waves.FEATURE, fits.FEATURE)

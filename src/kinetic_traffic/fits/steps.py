@@ -1,7 +1,7 @@
 """The jobs of a fit: read the field, search from each start, judge the best, and draw."""
 
 from ..cases.data_files import with_paths
-from ..fingerprints import digest, file_digest
+from ..fingerprints import digest
 from ..pipeline.job import Job, in_own_folder, own_figures, part_file
 from ..pipeline.plan import Plan, caption
 from ..pipeline.study import Feature, Study
@@ -35,8 +35,7 @@ def add_steps(plan: Plan, study: Study) -> None:
 
 def _add_fit(plan: Plan, name: str, fit: Fit) -> None:
     keys = fit.model_dump(mode="json", exclude_none=True)
-    paths = [source.path for source in fit.data.sources if source.path]
-    copies = {path: plan.copy_of(path, digest(f"{path.name} {file_digest(path)}")) for path in paths}
+    copies = plan.copies_of(source.path for source in fit.data.sources if source.path)
     keys["data"] = with_paths(keys["data"], copies)
     users_names = {copy: path.name for path, copy in copies.items()}
     read = plan.add(READ, name, {"name": name, "keys": keys, "users_names": users_names})

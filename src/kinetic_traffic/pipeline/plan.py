@@ -5,14 +5,14 @@ code, and the keys of the steps before it.
 """
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
 from ..cases.case import Case
 from ..cases.data_files import data_files, with_paths
-from ..fingerprints import digest
+from ..fingerprints import digest, file_digest
 from ..folders import PLANS
 from ..writing import ensure_content, ensure_copy
 from .job import Job, Paths
@@ -89,6 +89,10 @@ class Plan:
         copy = str(PLANS / f"{checksum}.data")
         self.data[copy] = path
         return copy
+
+    def copies_of(self, paths: Iterable[Path]) -> dict[Path, str]:
+        """Have these files of measured data copied with the plan, and return the path of each copy."""
+        return {path: self.copy_of(path, digest(f"{path.name} {file_digest(path)}")) for path in paths}
 
     def frozen_keys(self, case: Case) -> dict[str, Any]:
         """The case with each data file replaced by the plan's copy of it."""
