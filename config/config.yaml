@@ -127,7 +127,7 @@ experiments:
     samples: 501
     keep: full
 
-  # The queue behind a motorway's on-ramp. Its parameters were chosen on the A5 and on the I-24 of 9 July.
+  # The queue behind a motorway's on-ramp. examples/real_waves.yaml has more and longer runs, and finer cells.
   motorway_models: &motorway
     model: [kinetic, LWR, ARZ]
     road: {top_speed: 110 km/h, jam_density: 115 veh/km}
@@ -142,12 +142,12 @@ experiments:
       ramp: &ramp
         at: 12 km
         length: 300 m
-        demand: [700 veh/h, 850 veh/h, 1000 veh/h, 1150 veh/h, 1300 veh/h]
+        demand: [750 veh/h, 1000 veh/h, 1300 veh/h]
         noise: {size: 0.3, every: 30 s}
     detectors: {at: [5.5 km, 6 km, 6.5 km, 7 km, 7.5 km, 8 km, 8.5 km, 9 km, 9.5 km, 10 km, 10.5 km, 11 km, 11.5 km], every: 60 s}
     scheme: muscl
     cells: 420
-    t_end: 4 h
+    t_end: 3 h
     plots: false
 
   motorway_PW:  # its capacity drop is larger, so less traffic on the ramp gives queues as slow
@@ -155,8 +155,8 @@ experiments:
     model: {name: PW, parameters: {c0: 55 km/h}}
     road: {top_speed: 110 km/h, jam_density: 100 veh/km}
     epsilon: 15 s
-    ramps: {ramp: {<<: *ramp, demand: [330 veh/h, 450 veh/h, 600 veh/h, 800 veh/h]}}
-    cells: 168
+    ramps: {ramp: {<<: *ramp, demand: [330 veh/h, 450 veh/h, 650 veh/h]}}
+    cells: 140
 
   # Convergence
   refine_smooth:

@@ -8,11 +8,11 @@ experiments:
     N: 2
     epsilon: 7 s
     domain: [0 km, 20 km]
-    initial: {type: uniform, rho: 0}
+    initial: {type: uniform, rho: 50 veh/km}
     boundary:
       left: {demand: {0 min: 6000 veh/h, 90 min: 4500 veh/h}}
     ramps:
       north: {at: 18 km, length: 300 m, demand: 850 veh/h, noise: {size: 0.3, every: 30 s}}
     scheme: muscl
     cells: 600
-    t_end: 3 h
+    t_end: 210 min

@@ -109,4 +109,4 @@ experiments:
     road: {top_speed: 110 km/h, jam_density: 100 veh/km}
     epsilon: 15 s
     ramps: {ramp: {<<: *ramp, demand: [330 veh/h, 450 veh/h, 600 veh/h, 800 veh/h]}}
-    cells: 168
+    cells: 280

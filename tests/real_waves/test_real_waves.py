@@ -22,9 +22,13 @@ def example():
     return read_yaml(ROOT / "config" / "examples" / "real_waves.yaml")
 
 
-def test_the_example_has_the_default_runs_and_the_stored_roads():
+def test_the_example_has_the_default_road_and_the_stored_roads():
     keys, default = example(), read_yaml(ROOT / "config" / "config.yaml")["experiments"]
-    assert keys["experiments"] == {name: default[name] for name in ("motorway_models", "motorway_PW")}
+    for name, thorough in keys["experiments"].items():
+        for each in (thorough, default[name]):
+            ramp = each["ramps"]["ramp"] | {"demand": None}
+            each |= {"ramps": ramp, "cells": None, "t_end": None}
+        assert thorough == default[name]
     assert keys["measured"].keys() == STORED.keys()
     assert {road["data"]["credit"] for road in keys["measured"].values()} == set(CREDITS)
 
