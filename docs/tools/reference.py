@@ -84,13 +84,12 @@ This page lists every key. [Writing a config](config.md) shows how to use them, 
 explains the words. A file for `solve` holds one [case](#case), and a file for `run` holds a
 [config](#config).
 
-*Unit* is the kind of [unit](config.md#units) that a value takes. *Axis* says what makes the key an
-[axis](config.md#axes) of an experiment: a list of values or, if one value is a list already, a list of
-lists."""
+*Unit* is the kind of [unit](config.md#units) that a value takes. In an experiment, a list makes any key of a case
+but `name` an [axis](config.md#axes). A key marked *A list* needs a list of lists."""
 VARIABLES_INTRO = """\
 This page lists the variables of all results. [Outputs and Python](outputs.md) says which files hold
 them, and [Concepts](concepts.md) explains the words. The units hold for a case with a `road`. Without one,
-all values are scaled. *Over* names a variable's dimensions in a summary, beside the axes."""
+all values are scaled. Brackets hold a variable's dimensions in a summary, beside the axes."""
 
 
 def keys_page() -> str:
@@ -113,7 +112,7 @@ def _keys_section(model: Model) -> str:
             {"Key": f"`{key}`", "Meaning": f"{_one_line(part.__doc__)} See {_link(part)}."}
             for key, part in experiment_keys(FEATURES).items()
         ]
-    if bases:
+    if bases and bases != [initial_spec.InitialKeys]:  # its own section says that every type has its keys
         text.append(f"It also takes the keys of {_listed([_link(base) for base in bases], 'and')}.")
     return f"## {SECTIONS[model]}\n\n{' '.join(text)}\n\n{_table(rows)}"
 
@@ -129,15 +128,11 @@ def _key_row(model: Model, key: str, field: FieldInfo, declared: Declaration) ->
     inner = [ITEMS[key]] if key in ITEMS else [part for part in parts if _is_model(part)]
     if links := list(dict.fromkeys(map(_link, inner))):
         meaning += f" See {_listed(links, 'and')}."
-    unit = Declaration(parts).unit
-    can_be_axis = model in OF_CASES and key != "name"
-    return {
-        "Key": f"`{key}`",
-        "Meaning": meaning,
-        "Default": default.removesuffix(".") or _default(field),
-        "Unit": unit.kind if unit else "",
-        "Axis": "" if not can_be_axis else "list" if declared.is_axis([1]) else "list of lists",
-    }
+    if model in OF_CASES and key != "name" and not declared.is_axis([1]):
+        meaning += " *A list.*"
+    if unit := Declaration(parts).unit:
+        meaning += f" *Unit:* {unit.kind}."
+    return {"Key": f"`{key}`", "Meaning": meaning, "Default": default.removesuffix(".") or _default(field)}
 
 
 def _with_items(parts: Sequence[Any]) -> Iterator[Any]:
@@ -212,10 +207,9 @@ def _variables_table(group: Mapping[str, variables.Variable]) -> str:
     return _table(
         [
             {
-                "Variable": f"`{name}`",
+                "Variable": f"`{name}({', '.join(each.along)})`" if each.along else f"`{name}`",
                 "Meaning": each.long_name,
                 "Unit": variables.UNIT_OF_KIND[each.kind] if each.kind else "",
-                "Over": ", ".join(f"`{dimension}`" for dimension in each.along),
             }
             for name, each in group.items()
         ]
