@@ -80,16 +80,15 @@ SECTIONS: dict[Model, str] = OF_CASES | {
 ITEMS: dict[str, Model] = {"experiments": Options, **config_keys(FEATURES)}  # of a config, by name
 
 KEYS_INTRO = """\
-This page lists every key. [Writing a config](config.md) shows how to use them, and [Concepts](concepts.md)
-explains the words. A file for `solve` holds one [case](#case), and a file for `run` holds a
-[config](#config).
+[Writing a config](config.md) shows how to use these keys. A file for `solve` holds one [case](#case), and a
+file for `run` holds a [config](#config).
 
-*Unit* is the kind of [unit](config.md#units) that a value takes. In an experiment, a list makes any key of a case
-but `name` an [axis](config.md#axes). A key marked *A list* needs a list of lists."""
+*Unit* is the kind of [unit](config.md#units) that a value takes. In an experiment, a list makes any key of a
+case but `name` an [axis](config.md#axes). A key marked *A list* needs a list of lists."""
 VARIABLES_INTRO = """\
-This page lists the variables of all results. [Outputs and Python](outputs.md) says which files hold
-them, and [Concepts](concepts.md) explains the words. The units hold for a case with a `road`. Without one,
-all values are scaled. Brackets hold a variable's dimensions in a summary, beside the axes."""
+[Outputs and Python](outputs.md) says which files hold these variables. The units hold for a case with a
+`road`. Without one, all values are scaled. Brackets hold a variable's dimensions in a summary, beside the
+axes."""
 
 
 def keys_page() -> str:
@@ -104,7 +103,7 @@ def _keys_section(model: Model) -> str:
         key = field.alias or name
         declared = declaration_of(model).below(key, {})
         if key == "type":
-            text.insert(0, f"With `type: {get_args(field.annotation)[0]}` in `initial`.")
+            text.insert(0, f"`type: {get_args(field.annotation)[0]}`.")
         elif name not in inherited:
             rows.append(_key_row(model, key, field, declared))
     if model is Options:
