@@ -190,7 +190,7 @@ def plot(
     trajectories: bool = False,
     figsize: tuple[float, float] | None = None,
 ) -> "Figure":
-    """The standard picture of a run, a summary, a measured field or a fit, as a Dataset or by its file.
+    """The standard picture of a run, a summary, a field, a fit or a comparison, as a Dataset or by its file.
 
     For a run, `lwr` lays the LWR model over the final profile, and `trajectories` draws the paths of cars.
 

@@ -14,6 +14,7 @@ from .fits.fit_figures import draw_fit
 from .maps.summary_figure import draw_summary
 from .measured.field_figure import draw_field, is_field
 from .measured.loading import load_field
+from .replays.sheet import draw_sheet
 from .runs.datasets import migrated
 from .runs.run_figure import animate, draw_run
 from .writing import atomic
@@ -51,6 +52,8 @@ def picture(
         raise InputError("LWR and trajectories can be drawn only on a single run")
     if "rho_final" in dataset:
         return draw_summary(dataset)
+    if "geh" in dataset:
+        return draw_sheet(dataset)
     if "measured_speed" in dataset:
         return draw_fit(dataset, size)
     if is_field(dataset):

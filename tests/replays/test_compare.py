@@ -105,3 +105,35 @@ def test_refusals_name_their_cause(run):
     ]:
         with pytest.raises(kt.InputError, match=cause):
             kt.compare(first, second)
+
+
+def test_waves_are_not_made_up_from_coarse_readings():
+    waves = 40 + 20 * np.sin(np.arange(60) * 6 * np.pi / 31)[:, None]
+    with pytest.warns(UserWarning, match="every 5 min, which hides its waves"):
+        found = kt.compare(field(waves).isel(time=slice(None, None, 5)), field(waves))
+    assert np.isnan(found.wave_size)
+    assert found.measured_wave_size == pytest.approx(20 / np.sqrt(2), rel=0.1)
+
+
+def at_clock(dataset, start):
+    return dataset.assign_coords(time=dataset.time.assign_attrs(clock_start=start))
+
+
+@pytest.mark.parametrize(("early", "late"), [("06:00", "06:30"), ("23:45", "00:15")])
+def test_clock_times_line_the_two_up(early, late):
+    speed = np.linspace(100, 20, 90)[:, None]
+    found = kt.compare(at_clock(field(speed, minutes=90), early), at_clock(field(speed[30:]), late))
+    assert found.speed_rmse < 1e-9
+    with pytest.raises(kt.InputError, match=f"from 12:00 to 13:00, and the field from {late}"):
+        kt.compare(at_clock(field(100), "12:00"), at_clock(field(100), late))
+
+
+@pytest.mark.parametrize("replicates", [0, 2])
+def test_the_sheet_has_one_scale_and_the_queues_tail(replicates, tmp_path):
+    run = xr.concat([field([80, 40, 40])] * 2, "replicate") if replicates else field([80, 40, 40])
+    kt.compare(run, at_clock(field([100, 100, 20]), "07:00")).to_netcdf(tmp_path / "found.nc")
+    figure = kt.plot(tmp_path / "found.nc")
+    panels = {ax.get_title("left")[1:2]: ax for ax in figure.axes}
+    assert panels["a"].collections[0].get_clim() == panels["b"].collections[0].get_clim() == (0, 100)
+    assert [line.get_ydata()[0] for line in panels["c"].lines] == pytest.approx([2500, 1000])
+    assert panels["d"].xaxis.get_major_formatter()(1800) == "07:30"

@@ -8,10 +8,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
-from ..drawing import style
+from ..drawing import style, units
 from ..errors import InputError
 from ..runs.datasets import load_dataset
-from .fit_style import LINES, groups, length_scale, name_of, time_scale
+from .fit_style import LINES, groups, name_of
 from .road_panels import draw_closures, draw_sections, has_sections
 from .score_panels import draw_differences, draw_errors
 from .scores import QUANTITIES
@@ -55,17 +55,19 @@ def _speeds(figure: Figure | SubFigure, prediction: xr.Dataset) -> list[Axes]:
     columns = list(groups(prediction).items())[::-1]
     rows = max(len(models) + 2 * (column == 0) for column, (_, models) in enumerate(columns))
     grid = figure.add_gridspec(rows, len(columns))
-    time, length = time_scale(prediction), length_scale(prediction)
-    t, x = prediction.time.values / time.size, prediction.x.values / length.size
+    (seconds, time), (metres, length) = units.rescaled(prediction.time), units.rescaled(prediction.x)
+    t, x = prediction.time.values / seconds, prediction.x.values / metres
     fastest = float(prediction.measured_speed.quantile(0.995))
-    label = length.label.replace(" ", "\n")
+    label = length.label("position").replace(" ", "\n")
 
     def panel(row: int, column: int, speed: xr.DataArray, title: str) -> Axes:
         ax = figure.add_subplot(grid[row, column], facecolor="0.72")
         values = speed.transpose("x", "time")
         ax.pcolormesh(t, x, values, cmap=style.SPEED, vmin=0, vmax=fastest, rasterized=True)
-        ax.axvline(prediction.test_starts / time.size, color=style.SKY, linewidth=1.2)
+        ax.axvline(prediction.test_starts / seconds, color=style.SKY, linewidth=1.2)
         ax.set(title=title, xlim=t[[0, -1]], ylim=x[[0, -1]], ylabel="" if column else label)
+        time.put_on(ax.xaxis)
+        length.put_on(ax.yaxis)
         ax.locator_params(axis="y", nbins=3)
         ax.tick_params(labelbottom=False, labelleft=not column)
         return ax
@@ -86,7 +88,7 @@ def _speeds(figure: Figure | SubFigure, prediction: xr.Dataset) -> list[Axes]:
         text = first.annotate(heading, (0, 1), (0, 0.3), title, "offset fontsize", weight="bold", va="bottom")
         text.set_in_layout(column > 0)  # the first has room below the colour bar
         axes[-1].tick_params(labelbottom=True)
-        axes[-1].set_xlabel(time.label)
+        axes[-1].set_xlabel(time.label("time"))
     return axes
 
 
@@ -95,8 +97,8 @@ def draw_detector(prediction: xr.Dataset, name: str) -> Figure:
     inner = prediction.isel(x=slice(1, -1)).sel(time=slice(prediction.test_starts, None))
     inner = inner.isel(x=inner.measured_speed.notnull().any("time"))
     detector = inner.sel(x=prediction.x[[0, -1]].mean(), method="nearest")
-    time, grouped = time_scale(prediction), groups(prediction)
-    t = detector.time / time.size
+    (seconds, time), grouped = units.rescaled(prediction.time), groups(prediction)
+    t, place = detector.time / seconds, units.of(prediction.x).quantity(float(detector.x))
     figure, axes = style.panels(2 * len(grouped), 1, height=1.75, sharex=True)
     for pair, (heading, models) in zip(axes.reshape(-1, 2), grouped.items(), strict=True):
         for ax, kind in zip(pair, QUANTITIES, strict=True):
@@ -110,7 +112,8 @@ def draw_detector(prediction: xr.Dataset, name: str) -> Figure:
     for i in range(2, len(axes)):
         axes[i, 0].sharey(axes[i - 2, 0])
         axes[i, 0].autoscale(axis="y")
-    axes[-1, 0].set_xlabel(f"{time.label}; at {detector.x:,.0f} m, in the test period")
+    time.put_on(axes[-1, 0].xaxis)
+    axes[-1, 0].set_xlabel(f"{time.label('time')}; at {place}, in the test period")
     style.letter(axes)
     return _credited(figure, prediction, name)
 

@@ -1,6 +1,6 @@
-"""What the figures of a fit share: each estimate's name and line, the two groups, and the axes' units."""
+"""What the figures of a fit share: each estimate's name and line, and the two groups."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -22,11 +22,6 @@ LINES: dict[str, dict[str, Any]] = {
 HEADINGS = {PAST: "Seeing only the past", WHOLE_PERIOD: "Seeing the whole period"}
 
 
-class Scale(NamedTuple):
-    label: str
-    size: float  # of the label's unit, in seconds or metres
-
-
 def name_of(model: str) -> str:
     return "kinetic model" if model == "kinetic" else model
 
@@ -37,11 +32,3 @@ def groups(prediction: xr.Dataset) -> dict[str, list[str]]:
     sees = prediction.sees.values if "sees" in prediction else np.full(len(models), PAST)
     found = {text: [m for m in LINES if m in models[sees == sight]] for sight, text in HEADINGS.items()}
     return {heading: members for heading, members in found.items() if members}
-
-
-def time_scale(prediction: xr.Dataset) -> Scale:
-    return Scale("time (h)", 3600) if np.ptp(prediction.time.values) > 5 * 3600 else Scale("time (min)", 60)
-
-
-def length_scale(prediction: xr.Dataset) -> Scale:
-    return Scale("position (km)", 1000) if prediction.x.values.max() >= 3000 else Scale("position (m)", 1)

@@ -101,7 +101,9 @@ def judged(fit: Fit, field: xr.Dataset, fitted: Mapping[str, Fitted]) -> xr.Data
     roads = {model: {key: keys[key] for key in ROAD_KEYS if key in keys} for model, keys in cases.items()}
     attributes = {"test_starts": periods[1].t[0], "fitted": to_json(roads), "credit": field.credit}
     attributes["what_if"] = json.dumps(what_if_keys(fit, fitted["kinetic"].values, periods[1]))
-    return described(xr.Dataset(variables, coordinates, attributes), physical=True, own=FIT_VARIABLES)
+    result = xr.Dataset(variables, coordinates, attributes)
+    result.time.attrs, result.x.attrs = field.time.attrs, field.x.attrs  # its clock and mileposts
+    return described(result, physical=True, own=FIT_VARIABLES)
 
 
 def prediction(case: PeriodCase, values: Values) -> Array:

@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 
 from ..cases.model_keys import ModelKeys
-from ..drawing import style
+from ..drawing import style, units
 from ..models.kinetic.stability import diffusion
 from ..reading.declarations import declaration_of
 from ..reading.quantities import to_quantity
 from ..reading.road import Road, without_units
-from .fit_style import LINES, length_scale, name_of
+from .fit_style import LINES, name_of
 
 
 def has_sections(prediction: xr.Dataset) -> bool:
@@ -51,7 +51,7 @@ def draw_closures(axes: np.ndarray, prediction: xr.Dataset) -> style.Legend:
 def draw_sections(axes: np.ndarray, prediction: xr.Dataset) -> style.Legend:
     """Draws the fitted lanes and speed limits on two panels. A section with no limit shows the top speed."""
     of_lanes, of_limits = axes
-    scale, legend = length_scale(prediction), dict[str, Any]()
+    (metres, length), legend = units.rescaled(prediction.x), dict[str, Any]()
     for model, keys in _fitted(prediction).items():
         sections = sorted(keys["sections"].values(), key=lambda each: to_quantity(each["from"], "length"))
         edges = [to_quantity(x, "length") for x in (sections[0]["from"], *(each["to"] for each in sections))]
@@ -59,14 +59,14 @@ def draw_sections(axes: np.ndarray, prediction: xr.Dataset) -> style.Legend:
             to_quantity(each.get("speed_limit", keys["road"]["top_speed"]), "speed") for each in sections
         ]
         for ax, values in ((of_lanes, [each["lanes"] for each in sections]), (of_limits, limits)):
-            steps = np.array(edges) / scale.size, [*values, values[-1]]
+            steps = np.array(edges) / metres, [*values, values[-1]]
             (legend[name_of(model)],) = ax.step(*steps, where="post", **LINES[model])
-    x = prediction.x.values / scale.size
+    x = prediction.x.values / metres
     for ax in axes:
         marks = ax.plot(
             x, 0 * x + 0.02, "k^", markersize=4, mew=0, transform=ax.get_xaxis_transform(), clip_on=False
         )
-        ax.set_xlabel(scale.label)
+        length.name_axis(ax.xaxis, "position")
         ax.locator_params(axis="x", nbins=5)
     of_lanes.set(title="fitted lanes", ylabel="lanes / their mean")
     least, most = of_lanes.get_ylim()

@@ -1,13 +1,18 @@
 """A measured field: density and speed over time and position, with NaN where nothing was measured."""
 
 import json
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..arrays import Array
+from ..reading.clock_times import clock_text, clock_within
+from ..reading.shown import CLOCK_START, CLOCK_ZONE, COUNTS_BACK_FROM, SHOWN_IN, size_of
 from ..runs.datasets import described
 from ..runs.variables import Variable
+from ..tables.file_traffic import FileTraffic
 from ..tables.joining import by_position, durations_at, in_words, join, on_one_clock
 from ..tables.traffic_rules import CEILINGS, density_and_speed, require_typical
 from ..tables.traffic_table import about, name_of, read_file
@@ -66,8 +71,26 @@ def read_field(data: Data) -> xr.Dataset:
         "reading": "\n".join(reading),
     }
     field = described(xr.Dataset(variables, coordinates, attributes), physical=True, own=FIELD_VARIABLES)
+    field.time.attrs |= _clock(files[0], grid.t[0])
+    field.x.attrs |= _mileposts(files, grid.x[-1] if data.direction == "decreasing" else None)
     x_in_file = (grid.x[-1] - x).round(6) if data.direction == "decreasing" else None
     return field.assign_attrs(doubts="\n".join(doubts + doubts_about(field, x_in_file)))
+
+
+def _clock(file: FileTraffic, first: float) -> dict[str, str]:
+    """The attributes that give a field's times as clock times, if its file has such."""
+    if file.origin == "number" or (start := clock_within(file.spelled(first))) is None:
+        return {}
+    is_utc = file.offset == 0 and not file.keys.time_zone
+    return {CLOCK_START: clock_text(start)} | ({CLOCK_ZONE: "UTC"} if is_utc else {})
+
+
+def _mileposts(files: Sequence[FileTraffic], back_from: float | None) -> dict[str, Any]:
+    """The attributes that give a field's positions as its files do."""
+    in_miles = all(file.x_unit == size_of("mi", "m") for file in files)
+    return ({SHOWN_IN: "mi"} if in_miles else {}) | (
+        {} if back_from is None else {COUNTS_BACK_FROM: back_from}
+    )
 
 
 def _selected(data: Data, x: Array, rho: Array, u: Array) -> tuple[Array, Array, Array]:

@@ -9,7 +9,9 @@ from ..arrays import Array
 from ..errors import InputError
 from ..measured.field import FIELD_VARIABLES
 from ..measured.wave_dataset import wave_dataset
-from ..outcomes.queue_waves import QUEUE_WAVES
+from ..outcomes.queue_waves import LONGEST_INTERVAL, MINUTE, QUEUE_WAVES
+from ..reading.clock_times import DAY, clock_seconds, clock_text
+from ..reading.shown import CLOCK_START, CLOCK_ZONE, SHOWN_IN
 from ..runs.datasets import described
 from ..runs.variables import VARIABLES, Variable
 from .compare_scores import INTERVAL, geh, interval_means, interval_starts, reading_ends, scores, trip_times
@@ -40,6 +42,7 @@ class _Record(NamedTuple):
     density: Array
     flow: Array
     source: str
+    step: float  # the longest time between two of the run's values
 
 
 def compare(run: xr.Dataset, field: xr.Dataset) -> xr.Dataset:
@@ -48,20 +51,29 @@ def compare(run: xr.Dataset, field: xr.Dataset) -> xr.Dataset:
     _require_units(run)
     doubts: list[str] = []
     field = _on_the_road(run, field, doubts)
-    record = _record(run, field.x.values, doubts)
+    record = _record(run, field.x.values)
     shift = _clock_shift(run, field)
     record = record._replace(starts=record.starts + shift, ends=record.ends + shift)
     field = _during(record, field, doubts)
     times = field.time.values
     density, flow = (_resampled(record, each, times) for each in (record.density, record.flow))
     found = _judged(field, density, flow, doubts)
+    found = _with_resolution(found, record, doubts)
     if "replicate" in found.dims and "replicate" in run.coords:
         found = found.assign_coords(replicate=run.replicate.values)
-    kept = {name: value for name, value in field.attrs.items() if name not in ("reading", "repairs")}
-    own = {"source": record.source, "doubts": "\n".join(doubts)}
-    if "show" in run.attrs:
-        own["show"] = run.attrs["show"]
-    return described(found.assign_attrs(kept | own), physical=True, own=COMPARISON)
+    found.attrs |= {
+        "source": record.source,
+        "doubts": "\n".join(doubts),
+        "credit": field.attrs.get("credit", ""),
+    }
+    found = described(found, physical=True, own=COMPARISON)
+    # Figures use the field's clock and mileposts. The run's `start` and `show` fill in the rest.
+    for name in ("time", "interval"):
+        found[name].attrs = run.time.attrs | field.time.attrs | found[name].attrs
+    found.x.attrs = run.x.attrs | field.x.attrs | found.x.attrs
+    if shown := run.get("v", run.get("speed", run)).attrs.get(SHOWN_IN):
+        found.speed.attrs[SHOWN_IN] = shown
+    return found
 
 
 def flow_of(density: Array, speed: Array) -> Array:
@@ -112,6 +124,23 @@ def _with_waves(found: xr.Dataset, lead: tuple[str, ...]) -> xr.Dataset:
         found[f"measured_{name}"] = real[name].item()
     reasons = "; ".join(dict.fromkeys(each.reason for each in waves if each.reason))
     return found.assign_attrs(waves_reason=reasons, measured_waves_reason=real.reason)
+
+
+def _with_resolution(found: xr.Dataset, record: _Record, doubts: list[str]) -> xr.Dataset:
+    """Drops or doubts the waves of a run that is known at fewer times than the field."""
+    of_field = np.median(np.diff(found.time.values)) if "stored" not in record.source else 0
+    if record.step <= max(of_field, MINUTE) + 1e-6:
+        return found
+    cause = f"the run is known only every {record.step / MINUTE:.3g} min"
+    effect = "hides" if record.step > LONGEST_INTERVAL + 1e-6 else "flattens"
+    doubts.append(
+        f"{cause}, which {effect} its waves and can shift its scores; "
+        "give it `detectors` at the field's positions with `every: 1 min`"
+    )
+    if effect == "flattens":
+        return found
+    hidden = {name: found[name] * np.nan for name in ("wave_size", "wave_speed", "wave_period")}
+    return found.assign(hidden).assign_attrs(waves_reason=cause)
 
 
 def _is_field(dataset: xr.Dataset) -> bool:
@@ -167,13 +196,12 @@ def _nearest(own: Array, x: Array) -> tuple[np.ndarray, np.ndarray]:
     return index, abs(own[index] - x) <= SAME_PLACE
 
 
-def _record(run: xr.Dataset, x: Array, doubts: list[str]) -> _Record:
+def _record(run: xr.Dataset, x: Array) -> _Record:
     if _is_field(run):
         run = run.sortby("time").isel(x=_nearest(run.x.values, x)[0])
         density, speed = (_values(run[name], "time", "x") for name in ("density", "speed"))
-        return _Record(
-            run.time.values, reading_ends(run.time.values), density, flow_of(density, speed), "field"
-        )
+        times, ends = run.time.values, reading_ends(run.time.values)
+        return _Record(times, ends, density, flow_of(density, speed), "field", (ends - times).max())
     has_fields = "rho" in run and "q" in run
     index, is_there = (
         _nearest(run.detector.values, x) if "detector_flow" in run else (None, np.zeros(1, bool))
@@ -184,18 +212,20 @@ def _record(run: xr.Dataset, x: Array, doubts: list[str]) -> _Record:
             "give its case the detectors, or `keep: full`"
         )
     if not is_there.any():
-        return _from_samples(run, x, doubts)
+        return _from_samples(run, x)
     ends = run.detector_time.values
     names = ("detector_density", "detector_flow")
     density, flow = (_values(run[name], "detector_time", "detector")[..., index] for name in names)
-    counted = _Record(np.append(0, ends[:-1]), ends, density, flow, "detectors")
-    if np.diff(ends, prepend=0).max() > INTERVAL + 1e-6:
+    counted = _Record(
+        np.append(0, ends[:-1]), ends, density, flow, "detectors", np.diff(ends, prepend=0).max()
+    )
+    if counted.step > INTERVAL + 1e-6:
         if not has_fields:
             raise InputError("the run's detectors must count at least every 15 min; lower `detectors.every`")
-        return _from_samples(run, x, doubts)
+        return _from_samples(run, x)
     if is_there.all():
         return counted
-    sampled = _from_samples(run, x, doubts)
+    sampled = _from_samples(run, x)
     edges = np.union1d(np.append(0, ends), sampled.ends[sampled.ends < ends[-1]])
     edges = edges[np.append(True, np.diff(edges) > 1e-3)]
     density, flow = (
@@ -205,10 +235,12 @@ def _record(run: xr.Dataset, x: Array, doubts: list[str]) -> _Record:
         )
         for name in ("density", "flow")
     )
-    return _Record(edges[:-1], edges[1:], density, flow, "detectors and stored fields")
+    return _Record(
+        edges[:-1], edges[1:], density, flow, "detectors and stored fields", max(counted.step, sampled.step)
+    )
 
 
-def _from_samples(run: xr.Dataset, x: Array, doubts: list[str]) -> _Record:
+def _from_samples(run: xr.Dataset, x: Array) -> _Record:
     """Linear between the cells' centres, and the mean of two samples for the time between them."""
     times, place = run.time.values, np.interp(x, run.x.values, np.arange(run.x.size))
     behind = place.astype(int).clip(max=run.x.size - 2)
@@ -218,12 +250,7 @@ def _from_samples(run: xr.Dataset, x: Array, doubts: list[str]) -> _Record:
         at = values[..., behind] + (place - behind) * (values[..., behind + 1] - values[..., behind])
         return (at[..., 1:, :] + at[..., :-1, :]) / 2
 
-    if (step := np.diff(times).max()) > 60 + 1e-6:
-        doubts.append(
-            f"the run is known only every {step / 60:.3g} min, which flattens its waves and can shift its "
-            "scores; give it `detectors` at the field's positions, or more `samples`"
-        )
-    return _Record(times[:-1], times[1:], means("rho"), means("q"), "stored fields")
+    return _Record(times[:-1], times[1:], means("rho"), means("q"), "stored fields", np.diff(times).max())
 
 
 def _values(variable: xr.DataArray, *dims: str) -> Array:
@@ -235,17 +262,26 @@ def _values(variable: xr.DataArray, *dims: str) -> Array:
 
 def _clock_shift(run: xr.Dataset, field: xr.Dataset) -> float:
     """The field's time at the run's time 0."""
-    return 0
+    own, other = (clock_seconds(each.time.attrs.get(CLOCK_START)) for each in (run, field))
+    if own is None or other is None:
+        return 0
+    # Of the days on which the run could start, the one that overlaps the field most, or else the nearest.
+    first, last = field.time.values[[0, -1]]
+    shifts = own - other + DAY * np.arange(first // DAY - 1, last // DAY + 2)
+    ends = shifts[:, None] + run.time.values[[0, -1]]
+    return float(shifts[(np.minimum(ends[:, 1], last) - np.maximum(ends[:, 0], first)).argmax()])
 
 
 def _during(record: _Record, field: xr.Dataset, doubts: list[str]) -> xr.Dataset:
     """The field's readings that the run covers."""
     times, ends = field.time.values, reading_ends(field.time.values)
     inside = (times >= record.starts[0] - 1e-3) & (ends <= record.ends[-1] + 1e-3)
-    spans = (
-        f"on the field's clock the run lasts from {record.starts[0] / 60:.4g} to {record.ends[-1] / 60:.4g} "
-        f"min, and the field from {times[0] / 60:.4g} to {ends[-1] / 60:.4g} min"
-    )
+    start = clock_seconds(field.time.attrs.get(CLOCK_START))
+    moments = record.starts[0], record.ends[-1], times[0], ends[-1]
+    texts = [f"{t / 60:.4g} min" if start is None else clock_text(start + t) for t in moments]
+    spans = "the run lasts from {} to {}, and the field from {} to {}".format(*texts)
+    if CLOCK_ZONE in field.time.attrs:
+        spans += " UTC; for local times, give its data a `time_zone`"
     if inside.sum() < 2 or not (count := len(interval_starts(times[inside]))):
         raise InputError(f"the run and the field do not overlap for 15 minutes and two readings: {spans}")
     if count < len(interval_starts(times)):

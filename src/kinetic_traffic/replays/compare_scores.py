@@ -34,16 +34,18 @@ def reading_ends(times: Array) -> Array:
     return times + np.append(steps, np.inf).clip(max=np.median(steps))
 
 
-def interval_starts(times: Array) -> Array:
+def interval_starts(times: Array, length: float = INTERVAL) -> Array:
     """The starts of the whole intervals that these readings span."""
-    count = int((reading_ends(times)[-1] - times[0]) / INTERVAL + 1e-6)
-    return times[0] + INTERVAL * np.arange(count, dtype=float)
+    count = int((reading_ends(times)[-1] - times[0]) / length + 1e-6)
+    return times[0] + length * np.arange(count, dtype=float)
 
 
-def interval_means(times: Array, density: Array, flow: Array, gaps: np.ndarray | bool = False) -> Means:
+def interval_means(
+    times: Array, density: Array, flow: Array, gaps: np.ndarray | bool = False, length: float = INTERVAL
+) -> Means:
     """The means over each whole interval, without gaps. Give a run the `gaps` of the field that judges it."""
-    starts = interval_starts(times)[:, None]
-    weights = np.minimum(reading_ends(times), starts + INTERVAL) - np.maximum(times, starts)
+    starts = interval_starts(times, length)[:, None]
+    weights = np.minimum(reading_ends(times), starts + length) - np.maximum(times, starts)
     weights[weights < 1e-3] = 0
     is_read = np.isfinite(density + flow) & ~np.asarray(gaps)
     seconds, cars, passed = (weights @ np.where(is_read, each, 0) for each in (1.0, density, flow))

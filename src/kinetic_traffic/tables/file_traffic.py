@@ -58,6 +58,7 @@ class FileTraffic:
     station: Factored
     values: dict[str, Array] = field(default_factory=dict)
     per_lane: dict[str, bool] = field(default_factory=dict)  # of the density and flow, if they have units
+    x_unit: float = 1  # in m, of the column of positions
     origin: str = "number"  # or day or epoch, as the clock found it
     offset: float | None = None  # of the clock from UTC, if that is known
     durations: Array | None = None  # of the rows, if they are intervals that begin at t
@@ -98,6 +99,8 @@ def traffic_of(written: Written, name: str, keys: TableFile, axes: str, road: Ro
     _name_lanes(file)
     if "x" in axes or keys.positions or keys.x is not None:
         file.x = Factored.of(positions_of(columns, keys, has_units, len(lines)))
+        if has_units and keys.x is None and not keys.positions:
+            file.x_unit = columns["x"].parsed_unit("length").factor
         if np.isnan(file.x.distinct).any():
             raise ValueError(f"line {lines[np.isnan(file.x.values).argmax()]}: x must be a number")
     is_kept = _read_times(file, has_units) if "t" in axes or keys.period else np.ones(len(lines), bool)
