@@ -131,7 +131,11 @@ def _key_row(model: Model, key: str, field: FieldInfo, declared: Declaration) ->
         meaning += " *A list.*"
     if unit := Declaration(parts).unit:
         meaning += f" *Unit:* {unit.kind}."
-    return {"Key": f"`{key}`", "Meaning": meaning, "Default": default.removesuffix(".") or _default(field)}
+    if field.is_required() and not default:
+        meaning += " *Required.*"
+    elif default := default.removesuffix(".") or _default(field):
+        meaning += f" *Default:* {default}."
+    return {"Key": f"`{key}`", "Meaning": meaning}
 
 
 def _with_items(parts: Sequence[Any]) -> Iterator[Any]:
@@ -166,8 +170,6 @@ def _with_sections(model: Model) -> list[Model]:
 
 def _default(field: FieldInfo) -> str:
     value = field.default
-    if field.is_required():
-        return "required"
     if field.default_factory or value in (None, (), "") or isinstance(value, BaseModel):
         return ""
     return f"`{_as_yaml(value)}`"
