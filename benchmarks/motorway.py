@@ -14,6 +14,7 @@ ROWS: dict[str, dict[str, Any]] = {
         for ramp in (0.1, 0.2)
     },
     **{f"ramp {ramp}, 1,680 cells": {"ramp": ramp, "cells": 1680} for ramp in (0.1, 0.14, 0.2)},
+    **{f"ramp 0.1, seed {seed}": {"ramp": 0.1, "seed": seed} for seed in range(1, 7)},
     "capacity 1,900 veh/h": {"capacity": 1900},
     "capacity_drop 0.02": {"drop": 0.02},
     "capacity_drop 0.06": {"drop": 0.06},

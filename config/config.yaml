@@ -87,7 +87,7 @@ experiments:
   motorway:
     <<: *map
     road: {top_speed: 110 km/h, jam_density: 115 veh/km}
-    closure: motorway
+    closure: {name: motorway, parameters: {capacity_drop: 0.045}}
     N: 2
     epsilon: 6 s
     domain: [0 km, 10 km]
@@ -132,7 +132,7 @@ experiments:
     model: [kinetic, LWR, ARZ]
     road: {top_speed: 110 km/h, jam_density: 115 veh/km}
     lanes: 3
-    closure: {name: motorway, parameters: {capacity: 2200 veh/h}}
+    closure: {name: motorway, parameters: {capacity: 2200 veh/h, capacity_drop: 0.045}}
     N: 2
     epsilon: 7 s
     domain: [0 km, 14 km]

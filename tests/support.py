@@ -62,9 +62,9 @@ def lane_drop(**changes):
     return {key: value for key, value in (keys | changes).items() if value is not None}
 
 
-def motorway_road(ramp=0.14, lanes=3, capacity=2200, drop=0.045, **changes):
+def motorway_road(ramp=0.14, lanes=3, capacity=2200, drop=0.04, seed=0, **changes):
     """An on-ramp with this share of the capacity joins an inflow of 0.92 of it."""
-    noise = {"size": 0.3, "every": "30 s"}
+    noise = {"size": 0.3, "every": "30 s", "seed": seed}
     keys = {"road": {"top_speed": "110 km/h", "jam_density": "115 veh/km"}, "lanes": lanes, "N": 2}
     keys["closure"] = {
         "name": "motorway",

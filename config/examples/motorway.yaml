@@ -4,7 +4,7 @@ experiments:
   motorway:
     road: {top_speed: 110 km/h, jam_density: 115 veh/km}
     lanes: 3
-    closure: {name: motorway, parameters: {capacity: 2200 veh/h}}
+    closure: {name: motorway, parameters: {capacity: 2200 veh/h, capacity_drop: 0.045}}
     N: 2
     epsilon: 7 s
     domain: [0 km, 20 km]

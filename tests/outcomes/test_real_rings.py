@@ -8,6 +8,7 @@ import kinetic_traffic as kt
 from kinetic_traffic.reading.yaml_file import read_yaml
 
 RINGS = read_yaml(ROOT / "config" / "examples" / "real_rings.yaml")["experiments"]
+CLOSURE = {"name": "motorway", "parameters": {"capacity_drop": 0.045}}
 MOTORWAY = {"N": 2, "epsilon": "6 s", "road": {"top_speed": "110 km/h", "jam_density": "115 veh/km"}}
 
 
@@ -64,7 +65,7 @@ def test_the_formula_for_the_motorways_D():
 
 def test_only_queues_below_48_km_per_hour_are_swept_upstream():
     rho = np.array([23.1, 23.3, 24.4, 24.6, 39.3, 39.7, 110])
-    theory = kt.stability("motorway", rho=rho / 115, k=1, **MOTORWAY)
+    theory = kt.stability(CLOSURE, rho=rho / 115, k=1, **MOTORWAY)
     kinds = ["none", *["convective"] * 2, *["absolute"] * 2, *["convective"] * 2]
     assert theory.instability.values.tolist() == kinds
     assert theory.packet_back[2] > 0 > theory.packet_front[5]
@@ -72,6 +73,6 @@ def test_only_queues_below_48_km_per_hour_are_swept_upstream():
 
 
 def test_the_growth_per_hour_in_a_queue_at_43_km_per_hour():
-    theory = kt.stability("motorway", rho=42.25 / 115, k=2 * np.pi / np.array([4000, 1600]), **MOTORWAY)
+    theory = kt.stability(CLOSURE, rho=42.25 / 115, k=2 * np.pi / np.array([4000, 1600]), **MOTORWAY)
     assert theory.F.item() / 42.25 == pytest.approx(43, abs=0.1)
     np.testing.assert_allclose(theory.growth_rate.squeeze() * 3600, [5, 12], atol=0.5)

@@ -4,10 +4,10 @@ import pytest
 from support import motorway_road, waves_and_drop
 
 
-@pytest.mark.parametrize("lanes", [2, 3, 4])
+@pytest.mark.parametrize(("lanes", "seed"), [(2, 0), (3, 1), (4, 2)])
 @pytest.mark.parametrize("ramp", [0.1, 0.14])
-def test_the_waves_behind_a_ramp_are_like_measured_ones(ramp, lanes):
-    found = waves_and_drop(motorway_road(ramp, lanes))
+def test_the_waves_behind_a_ramp_are_like_measured_ones(ramp, lanes, seed):
+    found = waves_and_drop(motorway_road(ramp, lanes, seed=seed))
     assert -21 < found["wave_speed"] < -15
     assert 8 < found["wave_period"] < 18
     assert 10 < found["wave_size"] < 20

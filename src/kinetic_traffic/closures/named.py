@@ -37,7 +37,7 @@ NAMED_CLOSURES: dict[str, dict[str, Any]] = {
     "motorway": {
         "V": "(1-rho)/((1-rho)^8+(capacity^(-8/9)-1)^9*rho^8)^(1/8)",
         "E": f"F*(1-(capacity_drop/0.045)^(1/3)*(0.34*{_SLOWED}+0.11*{_SLOWED}^5))",
-        "parameters": {"capacity": 2200 / (110 * 115), "capacity_drop": 0.045},
+        "parameters": {"capacity": 2200 / (110 * 115), "capacity_drop": 0.04},
     },
 }
 # The kinds of quantity of those parameters that have a unit.
