@@ -103,7 +103,7 @@ def _keys_section(model: Model) -> str:
         key = field.alias or name
         declared = declaration_of(model).below(key, {})
         if key == "type":
-            text.insert(0, f"`type: {get_args(field.annotation)[0]}`.")
+            text.insert(0, f"With `type: {get_args(field.annotation)[0]}` in `initial`.")
         elif name not in inherited:
             rows.append(_key_row(model, key, field, declared))
     if model is Options:

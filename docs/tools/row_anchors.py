@@ -42,7 +42,7 @@ def _named_rows(section: nodes.section) -> Iterator[tuple[str, nodes.Element]]:
             yield "type", paragraph
     for body in section.findall(nodes.tbody):
         for row in body.findall(nodes.row):
-            yield row[0].astext(), row
+            yield row[0].astext().partition("(")[0], row  # without a variable's dimensions
 
 
 def setup(app: Sphinx) -> None:
