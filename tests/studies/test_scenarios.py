@@ -12,7 +12,7 @@ from support import case, riemann
 import kinetic_traffic as kt
 from kinetic_traffic.cases.replicates import noises
 from kinetic_traffic.maps.sweep_figure import draw_sweep
-from kinetic_traffic.pipeline.statistics_job import lines_of_differences, lines_of_means
+from kinetic_traffic.pipeline.statistics_job import lines_of_differences, lines_of_means, warning_of_skew
 from kinetic_traffic.studies import intervals
 from kinetic_traffic.studies.statistics import differences, statistics, table_csv
 from kinetic_traffic.studies.stored_grid import Grid
@@ -136,6 +136,13 @@ def test_rings_have_shares_and_an_axis_named_mean_keeps_its_column():
         ("0.7", "1.0", "3"),
     ]
     assert "    mean = 0.7: disturbance persists in 100 % (43.9 to 100)" in lines_of_means(table, summary)
+
+
+def test_a_rare_breakdown_gets_a_warning(roads):
+    even = roads.assign(total_delay=0 * roads.total_delay + roads.replicate)
+    assert not list(warning_of_skew(even))
+    even.total_delay[0, 0, 0] = 100
+    assert "in 1 of 6 cases, a few runs lie far" in next(warning_of_skew(even))
 
 
 def test_failed_runs_are_counted_and_left_out(roads):

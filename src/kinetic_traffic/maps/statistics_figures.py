@@ -36,6 +36,8 @@ def draw_statistics(summary: xr.Dataset) -> Figure:
         change = differences(summary).reindex({SCENARIO: summary[SCENARIO]})
         compared = [name for name, *_ in panels if change.runs.sel(variable=name).max() > 0]
         panels[1:1] = [(name, change, xr.Dataset()) for name in compared[:1]]
+    if len(panels) % 3 == 2 and "mean_travel_time" in runs:  # there is room for it
+        panels.append(("mean_travel_time", table, runs))
     columns = min(len(panels), 2 if len(panels) in (2, 4) else 3)
     figure, grid = style.panels(-(-len(panels) // columns), columns, 2.3 if len(panels) > 3 else 3)
     boxes, legend = grid.ravel()[: len(panels)], {}
@@ -146,7 +148,7 @@ def _label(ax: Axes, values: xr.DataArray, against: str | None) -> None:
     words = "mean" if against is None else "difference"
     if "is_share" not in values.attrs:
         units.label(ax.yaxis, words, values)
-        ax.update_datalim([(0, 0)])
+        ax.update_datalim([(0, 0)], updatex=False)
         ax.autoscale_view(scalex=False)
         ax.set_ylim(bottom=0 if against is None and values.min() >= 0 else None)
     elif against is None:

@@ -10,7 +10,8 @@ import xarray as xr
 
 from ..runs.answers import ANSWERS, SHARES, number
 from ..studies.axes import SCENARIO
-from ..studies.statistics import differences, sample_axis, statistics, table_csv
+from ..studies.intervals import is_too_skewed
+from ..studies.statistics import differences, sample_axis, samples, statistics, table_csv
 from ..studies.stored_grid import Grid
 from ..writing import write_text
 from .job import JobResult, Paths
@@ -25,7 +26,7 @@ def write_statistics(summary: str, files: Paths) -> JobResult:
     with xr.open_dataset(summary, engine="netcdf4") as runs:
         table = statistics(runs)
         write_text(table_csv(table), Path(files["csv"]))
-        return JobResult(lines=list(lines_of_means(table, runs)))
+        return JobResult(lines=[*lines_of_means(table, runs), *warning_of_skew(runs)])
 
 
 def write_differences(summary: str, files: Paths) -> JobResult:
@@ -47,6 +48,16 @@ def lines_of_means(table: xr.Dataset, summary: xr.Dataset) -> Iterator[str]:
     for place, point in _points(table, Grid(summary)):
         parts = [_mean(name, point.sel(variable=name), count) for name in names]
         yield f"    {place}{', '.join(filter(None, parts)) or 'no result'}{_failed(point, 'run')}"
+
+
+def warning_of_skew(summary: xr.Dataset) -> Iterator[str]:
+    delays = samples(summary).get("total_delay")
+    if delays is not None and (skewed := is_too_skewed(delays.values)).any():
+        where = f"in {skewed.sum():,} of {skewed.size:,} cases, " * (skewed.size > 1)
+        yield (
+            f"  warning: {where}a few runs lie far from the others, so the delay's interval may be too "
+            "narrow; raise `replicates`"
+        )
 
 
 def lines_of_differences(table: xr.Dataset, summary: xr.Dataset) -> Iterator[str]:

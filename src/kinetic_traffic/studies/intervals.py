@@ -42,6 +42,14 @@ def of_change_in_share(differences: Array) -> Estimate:
     return _within(change, up - down, _Z * np.sqrt((up + down - (up - down) ** 2) / (n + 2)), n, least=-1)
 
 
+def is_too_skewed(samples: Array) -> Array:
+    """Whether a few large samples make Student's interval too narrow, by Cochran's rule n > 25 skewness^2."""
+    mean, n = _mean(samples)
+    second, third = (_mean((samples - mean[..., None]) ** power)[0] for power in (2, 3))
+    skewness = third / np.where(second > (1e-9 * mean) ** 2, second, np.nan) ** 1.5
+    return (abs(skewness) > 1) & (n < 25 * skewness**2)
+
+
 def _mean(samples: Array) -> tuple[Array, Array]:
     n = np.asarray((~np.isnan(samples)).sum(axis=-1))
     return np.asarray(np.nansum(samples, axis=-1) / np.where(n > 0, n, np.nan)), n
