@@ -37,6 +37,12 @@ def _parser() -> argparse.ArgumentParser:
         required=True,
         help="netCDF, unless it ends in .csv or a picture's suffix",
     )
+    parsers["solve"].add_argument(
+        "--detectors",
+        type=_path,
+        metavar="CSV",
+        help="also write the detectors, as a table of measured traffic",
+    )
     parsers["check"].add_argument(
         "file", type=_path, metavar="FILE", help="a YAML file with a config, one case or `data`; or a table"
     )

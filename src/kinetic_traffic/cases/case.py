@@ -23,6 +23,7 @@ from ..simulation.metering import Meter
 from ..simulation.problem import End, Problem
 from ..simulation.queues import QueueRule
 from .case_keys import CaseKeys
+from .clock_keys import without_clock_times
 from .corridor_layout import build_corridor
 from .demand import DemandEnd
 from .detectors import Detectors
@@ -85,6 +86,7 @@ class Case(CaseKeys):
             road = None if data.get("road") is None else checked(Road, data["road"])
         if road and "domain" not in data:
             raise KeyedError(["domain"], "is missing; a road needs its ends, such as [0 m, 500 m]")
+        data = without_clock_times(data)
         plain, quantities = without_units(data, declaration_of(cls), road, written_lanes(data))
         case = handler(plain)
         case._quantities = quantities

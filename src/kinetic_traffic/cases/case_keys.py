@@ -14,12 +14,14 @@ from pydantic import (
 
 from .. import limits
 from ..arrays import Array
-from ..reading.declarations import AxisOrder, Unit
+from ..reading.declarations import NO_AXIS, AxisOrder, Unit
 from ..reading.road import Road, scale_of
+from ..reading.shown import Show
 from ..reading.text import quoted, to_number
 from ..reading.validation import Count, Number, TextKeys
 from .bottleneck_keys import Lanes, RampKeys, RestrictionKeys, SectionKeys, SignalKeys
 from .cell_ladder import cell_ladder, cells_for_epsilon, widest_cells
+from .clock_keys import start_of
 from .closure_spec import Constant
 from .demand import DemandEnd
 from .detectors import Detectors
@@ -88,6 +90,12 @@ class CaseKeys(ModelKeys):
     """
     max_cells: CellCount | None = None
     """The most cells that `cells: auto` may use. Default: 32 times its first cells, and 10,000 at most."""
+    clock_start: Annotated[
+        Annotated[str, BeforeValidator(start_of)] | None, Field(alias="start"), NO_AXIS
+    ] = None
+    """The clock time at time 0, such as 06:00. Then `t_end`, `during` and steps may be clock times."""
+    show: Annotated[Show | None, NO_AXIS] = None
+    """The units of figures and closing lines, such as `{length: mi, speed: mph}`."""
     t_end: Annotated[Number, Field(gt=0), Unit("time")]
     """The final time."""
     stop: Literal["t_end", "decided", "outcome"] = "t_end"

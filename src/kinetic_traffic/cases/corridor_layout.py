@@ -123,7 +123,9 @@ def build_corridor(case: CaseKeys, tables: Mapping[Place, Series], layout: Layou
     def scheduled(kind: str, name: str, key: str, default: float) -> Scheduled:
         spec = getattr(getattr(case, kind)[name], key)
         return (
-            default if spec is None else schedule_of(spec, (kind, name, key), tables, case.road, case.t_end)
+            default
+            if spec is None
+            else schedule_of(spec, (kind, name, key), tables, case.road, case.t_end, case.clock_start)
         )
 
     for name, shares in ramp_shares.items():
@@ -192,7 +194,7 @@ def _demand(
             demand = from_table(times, values["q"], case.t_end)
         else:
             steps = keys.demand if isinstance(keys.demand, dict) else {"0": keys.demand or 0.0}
-            demand = from_steps(steps, case.road, case.t_end)
+            demand = from_steps(steps, case.road, case.t_end, case.clock_start)
     with at_key(*place, "noise", "every"):
         return with_noise(demand, keys.noise, ".".join(map(str, place))) if keys.noise else demand
 

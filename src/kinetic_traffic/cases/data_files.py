@@ -6,6 +6,7 @@ from typing import Any
 
 from ..arrays import Array
 from ..fingerprints import digest
+from ..reading.clock_times import DAY
 from ..reading.road import Place
 from ..reading.validation import Strict
 from ..tables.joining import NO_ZONE
@@ -71,7 +72,8 @@ def _name(place: Place) -> str:
 def doubts(case: Case) -> list[str]:
     tables = [(spec, data) for spec, data in _read(case) if isinstance(data, Traffic)]
     lines = [line for _, data in tables for line in data.doubts]
-    if {"day", "epoch"} <= {data.origin for spec, data in tables if not isinstance(spec, File)}:
+    origins = {data.origin for spec, data in tables if not isinstance(spec, File)}
+    if {"day", "epoch"} <= origins and not case.clock_start:
         lines.append(
             "one end has dates and the other only clock times, so each counts from its own first row"
         )
@@ -83,10 +85,14 @@ def _doubts_about_clocks(case: Case) -> Iterator[str]:
     zoned = {
         table.origin: place for place, (_, table) in reversed(tables.items()) if table.offset is not None
     }
-    for place, start in start_times(tables).items():
+    for place, start in start_times(tables, case.clock_start).items():
         table = tables[place][1]
         if table.offset is None and table.origin != "number" and table.origin in zoned:
             yield f"{_name(place)}: {NO_ZONE.format(_name(zoned[table.origin]))}"
+        if case.clock_start and table.origin == "epoch" and table.at[-1] - start > DAY + case.t_end:
+            yield f"{_name(place)}: time 0 is {table.spelled(start)}; choose another day with `period`"
+        if case.clock_start and table.origin != "number":
+            continue
         if start and (early := round(start - table.at[0], 6)) > 0:
             yield (
                 f"{_name(place)}: time 0 is {table.spelled(start)}, when the last of the tables begins, "

@@ -16,6 +16,7 @@ from ..reading.text import to_number
 from ..reading.validation import Count, Number, Strict, TextKeys, at_key
 from ..simulation.corridor import Demand, Steps
 from ..tables.table_keys import Tables
+from .clock_keys import elapsed
 
 # A table's flow is linear between its rows. It is taken as constant over this many parts of each interval.
 PARTS = 16
@@ -61,23 +62,26 @@ class DemandEnd(Strict):
     """A random factor on the demand."""
 
 
-def timed_steps(steps: Mapping[str, float], road: Road | None, t_end: float) -> Steps:
+def timed_steps(steps: Mapping[str, float], road: Road | None, t_end: float, start: str | None) -> Steps:
     """The steps that begin before t_end, from `{time: value}` as it is written."""
     values: dict[float, float] = {}
     for written, value in steps.items():
         with at_key(written):
-            time = _time_of(written, road)
+            on_clock = elapsed(written, start, t_end)
+            time = _time_of(written, road) if on_clock is None else on_clock
             if time in values:
                 raise ValueError("another step begins at the same time")
         values[time] = value
     if min(values) != 0:
-        raise ValueError("the first step must begin at time 0")
+        raise ValueError(f"the first step must begin at {start or 'time 0'}")
     starts = sorted(time for time in values if time < t_end)
     return Steps(np.array(starts, float), np.array([values[time] for time in starts]))
 
 
-def from_steps(steps: Mapping[str, float], road: Road | None, t_end: float) -> Demand:
-    starts, flows = timed_steps(steps, road, t_end)
+def from_steps(
+    steps: Mapping[str, float], road: Road | None, t_end: float, start: str | None = None
+) -> Demand:
+    starts, flows = timed_steps(steps, road, t_end, start)
     return _accumulated(np.append(starts, t_end), flows)
 
 

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Discriminator, Tag, field_validator
 from ..arrays import Array
 from ..closures.equilibria import Closure
 from ..closures.speed_states import admissible, state_with_speed
+from ..reading.clock_times import DAY, clock_seconds, clock_within
 from ..reading.road import Place
 from ..reading.text import quoted
 from ..reading.validation import Strict
@@ -80,11 +81,11 @@ class Series(NamedTuple):
     repairs: dict[str, int]
 
 
-def start_times(tables: Mapping[Place, tuple[Tables, Traffic]]) -> dict[Place, float]:
+def start_times(tables: Mapping[Place, tuple[Tables, Traffic]], clock: str | None) -> dict[Place, float]:
     """Each table's own time at which the run begins.
 
     Numbers stand as they are, unless `period` cuts them. Otherwise the run begins when all tables with the
-    same form of times have begun.
+    same form of times have begun, or when their clock next shows the case's `start`.
     """
     cut = {
         name: table for name, (spec, table) in tables.items() if table.origin != "number" or spec.has_period
@@ -96,7 +97,25 @@ def start_times(tables: Mapping[Place, tuple[Tables, Traffic]]) -> dict[Place, f
         shift = shift_to(offset, table.offset, origin)
         firsts = [other.at[0] + (shift_to(offset, other.offset, origin) - shift) for other in alike]
         starts[name] = max(at + (days_between(at, table.at[0]) if origin == "day" else 0) for at in firsts)
+    if (seconds := clock_seconds(clock)) is not None:
+        for origin in ("day", "epoch"):
+            if names := [name for name, table in cut.items() if table.origin == origin]:
+                lead = next((name for name in names if cut[name].offset is not None), names[0])
+                wait = _wait_for(seconds, cut[lead], starts[lead])
+                starts |= {name: starts[name] + wait for name in names}
     return starts
+
+
+def _wait_for(clock: int, table: Traffic, begun: float) -> float:
+    """The time until a table's clock shows these seconds from midnight. It is negative if it never does."""
+
+    def ahead_of(time: float) -> float:
+        return clock - (clock_within(table.spelled(time)) or 0) + round(time) - time
+
+    wait = ahead_of(begun) % DAY
+    if begun + wait > table.at[-1]:
+        return wait - DAY
+    return wait + (ahead_of(begun + wait) + DAY / 2) % DAY - DAY / 2  # the clocks may change meanwhile
 
 
 def states_of(table: Traffic, start: float, t_end: float) -> Series:

@@ -48,14 +48,19 @@ Spec = float | dict[str, float] | ScheduleTable
 
 
 def schedule_of(
-    spec: Spec, place: Place, tables: Mapping[Place, Series], road: Road | None, t_end: float
+    spec: Spec,
+    place: Place,
+    tables: Mapping[Place, Series],
+    road: Road | None,
+    t_end: float,
+    start: str | None,
 ) -> Scheduled:
     """The scaled value over time of the key at this place."""
     if isinstance(spec, ScheduleTable):
         times, values, _ = tables[place]
         return _in_steps(times, next(iter(values.values())), t_end)
     with at_key(*place):
-        return timed_steps(spec, road, t_end) if isinstance(spec, dict) else spec
+        return timed_steps(spec, road, t_end, start) if isinstance(spec, dict) else spec
 
 
 def _in_steps(times: Array, values: Array, t_end: float) -> Steps:

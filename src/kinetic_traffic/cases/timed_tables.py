@@ -61,7 +61,7 @@ def read_series(case: CaseKeys) -> dict[Place, Series]:
     An end's states are those of one lane, and a demand's flow is over all lanes.
     """
     tables, series = read_tables(case), {}
-    for place, start in start_times(tables).items():
+    for place, start in start_times(tables, case.clock_start).items():
         spec, table = tables[place]
         with at_key(*place):
             if isinstance(spec, EndTable):

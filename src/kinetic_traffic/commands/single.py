@@ -9,7 +9,7 @@ from pathlib import Path
 from ..cases.data_files import data_files
 from ..cases.loading import load_case
 from ..errors import InputError
-from ..runs.csv_tables import run_csv
+from ..runs.csv_tables import detectors_csv, run_csv
 from ..runs.datasets import write_netcdf
 from ..writing import write_text
 from .estimates import duration
@@ -20,10 +20,16 @@ LONG = 10
 _PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".gif", ".mp4")
 
 
-def solve(file: Path, output: Path) -> None:
+def solve(file: Path, output: Path, detectors: Path | None = None) -> None:
     """solve one case into a netCDF file, a CSV table or a picture"""
     case, suffix = load_case(file), output.suffix.lower()
     _require_writable(output, [file, *data_files(case)])
+    if detectors:
+        _require_writable(detectors, [file, *data_files(case)])
+        if not case.detectors:
+            raise InputError(f"{file}: --detectors needs the key `detectors: {{at, every}}`")
+        if detectors.resolve() == output.resolve():
+            raise InputError(f"{detectors}: the run and its detectors need a file each")
     if suffix in _PICTURES:
         from ..pictures import MOVIES, check_suffix, write_picture
 
@@ -46,6 +52,9 @@ def solve(file: Path, output: Path) -> None:
     else:
         write_netcdf(run, output)
     kind = " (netCDF)" if suffix not in (*_PICTURES, ".csv", ".nc") else ""
+    if detectors:
+        write_text(detectors_csv(run), detectors)
+        kind += f" and {detectors}"
     print(f"Wrote {output}{kind}. {closing_line(case, run)}")
 
 

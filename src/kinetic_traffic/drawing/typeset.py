@@ -7,6 +7,8 @@ from typing import Any
 
 from ..closures.formulas import parse
 from ..models.registry import DEFAULT_MODEL, model_class
+from ..reading.clock_times import clock_seconds, clock_text
+from ..reading.quantities import to_quantity
 from . import style, units, words
 
 LONGEST = 90  # characters of a formula
@@ -102,7 +104,10 @@ def case_lines(
     parts += [f"{words.key([key], is_brief=True)} = {_value(fixed[key])}" for key in used if key in fixed]
     parts += [f"{words.value(['scheme'], fixed['scheme'])} scheme"] if "scheme" in fixed else []
     parts += [f"{words.value(['cells'], fixed['cells'])} cells"] if "cells" in fixed else []
-    if "t_end" in fixed:
+    start = clock_seconds(fixed.get("start")) if fixed.get("stop", "t_end") == "t_end" else None
+    if "t_end" in fixed and start is not None:
+        parts.append(f"{fixed['start']} to {clock_text(start + to_quantity(fixed['t_end'], 'time'))}")
+    elif "t_end" in fixed:
         parts.append(
             "until decided" if fixed.get("stop", "t_end") != "t_end" else f"to $t$ = {_value(fixed['t_end'])}"
         )

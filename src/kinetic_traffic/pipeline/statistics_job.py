@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..reading.shown import SHOWN_IN, size_of
 from ..runs.answers import ANSWERS, SHARES, number
 from ..studies.axes import SCENARIO
 from ..studies.intervals import is_too_skewed
@@ -82,7 +83,8 @@ def lines_of_differences(table: xr.Dataset, summary: xr.Dataset) -> Iterator[str
                 yield f"    {_WORDS[name]}: {counts}; see differences.csv"
                 continue
             for place, row in _points(rows, grid):
-                yield f"    {_WORDS[name]}{' at ' + place if place else ': '}{_change(name, row, count)}"
+                change = _change(name, row, count, summary.get(name))
+                yield f"    {_WORDS[name]}{' at ' + place if place else ': '}{change}"
 
 
 def _samples(along: str | None) -> str:
@@ -136,13 +138,15 @@ def _mean(name: str, row: xr.Dataset, count: int) -> str:
     return f"{_WORDS[name]} in {_amount(row, 100, ' %', '')}"
 
 
-def _change(name: str, row: xr.Dataset, count: int) -> str:
+def _change(name: str, row: xr.Dataset, count: int, values: xr.DataArray | None) -> str:
     mean, runs, before = row["mean"].item(), row.runs.item(), row.before.item()
     if not runs:
         return "unknown"
     if count == 1 and (mean == 0 or name in SHARES):
         return "the same" if mean == 0 else "yes, in place of no" if mean > 0 else "no, in place of yes"
     scale, unit = (100, " percentage points") if name in SHARES else (1, _unit(row.unit.item()))
+    if values is not None and (shown := values.attrs.get(SHOWN_IN)):
+        scale, unit = 1 / size_of(shown, values.units), _unit(shown)
     text = _amount(row, scale, unit, "+")
     if runs + row.failed < count:
         text += f", in the {runs:,} pair{'s' * (runs > 1)} with a value"

@@ -40,6 +40,9 @@ class AxisIf:
     test: Callable[[list[Any]], bool]
 
 
+NO_AXIS = AxisIf(lambda values: False)
+
+
 @dataclass(eq=False)
 class Declaration:
     """What is declared about one key, over all the forms that it can take."""

@@ -1,7 +1,8 @@
 """The `show` key, and the attributes by which a variable tells figures how to show it."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
+from .declarations import NO_AXIS
 from .units import UNITS, parse_unit
 from .validation import Strict
 
@@ -14,9 +15,9 @@ COUNTS_BACK_FROM = "counts_back_from"
 class Show(Strict):
     """The units of figures and closing lines. Files keep theirs."""
 
-    length: Literal["m", "km", "ft", "mi"] | None = None
+    length: Annotated[Literal["m", "km", "ft", "mi"] | None, NO_AXIS] = None
     """With ft or mi, densities are per mile. Default: m or km, by size."""
-    speed: Literal["km/h", "mph", "m/s"] | None = None
+    speed: Annotated[Literal["km/h", "mph", "m/s"] | None, NO_AXIS] = None
     """Default: km/h."""
 
     def unit_for(self, stored: str) -> str | None:
@@ -25,6 +26,12 @@ class Show(Strict):
         return {UNITS["length"]: self.length, UNITS["speed"]: self.speed, UNITS["density"]: density}.get(
             stored
         )
+
+
+def in_shown_unit(show: Show | None, stored: str) -> tuple[str, float]:
+    """The name and the size of the unit in which to say a value that is stored in another."""
+    shown = show.unit_for(stored) if show else None
+    return (shown, size_of(shown, stored)) if shown else (stored, 1)
 
 
 def size_of(shown: str, stored: str) -> float:

@@ -8,6 +8,8 @@ from typing import Any
 from ..cases.case import Case
 from ..cases.wave_cells import cells_for_waves
 from ..outcomes.assessment import can_judge_cells
+from ..reading.clock_times import clock_seconds, clock_text
+from ..reading.shown import in_shown_unit
 from .answers import ANSWERS, PATTERNS, UNCHECKED, amount
 
 Run = Mapping[str, Any]
@@ -23,7 +25,7 @@ IN_MINUTES = 1200
 
 def lines_of_run(case: Case, run: Run) -> Iterator[str]:
     yield from _queue_and_waiting(case, run)
-    yield from _waves([run])
+    yield from _waves(case, [run])
     yield f"Up to {_time(case, case.t_end)}: {_answers([run], case)}."
     yield f"Pattern at the end: {PATTERNS[str(run['pattern'])]}."
     if _has_unchecked_waves(case, run):
@@ -38,10 +40,12 @@ def lines_of_runs(cases: Sequence[Case], runs: Sequence[Run], places: Sequence[s
     """`places` say where each run lies in the grid."""
     if len(runs) <= FEW_RUNS:
         for case, run, place in zip(cases, runs, places, strict=True):
-            yield (f"{place}: " if place else "") + " ".join([*_queue_and_waiting(case, run), *_waves([run])])
+            yield (f"{place}: " if place else "") + " ".join(
+                [*_queue_and_waiting(case, run), *_waves(case, [run])]
+            )
     else:
         yield from _ranges(cases, runs)
-        yield from _waves(runs)
+        yield from _waves(cases[0], runs)
     yield _answers(runs, cases[0])
     patterns = Counter(PATTERNS[str(run["pattern"])] for run in runs)
     yield "at the end: " + ", ".join(f"{count:,} {name}" for name, count in sorted(patterns.items()))
@@ -69,19 +73,21 @@ def coarse_for_waves(cases: Sequence[Case], needs: Sequence[int], queue: str = "
     return f"{count}the cells are too coarse for the waves in {queue}, which come out too small; use {advice}"
 
 
-def _waves(runs: Sequence[Run]) -> Iterator[str]:
+def _waves(case: Case, runs: Sequence[Run]) -> Iterator[str]:
     """The waves of those runs in whose queue the speed dips again and again."""
     if not (wavy := [run for run in runs if _has_waves(run)]):
         return
 
-    def span(name: str, unit: float = 1) -> str:
+    speeds, size = in_shown_unit(case.show, "km/h")
+
+    def span(name: str, unit: float = size) -> str:
         values = [float(run[name]) / unit for run in wavy if math.isfinite(run[name])]
         return _span([f"{pick(values):.0f}" for pick in (min, max)]) if values else ""
 
-    speed = f" and run at {span('wave_speed')} km/h" if span("wave_speed") else ""
+    speed = f" and run at {span('wave_speed')} {speeds}" if span("wave_speed") else ""
     where = f"In {len(wavy):,}, waves" if len(runs) > 1 else "Waves"
     yield (
-        f"{where} of {span('wave_size')} km/h about a mean of {span('speed_in_queue')} km/h "
+        f"{where} of {span('wave_size')} {speeds} about a mean of {span('speed_in_queue')} {speeds} "
         f"come every {span('wave_period', 60)} min{speed}."
     )
 
@@ -166,11 +172,14 @@ def _cars(case: Case, cars: float) -> str:
 def _time(case: Case, time: float) -> str:
     if not case.road:
         return f"t = {time:.3g}"
+    if (start := clock_seconds(case.clock_start)) is not None:
+        return clock_text(start + time if case.t_end < IN_MINUTES else 60 * round((start + time) / 60))
     return f"{time:.0f} s" if case.t_end < IN_MINUTES else f"{time / 60:,.0f} min"
 
 
 def _rounded_up(case: Case, time: float) -> float:
-    return 60 * math.ceil(time / 60) if case.road and case.t_end >= IN_MINUTES else time
+    start = clock_seconds(case.clock_start) or 0
+    return 60 * math.ceil((start + time) / 60) - start if case.road and case.t_end >= IN_MINUTES else time
 
 
 def _times(case: Case, times: Sequence[float]) -> str:
@@ -180,6 +189,9 @@ def _times(case: Case, times: Sequence[float]) -> str:
 def _length(case: Case, length: float) -> str:
     if not case.road:
         return f"{length:.3g}"
+    if case.show and case.show.length:
+        name, size = in_shown_unit(case.show, "m")
+        return f"{length / size:,.{0 if size < 1000 else 1 if length >= size else 2}f} {name}"
     return f"{length:.0f} m" if length < 1000 else f"{length / 1000:,.1f} km"
 
 

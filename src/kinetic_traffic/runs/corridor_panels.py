@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
@@ -13,6 +14,7 @@ from matplotlib.patches import Rectangle
 from ..cases.case import Case
 from ..drawing import style, units, words
 from ..reading.road import scale_of
+from ..reading.shown import in_shown_unit
 from .road_layout import Item, RoadLayout, labels_of, lanes_text, road_layout
 from .speed_sketch import EMPTY
 from .variables import NO_CARS
@@ -33,7 +35,7 @@ def draw_corridor(figure: Figure, run: xr.Dataset, case: Case, more: list[list[s
     axes = {"field": field} | below.subplot_mosaic(rows)
     draw_road(road, case)
     image = draw_speed(field, run, case, scale_of(case.road, "speed"))
-    above.colorbar(image, ax=field, label=speed_label(case), pad=0.02)
+    label_speeds(above.colorbar(image, ax=field, pad=0.02), case)
     _queue(axes["queue"], run)
     _travel_time(axes["travel"], run)
     return axes
@@ -123,8 +125,8 @@ def draw_speed(ax: Axes, run: xr.Dataset, case: Case, top_speed: float) -> AxesI
     return image
 
 
-def speed_label(case: Case) -> str:
-    return "speed (km/h)" if case.road else "speed"
+def label_speeds(bar: Colorbar, case: Case) -> None:
+    units.Unit(*in_shown_unit(case.show, "km/h" if case.road else "1")).name_axis(bar.ax.yaxis, "speed")
 
 
 def _queue(ax: Axes, run: xr.Dataset) -> None:

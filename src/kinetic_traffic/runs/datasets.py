@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..reading.netcdf import FORMAT_VERSION, check_format, open_netcdf
+from ..reading.shown import CLOCK_START, SHOWN_IN, Show
 from ..version import __version__
 from ..writing import atomic, seal
-from .variables import UNIT_OF_KIND, VARIABLES, Variable
+from .variables import MOMENTS, UNIT_OF_KIND, VARIABLES, Variable
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -28,8 +29,26 @@ def described(
         attributes.setdefault("long_name", variable.long_name)
         if values.dtype.kind not in "OUS":
             attributes.setdefault("units", UNIT_OF_KIND[variable.kind] if physical else "1")
+    _mark_how_to_show(dataset)
     dataset.attrs.update(format_version=FORMAT_VERSION, package_version=__version__)
     return dataset
+
+
+def _mark_how_to_show(dataset: xr.Dataset) -> None:
+    """Tells the variables of a run or a summary of its `start` and `show`, which figures then follow."""
+    keys = json.loads(dataset.attrs.get("case" if "run_id" in dataset.attrs else "experiment", "{}"))
+    if not keys.keys() & {"start", "show"}:
+        return
+    show = Show(**keys.get("show", {}))
+    for name, values in dataset.variables.items():
+        if name in MOMENTS and "start" in keys:
+            values.attrs[CLOCK_START] = keys["start"]
+        unit = values.attrs.get("units", "")
+        is_axis_of_density = (
+            name in dataset.coords and unit == UNIT_OF_KIND["density"]
+        )  # theory is laid over it
+        if (shown := show.unit_for(unit)) and not is_axis_of_density:
+            values.attrs[SHOWN_IN] = shown
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path, sealed: bool = False) -> None:

@@ -80,4 +80,5 @@ def hashed_code(case: Case) -> tuple[list[str], tuple[str, ...]]:
 
 
 def _name(case: Case, keys: dict[str, Any]) -> str:
+    keys = {key: value for key, value in keys.items() if key != "show"}
     return digest(to_json(with_paths(keys, data_files(case))) + tables_digest(case) + solver_hash(case))

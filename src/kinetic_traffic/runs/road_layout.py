@@ -9,8 +9,10 @@ import numpy as np
 from ..cases.bottleneck_keys import RampKeys, RestrictionKeys, SectionKeys, SignalKeys
 from ..cases.case import Case
 from ..drawing import units
+from ..reading.clock_times import clock_seconds
 from ..reading.quantities import UNITS
 from ..reading.road import scale_of
+from ..reading.shown import in_shown_unit
 
 # More red phases than this would merge into one line.
 MOST_REDS = 150
@@ -122,6 +124,8 @@ def _section(case: Case, name: str, keys: SectionKeys | RestrictionKeys) -> Item
     if keys.during:
         begin, end = keys.during
         unit = units.suiting(min(end, case.t_end), UNITS["time"] if case.road else "1")
+        if case.clock_start:
+            unit = units.Unit("1", clock=clock_seconds(case.clock_start))
         details.append(f"{unit.number(begin)} to {unit.quantity(end)}")
         times = [(begin, min(end, case.t_end))] if begin < case.t_end else []
     return Item("section", name, ", ".join(details), keys.start, keys.to, times)
@@ -146,4 +150,7 @@ def _signal(case: Case, name: str, keys: SignalKeys) -> Item:
 
 
 def _quantity(case: Case, value: float, kind: str) -> str:
-    return f"{value * scale_of(case.road, kind):.5g}" + (f" {UNITS[kind]}" if case.road else "")
+    name, size = in_shown_unit(case.show, UNITS[kind])
+    return f"{value * scale_of(case.road, kind) / size:.{5 if size == 1 else 3}g}" + f" {name}" * bool(
+        case.road
+    )

@@ -79,7 +79,8 @@ def animate(run: xr.Dataset, lwr: xr.DataArray | None = None) -> FuncAnimation:
     ax.update_datalim([(run.x[0], bound) for field in fields for bound in (field.min(), field.max())])
     ax.autoscale_view()
     mark_items(ax, stored_case(json.loads(run.case)))
-    ax.set(ylabel=_density(run), xlim=run.x[[0, -1]], title="$t$")
+    ax.set(xlim=run.x[[0, -1]], title="$t$")
+    _label_density(ax.yaxis, run)
     _label_place(ax.xaxis, run)
     figure.legend(loc="outside lower center", ncols=2)
     figure.suptitle(_title(run))
@@ -108,7 +109,7 @@ def _field(ax: Axes, run: xr.Dataset) -> None:
         time=slice(None, None, 1 + run.sizes["time"] // 1500), x=slice(None, None, 1 + run.sizes["x"] // 1000)
     )
     image = ax.pcolormesh(shown.time, shown.x, shown.rho.T, cmap=style.DENSITY, rasterized=True)
-    ax.figure.colorbar(image, ax=ax, label=_density(run), pad=0.02)
+    _label_density(ax.figure.colorbar(image, ax=ax, pad=0.02).ax.yaxis, run)
     ax.set(xlim=run.time[[0, -1]])
     _label_time(ax.xaxis, run)
     _label_place(ax.yaxis, run)
@@ -143,7 +144,8 @@ def _profiles(ax: Axes, run: xr.Dataset, case: Case, lwr: xr.DataArray | None) -
     ax.plot(run.x, run.f.sum("v"), label=_moment(run, -1))
     if lwr is not None:
         ax.plot(run.x, lwr[-1], label="LWR", **_LWR)
-    ax.set(ylabel=_density(run), xlim=case.domain)
+    ax.set(xlim=case.domain)
+    _label_density(ax.yaxis, run)
     _label_place(ax.xaxis, run)
     panel_legend.add(ax)
 
@@ -166,7 +168,8 @@ def _plane(ax: Axes, run: xr.Dataset, case: Case) -> None:
         capped = np.minimum(flow, limit * rho * scale_of(case.road, "flow"))
         density = lanes * rho * scale_of(case.road, "density")
         ax.plot(density, lanes * capped, "--", label=None if i else "with speed limit", **style.REFERENCE)
-    ax.set(xlabel=_density(run), ylabel=style.with_unit("flow $q$", run.mean_flow))
+    ax.set(ylabel=style.with_unit("flow $q$", run.mean_flow))
+    _label_density(ax.xaxis, run)
     panel_legend.add(ax)
 
 
@@ -179,7 +182,8 @@ def _velocities(ax: Axes, run: xr.Dataset, case: Case) -> None:
         band: dict[str, Any] = {"color": style.SKY, "alpha": 0.4, "linewidth": 0, "label": r"$\pm$ st. dev."}
         ax.fill_between(run.x, mean - spread, mean + spread, **band)
     ax.plot(run.x, mean, label="mean")
-    ax.set(ylabel=style.with_unit("final speed", run.v), xlim=case.domain, ylim=(0, v[-1]))
+    ax.set(xlim=case.domain, ylim=(0, v[-1]))
+    units.label(ax.yaxis, "final speed", run.v)
     _label_place(ax.xaxis, run)
     panel_legend.add(ax)
 
@@ -194,7 +198,7 @@ def _detectors(ax: Axes, run: xr.Dataset, kind: str) -> None:
             label=units.of(run.x).quantity(float(at)),
             **style.line(i),
         )
-    ax.set(ylabel=style.with_unit(f"{kind} at the detectors", readings))
+    units.label(ax.yaxis, f"{kind} at the detectors", readings)
     _label_time(ax.xaxis, run)
     panel_legend.add(ax)
 
@@ -225,5 +229,5 @@ def _label_place(axis: Axis, run: xr.Dataset) -> None:
     units.label(axis, words.POSITION, run.x)
 
 
-def _density(run: xr.Dataset) -> str:
-    return style.with_unit(r"density $\rho$", run.f)
+def _label_density(axis: Axis, run: xr.Dataset) -> None:
+    units.label(axis, r"density $\rho$", run.f)

@@ -8,6 +8,7 @@ from ..cases.case import Case, to_json
 from ..folders import run_file
 from ..reading.netcdf import open_netcdf
 from ..reading.quantities import spelled
+from ..reading.shown import SHOWN_IN
 from ..writing import is_sealed
 from .auto_cells import DECIDED_BY, run_on_auto_cells
 from .datasets import as_run, write_netcdf
@@ -46,6 +47,11 @@ def store_run(case: Case, keys: dict[str, Any]) -> str:
     The file records `keys`, which name data files relative to the study, so it is the same in any folder.
     """
     run = solve_case(case)
+    keys = {
+        key: value for key, value in keys.items() if key != "show"
+    }  # experiments differ in it, and share runs
+    for values in run.variables.values():
+        values.attrs.pop(SHOWN_IN, None)
     if run.run_id != run_id(case):  # and under any cap
         t_stop = float(run.attrs.get(DECIDED_BY, run.time.values[-1]))
         keys = keys | {"t_end": spelled(t_stop, "time") if case.road else t_stop}

@@ -8,6 +8,7 @@ from ..models.kinetic.locking import LOCKING
 from ..outcomes.assessment import Run, assess, can_judge_cells
 from ..outcomes.controlled_ring import outcome_of_ring
 from ..outcomes.thresholds import OutcomeRule
+from ..reading.clock_times import clock_seconds, clock_text
 from ..simulation.corridor import Corridor
 from .answers import (
     UNCHECKED,
@@ -43,6 +44,8 @@ def closing_line(case: Case, run: xr.Dataset) -> str:
     first, last = run.I.values[[0, -1]]
     unit = {name: f" {run[name].units}".removesuffix(" 1") for name in ("I", "time", "mean_flow")}
     end = f"t = {run.time.values[-1]:g}{unit['time']}"
+    if (start := clock_seconds(case.clock_start)) is not None:
+        end = clock_text(start + run.time.values[-1])
     parts = []
     if case.is_uniform:
         parts.append(f"I goes from {first:.3g} to {last:.3g}{unit['I']} by {end}.")

@@ -42,6 +42,8 @@ SKETCH_SHAPE, NO_CARS = (201, 80), np.uint8(255)
 SKETCH_DIMS = ("sketch_time", "sketch_x")
 # The attribute of a run that says why some of its waves' measures are NaN.
 WAVES_REASON = "waves_reason"
+# The times that are moments of a run, and not durations.
+MOMENTS = ("time", "detector_time", "probe_time", "queue_began", "queue_peaked", "queue_cleared")
 _READING = ("detector_time", "detector")
 COORDINATES = {
     "time": Variable("time", long_name="time"),

@@ -75,9 +75,8 @@ def draw_speeds(summary: xr.Dataset) -> Figure:
         image = corridor_panels.draw_speed(ax, run, case, top_speed)
         label = figure_layout.place_label(summary, place).replace("\n", ", ")
         ax.set_title(label + ("" if solved else " (failed)"), fontsize="small", wrap=True)
-    figure.colorbar(
-        image, ax=boxes[:, 1], label=corridor_panels.speed_label(cases[0]), pad=0.02, aspect=20 * len(runs)
-    )
+    bar = figure.colorbar(image, ax=boxes[:, 1], pad=0.02, aspect=20 * len(runs))
+    corridor_panels.label_speeds(bar, cases[0])
     figure.suptitle(figure_layout.title(summary, len(runs)))
     return figure
 

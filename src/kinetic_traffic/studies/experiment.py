@@ -182,6 +182,12 @@ def _check_together(cases: list[Case]) -> None:
         raise ValueError(f"{error}; split the experiment") from None
     if len({case.road is None for case in cases}) > 1:
         raise KeyedError(["road"], "must be given for all runs of an experiment, or for none")
+    for key, values in (
+        ("start", {case.clock_start for case in cases}),
+        ("show", {case.show for case in cases}),
+    ):
+        if len(values) > 1:
+            raise KeyedError([key], "must be the same in all runs of an experiment")
 
 
 def _case_keys(keys: dict[str, Any], of_features: Collection[str]) -> dict[str, Any]:
