@@ -22,6 +22,7 @@ from kinetic_traffic.outcomes.thresholds import OutcomeRule
 from kinetic_traffic.pipeline.study import config_keys, config_model, experiment_keys
 from kinetic_traffic.reading.declarations import Declaration, declaration_of
 from kinetic_traffic.reading.road import Road
+from kinetic_traffic.reading.shown import Show
 from kinetic_traffic.real_waves.keys import MeasuredRoad
 from kinetic_traffic.runs import variables
 from kinetic_traffic.studies.axes import Range
@@ -51,6 +52,7 @@ OF_CASES: dict[Model, str] = {
     initial_spec.File: "File",
     initial_spec.Moments: "State",
     Road: "Road",
+    Show: "Show",
     Ends: "Ends",
     demand.DemandEnd: "Demand",
     demand.DemandNoise: "Demand noise",

@@ -54,7 +54,7 @@ def _road(case: Case) -> dict[str, Any]:
         "caption": lanes_text(case.lanes or 1),
         "duration": case.t_end,
         "topSpeed": scale_of(case.road, "speed"),
-        "speedLabel": corridor_panels.speed_label(case),
+        "speedLabel": "speed (km/h)" if case.road else "speed",
     }
 
 
