@@ -20,7 +20,7 @@ from kinetic_traffic.measured.field import FIELD_VARIABLES
 from kinetic_traffic.measured.keys import Data, Source
 from kinetic_traffic.outcomes.thresholds import OutcomeRule
 from kinetic_traffic.pipeline.study import config_keys, config_model, experiment_keys
-from kinetic_traffic.reading.declarations import Declaration, declaration_of
+from kinetic_traffic.reading.declarations import NO_AXIS, Declaration, declaration_of
 from kinetic_traffic.reading.road import Road
 from kinetic_traffic.reading.shown import Show
 from kinetic_traffic.real_waves.keys import MeasuredRoad
@@ -86,7 +86,7 @@ KEYS_INTRO = """\
 file for `run` holds a [config](#config).
 
 *Unit* is the kind of [unit](config.md#units) that a value takes. In an experiment, a list makes any key of a
-case but `name` an [axis](config.md#axes). A key marked *A list* needs a list of lists."""
+case but `name`, `start` and `show` an [axis](config.md#axes). A key marked *A list* needs a list of lists."""
 VARIABLES_INTRO = """\
 [Outputs and Python](outputs.md) says which files hold these variables. The units hold for a case with a
 `road`. Without one, all values are scaled. Brackets hold a variable's dimensions in a summary, beside the
@@ -129,7 +129,7 @@ def _key_row(model: Model, key: str, field: FieldInfo, declared: Declaration) ->
     inner = [ITEMS[key]] if key in ITEMS else [part for part in parts if _is_model(part)]
     if links := list(dict.fromkeys(map(_link, inner))):
         meaning += f" See {_listed(links, 'and')}."
-    if model in OF_CASES and key != "name" and not declared.is_axis([1]):
+    if model in OF_CASES and key != "name" and NO_AXIS not in declared.parts and not declared.is_axis([1]):
         meaning += " *A list.*"
     if unit := Declaration(parts).unit:
         meaning += f" *Unit:* {unit.kind}."

@@ -18,7 +18,7 @@ class Show(Strict):
     length: Annotated[Literal["m", "km", "ft", "mi"] | None, NO_AXIS] = None
     """With ft or mi, densities are per mile. Default: m or km, by size."""
     speed: Annotated[Literal["km/h", "mph", "m/s"] | None, NO_AXIS] = None
-    """Default: km/h."""
+    """The unit of speeds. Default: km/h."""
 
     def unit_for(self, stored: str) -> str | None:
         """The unit that replaces one of the results' units, if any does."""
