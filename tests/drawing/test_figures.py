@@ -123,6 +123,7 @@ def test_only_jobs_that_draw_import_the_drawing_libraries(study, tmp_path_factor
     for library in ("seaborn", "matplotlib"):
         (traps / f"{library}.py").write_text("raise SystemExit('a drawing library was imported')")
     env = os.environ | {"PYTHONPATH": os.pathsep.join([str(traps), os.environ.get("PYTHONPATH", "")])}
+    env["MPLBACKEND"] = "agg"  # so that each job starts a new Python
     trace = {"along": "mean", "tolerance": 0.1}
     study.configure(mine=case(initial=sine([0.3, 0.4]), cells=40, trace=trace, travelling_waves=True))
     files = ("summary.csv", "boundaries.csv", "waves.csv")

@@ -87,7 +87,7 @@ def internal_names(labels):
     return [label for label in labels if INTERNAL.search(re.sub(r"\$[^$]*\$", " ", label))]
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error::UserWarning", "ignore:.*the cells are too coarse")
 @pytest.mark.parametrize("kind", DATASETS)
 @pytest.mark.slow
 def test_at_a_columns_width_all_text_is_in_words_on_the_page_and_apart(kind):

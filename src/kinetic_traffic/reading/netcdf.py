@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 # HDF5's locks fail on some network file systems, and files that appear whole by renaming need none.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")

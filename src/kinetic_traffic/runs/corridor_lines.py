@@ -27,7 +27,7 @@ def lines_of_run(case: Case, run: Run) -> Iterator[str]:
     yield from _queue_and_waiting(case, run)
     yield from _waves(case, [run])
     yield f"Up to {_time(case, case.t_end)}: {_answers([run], case)}."
-    yield f"Pattern at the end: {PATTERNS[str(run['pattern'])]}."
+    yield f"In the last quarter of the run: {PATTERNS[str(run['pattern'])]}."
     if _has_unchecked_waves(case, run):
         yield f"Warning: {UNCHECKED}."
     if run["spills_back"]:
@@ -48,7 +48,7 @@ def lines_of_runs(cases: Sequence[Case], runs: Sequence[Run], places: Sequence[s
         yield from _waves(cases[0], runs)
     yield _answers(runs, cases[0])
     patterns = Counter(PATTERNS[str(run["pattern"])] for run in runs)
-    yield "at the end: " + ", ".join(f"{count:,} {name}" for name, count in sorted(patterns.items()))
+    yield "in the last quarter of the time: " + ", ".join(f"{count:,} {name}" for name, count in sorted(patterns.items()))
     if count := sum(map(_has_unchecked_waves, cases, runs)):
         yield f"warning: in {count:,}, {UNCHECKED}"
     spilling = [case for case, run in zip(cases, runs, strict=True) if run["spills_back"]]

@@ -213,7 +213,7 @@ def _title(run: xr.Dataset) -> str:
         regime = REGIMES.get(run.regime) if run.outcome == "persists" else None
         lines.append(f"outcome: {run.outcome}" + (f", {regime}" if regime else ""))
     if "pattern" in run:
-        lines.append(f"pattern at the end: {PATTERNS[run.pattern.item()]}")
+        lines.append(f"pattern in the last quarter: {PATTERNS[run.pattern.item()]}")
     return "\n".join(lines)
 
 

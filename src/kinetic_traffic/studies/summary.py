@@ -109,10 +109,11 @@ class Gathering:
         return values
 
     def _put(self, values: np.ndarray, name: str, i: int, own: Any) -> None:
-        if np.shape(own) == values.shape[1:]:
+        along = self._wanted[name].along
+        if np.shape(own) == values.shape[1:] and "detector" not in along:  # detectors come in any order
             values[i : i + 1] = own
         else:
-            values[i][np.ix_(*(self._places[dim][i] for dim in self._wanted[name].along))] = own
+            values[i][np.ix_(*(self._places[dim][i] for dim in along))] = own
 
 
 def _variables_of(cases: Sequence[Case]) -> dict[str, Variable]:
