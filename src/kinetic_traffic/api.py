@@ -73,8 +73,7 @@ def sweep(experiment: Mapping[str, Any], *, cores: int | None = None) -> xr.Data
 
     if not isinstance(experiment, Mapping):
         raise InputError(f"an experiment must hold keys and values, not {quoted(experiment)}")
-    if cores is not None and not (isinstance(cores, int) and cores >= 1):
-        raise InputError(f"cores: must be a whole number from 1, not {quoted(cores)}")
+    _check_cores(cores)
     keys, source = as_plain(experiment), Origin()
     if "experiments" in keys:
         raise InputError("this is a config; give sweep one of its experiments")
@@ -175,6 +174,26 @@ def fit(keys: Mapping[str, Any], *, progress: bool = True) -> xr.Dataset:
             f"a fit must hold keys and values, such as {{'data': 'field.csv'}}, not {quoted(keys)}"
         )
     return fit_and_judge(as_plain(keys), progress)
+
+
+def replay(keys: Mapping[str, Any], *, cores: int | None = None, progress: bool = True) -> xr.Dataset:
+    """Calibrate a corridor so that its demand alone makes the measured queues, with no study folder.
+
+    `keys` are those of one item of `replays`. The result is what `compare` gives, for eight replicates of the
+    calibrated day, with their `total_delay`. Its attributes `case` and `what_if` are the calibrated case and
+    a config with scenarios, as YAML. By default all cores are used. Doubts come as warnings.
+    """
+    from .replays.replaying import replay_of
+
+    if not isinstance(keys, Mapping):
+        raise InputError(f"a replay must hold keys, such as {{'data': 'field.csv'}}, not {quoted(keys)}")
+    _check_cores(cores)
+    return _warned(replay_of(as_plain(keys), cores, progress))
+
+
+def _check_cores(cores: int | None) -> None:
+    if cores is not None and not (isinstance(cores, int) and cores >= 1):
+        raise InputError(f"cores: must be a whole number from 1, not {quoted(cores)}")
 
 
 def _warned(dataset: xr.Dataset) -> xr.Dataset:

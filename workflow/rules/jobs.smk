@@ -19,6 +19,7 @@ for _job in kinetic.jobs:
         localrule: _job.is_local
         conda:
             kinetic.environment
+        threads: _job.threads
         resources:
             mem_mb=kinetic.memory(_job),
             runtime=kinetic.minutes(_job),

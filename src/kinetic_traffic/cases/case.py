@@ -80,7 +80,7 @@ class Case(CaseKeys):
     def _in_units(cls, data: Any, handler: Callable[[Any], Self], info: ValidationInfo) -> Self:
         if not isinstance(data, Mapping):
             return handler(data)
-        if "experiments" in data or "fits" in data:
+        if data.keys() & {"experiments", "fits", "replays"}:
             raise ValueError("this is a config, not one case; give it to `kinetic-traffic run`")
         with at_key("road"):
             road = None if data.get("road") is None else checked(Road, data["road"])

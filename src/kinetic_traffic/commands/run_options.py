@@ -14,7 +14,7 @@ from ..errors import InputError
 # With one of these options, or one that begins with "list", what Snakemake prints is the result.
 _QUESTIONS = {"dryrun", "dag", "rulegraph", "filegraph", "summary", "lint", "report", "unlock", "verbose"}
 SNAKEFILES = ("Snakefile", "snakefile", "workflow/Snakefile", "workflow/snakefile")  # as in Snakemake
-_KEY_OF_A_CONFIG = re.compile(rb"\b(experiments|fits|figures)[\"']?\s*:")
+_KEY_OF_A_CONFIG = re.compile(rb"\b(experiments|fits|replays|figures)[\"']?\s*:")
 
 
 @dataclass

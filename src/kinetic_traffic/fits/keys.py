@@ -31,7 +31,7 @@ CASE_FILES = {
 }
 
 
-def _pair(value: Any) -> Any:
+def as_pair(value: Any) -> Any:
     if not (isinstance(value, list | tuple) and len(value) == 2):
         raise ValueError(f"must be [least, most], not {quoted(value)}")
     return value
@@ -49,7 +49,7 @@ class Fit(Strict):
     """The kinetic model's velocities are i/N of the top speed, for i = 0..N. Default: 1."""
     velocities: tuple[Number, ...] | None = None
     """In place of `N`: the kinetic model's velocities as fractions of the top speed, rising from 0 to 1."""
-    vary: dict[str, Annotated[tuple[float | str, float | str], BeforeValidator(_pair)]] = Field(
+    vary: dict[str, Annotated[tuple[float | str, float | str], BeforeValidator(as_pair)]] = Field(
         default_factory=dict
     )
     """The least and the most that a parameter may be, as in `{w: [10 km/h, 30 km/h]}`. A parameter of your

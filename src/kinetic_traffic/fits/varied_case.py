@@ -12,9 +12,10 @@ Values = Mapping[str, float]  # by the name of the parameter, in the units of th
 class VariedKey(NamedTuple):
     path: str  # such as road.top_speed
     kind: str = ""  # of quantity, such as speed. Empty for a plain number
+    per_lane: bool = False
 
     def written(self, value: float) -> str | float:
-        return spelled(float(value), self.kind) if self.kind else float(value)
+        return spelled(float(value), self.kind, self.per_lane) if self.kind else float(value)
 
 
 class VariedCase(NamedTuple):

@@ -67,6 +67,13 @@ def doubts_about(field: xr.Dataset, x_in_file: Array | None = None) -> list[str]
     return doubts
 
 
+def stuck_detectors(field: xr.Dataset) -> list[int]:
+    """The indices of the detectors that repeat one value for long, while their neighbours change."""
+    density, speed = field.density.values, field.speed.values
+    quantities = {"flow": np.where(density == 0, 0, density * speed), "speed": speed, "density": density}
+    return list(dict(_stuck_detectors(field.time.values, [""] * field.sizes["x"], quantities)))
+
+
 def _listed(findings: list[str]) -> str:
     rest = f"; and {len(findings) - SPELLED_OUT:,} more" if len(findings) > SPELLED_OUT else ""
     return "; ".join(findings[:SPELLED_OUT]) + rest

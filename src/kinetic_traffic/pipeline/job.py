@@ -25,6 +25,7 @@ class Job:
     is_local: bool = False  # runs where Snakemake runs, and not on a node
     is_retried: bool = True
     solves: bool = False  # keeps run files, and takes `again` when it is forced
+    threads: int = 1  # at most. Snakemake passes the number that it grants as OMP_NUM_THREADS
     slack: float = 1  # how many times its usual duration it may take
 
     @property

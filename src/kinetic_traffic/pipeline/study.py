@@ -23,7 +23,7 @@ _RESERVED_NAMES = (RUNS.name, FIGURES.name, LOGS.name, TABLES.name, "readme.md")
 
 
 class Config(Strict):
-    """The top of a config file. It needs `experiments`, `fits` or both."""
+    """The top of a config file. It needs `experiments`, `fits` or `replays`."""
 
     experiments: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """Grids of cases, each under a name that becomes its folder in `results`."""

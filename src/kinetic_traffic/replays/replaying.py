@@ -1,0 +1,124 @@
+"""A whole replay: from a field to a calibrated case, and that case's replicates beside the field."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from joblib import Parallel, delayed, parallel_config
+from tqdm.auto import tqdm
+
+from ..cases.case import Case
+from ..cases.replicates import replicate
+from ..cases.slips import slips
+from ..errors import InputError
+from ..measured.field import read_field
+from ..measured.keys import Data
+from ..reading.validation import Origin, blaming, validated
+from ..runs.run_files import solve_case
+from ..tables.table_keys import LanePosition
+from .calibration import Effort, calibrate
+from .compare import compare
+from .draft import Draft
+from .keys import Replay
+from .own_case import OwnCase
+from .stations import Stations, trusted_stations
+from .what_if import REPLICATES, case_yaml, what_if_yaml
+
+OWN_DAY = "These are the scores of the calibrated day. A replay does not predict another day."
+# Scores that are worse than these get a warning.
+POOR_SPEED, POOR_SHARE = 20, 0.5
+
+
+def replay_of(keys: Mapping[str, Any], cores: int | None, progress: bool) -> xr.Dataset:
+    if keys.keys() & {"replays", "fits", "experiments"}:
+        raise InputError("this is a config; give replay the keys of one of its replays")
+    replay = validated(Replay, keys)
+    with blaming(Origin(), ["data"]):
+        field = read_field(replay.data)
+    with blaming(Origin(), []):
+        stations, corridor = prepared(replay, field)
+    found = replayed(replay, stations, corridor, cores, progress)
+    return found.assign_attrs(doubts="\n".join(filter(None, [field.doubts, found.doubts])))
+
+
+def prepared(replay: Replay, field: xr.Dataset) -> tuple[Stations, Draft | OwnCase]:
+    """Does all that comes before the search, and so raises ValueError for what cannot be replayed."""
+    stations = trusted_stations(field, replay.leave_out, is_drafted=replay.case is None)
+    if replay.case is not None:
+        return stations, OwnCase(stations.counts, replay)
+    return stations, Draft(stations.counts, replay.keys, _lanes_in(replay.data))
+
+
+def replayed(
+    replay: Replay, stations: Stations, corridor: Draft | OwnCase, cores: int | None, progress: bool
+) -> xr.Dataset:
+    effort, field = Effort.of(corridor, replay.rounds), stations.field
+    with (
+        tqdm(desc="replaying", total=effort.runs + REPLICATES, unit="run", disable=not progress) as bar,
+        parallel_config("loky", inner_max_num_threads=1),
+        Parallel(cores or -1, return_as="generator") as parallel,
+    ):
+
+        def run_all(function: Callable[..., Any], jobs: Iterable[tuple[Any, ...]]) -> list[Any]:
+            results = []
+            for result in parallel(delayed(function)(*job) for job in jobs):
+                results.append(result)
+                bar.update()
+            return results
+
+        keys, doubts = calibrate(corridor, stations.counts, effort, replay.seed, run_all)
+        case = validated(Case, keys := _with_detectors(keys, field))
+        runs = run_all(_readings, [(keys, number) for number in range(REPLICATES)])
+    run = xr.concat(runs, "replicate", combine_attrs="override").assign_coords(replicate=range(REPLICATES))
+    found = compare(run, field).assign(total_delay=run.total_delay)
+    left_out = "; ".join(stations.left_out)
+    doubts = [*stations.doubts, *doubts, *found.doubts.splitlines(), *slips([case]), *_poor_scores(found)]
+    doubts = [f"left out the stations at {left_out}"] * bool(left_out) + doubts
+    comments = ["A corridor that was calibrated to one measured day.", field.credit, *score_lines(found)]
+    return found.assign_attrs(
+        case=case_yaml(keys, comments + [f"Warning: {doubt}." for doubt in doubts]),
+        what_if=what_if_yaml(keys, stations.counts),
+        left_out=left_out,
+        doubts="\n".join(doubts),
+    )
+
+
+def score_lines(found: xr.Dataset) -> list[str]:
+    mean = found[["speed_rmse", "geh_share", "trip_share", "total_delay"]].mean()
+    return [
+        f"Speeds are off by {mean.speed_rmse:.1f} km/h, {100 * mean.geh_share:.0f} % of the flows have a GEH "
+        f"below 5, and {100 * mean.trip_share:.0f} % of the travel times are within 15 %.",
+        OWN_DAY,
+    ]
+
+
+def _poor_scores(found: xr.Dataset) -> list[str]:
+    if (
+        found.speed_rmse.mean() < POOR_SPEED
+        and min(found.geh_share.mean(), found.trip_share.mean()) > POOR_SHARE
+    ):
+        return []
+    return ["the replay is far from the data, so do not rely on it; look at its sheet for the cause"]
+
+
+def _lanes_in(data: Data) -> int | None:
+    """The number of lanes, if the keys of the data tell it."""
+    places = [place for table in data.tables for place in (table.positions or {}).values()]
+    named = {table.lane for table in data.tables} | {
+        each.lane for each in places if isinstance(each, LanePosition)
+    }
+    return data.lanes or len(named - {None}) or None
+
+
+def _with_detectors(keys: dict[str, Any], field: xr.Dataset) -> dict[str, Any]:
+    start, end = validated(Case, keys).domain
+    places = dict.fromkeys(f"{x:.10g} m" for x in field.x.values.round(1) if start <= x <= end)
+    every = max(np.median(np.diff(field.time.values)), 10)
+    return keys | {"detectors": {"at": list(places), "every": f"{every:.10g} s"}}
+
+
+def _readings(keys: dict[str, Any], number: int) -> xr.Dataset:
+    run = solve_case(replicate(validated(Case, keys | {"keep": "summary"}), number))
+    kept = run[["detector_density", "detector_flow", "total_delay"]]
+    return kept.assign_coords(time=run.time, x=run.x)
