@@ -24,6 +24,7 @@ from kinetic_traffic.reading.declarations import NO_AXIS, Declaration, declarati
 from kinetic_traffic.reading.road import Road
 from kinetic_traffic.reading.shown import Show
 from kinetic_traffic.real_waves.keys import MeasuredRoad
+from kinetic_traffic.replays.keys import Replay
 from kinetic_traffic.runs import variables
 from kinetic_traffic.studies.axes import Range
 from kinetic_traffic.studies.experiment import Options
@@ -75,6 +76,7 @@ SECTIONS: dict[Model, str] = OF_CASES | {
     TravellingWaves: "Travelling waves",
     OutcomeRule: "Outcome rule",
     Fit: "Fit",
+    Replay: "Replay",
     MeasuredRoad: "Measured road",
     Data: "Data",
     Source: "Source",

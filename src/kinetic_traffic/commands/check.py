@@ -18,7 +18,9 @@ from ..pipeline.plan import Step
 from ..pipeline.steps import SUMMARISE, make_plan
 from ..pipeline.study import config_model, load_study
 from ..reading.text import UNREADABLE
+from ..reading.validation import Origin, at_key, blaming
 from ..reading.yaml_file import YAML_SUFFIXES, read_yaml
+from ..replays.keys import Replay
 from .estimates import duration, estimate, warning_of_coarse_cells
 from .waiting import compile_seconds, cores, solve_seconds, study_seconds
 
@@ -86,6 +88,9 @@ def _check_config(file: Path) -> tuple[str, str]:
             _check_fit(name, fit)
         except ValueError as error:
             raise InputError(f"{file}: fits.{name}.data: {error}") from None
+    for name, replay in study.items["replays"].items():
+        with blaming(Origin.file(file), ["replays", name]):
+            _check_replay(name, replay)
     if not _is_utf8(file):
         route = shlex.quote(f"file={file}")
         print(f"note: --configfile reads only UTF-8; save the file so, or use snakemake --config {route}")
@@ -103,6 +108,22 @@ def _check_fit(name: str, fit: Fit) -> None:
     print(f"  {name}: a fit to {_size_of(field)}")
     _print_field(field, indent="    ")
     split(field, fit.train)
+
+
+def _check_replay(name: str, replay: Replay) -> None:
+    if any(source.url for source in replay.data.sources):
+        print(f"  {name}: a replay of data that are retrieved and checked when it runs")
+        return
+    from ..measured.field import read_field
+    from ..replays.replaying import prepared
+
+    with at_key("data"):
+        field = read_field(replay.data)
+    print(f"  {name}: a replay of {_size_of(field)}")
+    _print_field(field, indent="    ")
+    stations, _ = prepared(replay, field)
+    for line in [*(f"leaves out the station at {each}" for each in stations.left_out), *stations.doubts]:
+        print(f"    warning: {line}")
 
 
 def _size_of(field: "xr.Dataset") -> str:

@@ -38,17 +38,18 @@ def warnings_about(field: xr.Dataset) -> list[str]:
 
 
 def _data_in(keys: dict[str, Any], path: Path) -> tuple[KeyPath, Any]:
-    """The `data` at the top of a file, or that of its fits."""
+    """The `data` at the top of a file, or that of its fits or replays."""
     if "data" in keys:
         return ["data"], keys["data"]
-    fits = keys["fits"] if isinstance(keys.get("fits"), dict) else {}
+    kind = "replays" if "replays" in keys and "fits" not in keys else "fits"
+    fits = keys[kind] if isinstance(keys.get(kind), dict) else {}
     found = {name: fit["data"] for name, fit in fits.items() if isinstance(fit, dict) and "data" in fit}
     if not found:
         raise InputError(f"{path}: holds neither `data` nor a fit; a case must be solved first")
     name, data = next(iter(found.items()))
     if any(other != data for other in found.values()):
         raise InputError(
-            f"{path}: the fits {', '.join(found)} differ in their data; put the `data` of one into a file "
+            f"{path}: the {kind} {', '.join(found)} differ in their data; put the `data` of one into a file "
             "of its own, or plot its field.nc"
         )
-    return ["fits", name, "data"], data
+    return [kind, name, "data"], data

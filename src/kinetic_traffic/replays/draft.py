@@ -197,7 +197,8 @@ def _from_queues(counts: Counts, top_speed: float, wave: float) -> tuple[Array, 
     A queue's density and flow give the jam density. The flow out of its head is the capacity less the drop.
     """
     in_queue = counts.in_queue
-    at_head = np.pad(in_queue[:, :-1], [(0, 0), (1, 0)]) & ~in_queue
+    behind_queue = np.pad(in_queue[:, :-1], [(0, 0), (1, 0)])
+    at_head = behind_queue & ~in_queue
     is_head = at_head.sum(axis=0) > in_queue.sum(axis=0)
     jam_densities = counts.flow / counts.speed.clip(1) + counts.flow / wave
 
@@ -206,7 +207,11 @@ def _from_queues(counts: Counts, top_speed: float, wave: float) -> tuple[Array, 
             [np.median(v[c]) if c.any() else np.nan for v, c in zip(values.T, chosen.T, strict=True)]
         )
 
-    covered = medians(jam_densities, in_queue & ~is_head) * top_speed * _capacity_share(wave, top_speed)
+    covered = (
+        medians(jam_densities, in_queue & behind_queue & ~is_head)
+        * top_speed
+        * _capacity_share(wave, top_speed)
+    )
     return covered, medians(counts.flow, at_head & is_head) / (1 - DROP)
 
 
@@ -217,25 +222,25 @@ def _jam_wave(counts: Counts, top_speed: float, lanes: float) -> float:
     if np.isnan(covered).all() or np.isnan(heads).all():
         return usual
     head = heads[np.argmax(np.isfinite(heads) * np.roll(counts.in_queue.sum(axis=0), 1))]
-    wanted = head * lanes / max(round(lanes * head / np.nanmedian(covered)), 1)
+    if abs(head / np.nanmedian(covered) - 1) > 0.5 / lanes:  # a lane ends or begins there
+        return usual
     waves = np.linspace(least, most, 6)
-    return float(
-        np.interp(wanted, [np.nanmedian(_from_queues(counts, top_speed, w)[0]) for w in waves], waves)
-    )
+    return float(np.interp(head, [np.nanmedian(_from_queues(counts, top_speed, w)[0]) for w in waves], waves))
 
 
 def _capacities(counts: Counts, top_speed: float, wave: float) -> Array:
     """Each station's capacity. One that no queue reveals is that of the nearest station that has one."""
     covered, heads = _from_queues(counts, top_speed, wave)
     found = np.where(np.isnan(heads), covered, heads)
-    known = np.flatnonzero(np.isfinite(found))
+    if not len(known := np.flatnonzero(np.isfinite(found))):
+        return counts.flow.max(axis=0)
     nearest = found[known[abs(counts.x[known] - counts.x[:, None]).argmin(axis=1)]]
     carried = counts.flow.max(axis=0) * np.where(np.isnan(found), 1 + DROP, 1)
     return np.where(np.isnan(heads), np.maximum(nearest, carried), heads)
 
 
 def _demands(counts: Counts) -> Array:
-    """What has entered the road before each station: its flow, and the cars that queues took up on the way."""
+    """What has entered the road before each station: its flow, and what queues took up on the way."""
     between = (counts.edge_density[:, 1:] + counts.edge_density[:, :-1]) / 2 * np.diff(counts.x) / 1000
     stored = np.diff(between.cumsum(axis=1), axis=0) * 3600 / INTERVAL
     return counts.flow + np.pad(stored, [(0, 0), (1, 0)])
@@ -255,7 +260,7 @@ def _stretches(x: Array, length: float) -> np.ndarray:
 
 
 def _groups(values: Array) -> np.ndarray:
-    """Joins neighbouring columns that are alike, the nearest first. Returns the first column of each group."""
+    """Joins neighbouring columns that are alike, the nearest first. Returns each group's first column."""
     firsts = np.arange(values.shape[1])
     while len(firsts) > 1:
         differences = np.sqrt((np.diff(_means(values, firsts)) ** 2).mean(axis=0))

@@ -17,6 +17,7 @@ Misfits = Callable[[Array], Array]
 SPREADS = 1.3, 0.6  # of the ensemble, in the first round and the last
 REMEMBERED = 6  # rounds that the regression uses
 RIDGE = 0.3  # the regression's penalty, as a share of the number of unknowns that it uses
+SIGNIFICANT = 2  # a slope counts if its square is so many times its variance
 
 
 class Prior(NamedTuple):
@@ -64,10 +65,13 @@ def _slopes(changes: Array, answers: Array, reach: Array) -> Array:
     for interval, weights in enumerate(reach):
         used = np.flatnonzero(weights)
         weighted = changes[:, used] * weights[used]
-        normal = weighted.T @ weighted + RIDGE * len(used) * np.eye(len(used))
-        slopes[interval][:, used] = (
-            np.linalg.solve(normal, weighted.T @ answers[:, interval]).T * weights[used]
-        )
+        regress = np.linalg.solve(weighted.T @ weighted + RIDGE * len(used) * np.eye(len(used)), weighted.T)
+        found = regress @ answers[:, interval]
+        freedom = max(len(weighted) - np.sum(regress * weighted.T), 1)
+        noise = ((answers[:, interval] - weighted @ found) ** 2).sum(axis=0) / freedom
+        # A slope that noise explains would let its unknown wander, so it shrinks towards 0.
+        chance = SIGNIFICANT * np.outer((regress**2).sum(axis=1), noise)
+        slopes[interval][:, used] = (found * (1 - chance / (found**2 + 1e-300)).clip(0)).T * weights[used]
     return slopes.reshape(-1, changes.shape[1])
 
 

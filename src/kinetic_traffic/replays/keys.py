@@ -41,7 +41,7 @@ class Replay(Strict):
     vary: dict[str, Annotated[tuple[float | str, float | str], BeforeValidator(as_pair)]] = Field(
         default_factory=dict
     )
-    """The keys of `case` to calibrate, each with its least and most, as in `{sections.neck.lanes: [2, 3]}`."""
+    """The keys of `case` to calibrate, with their least and most: `{sections.neck.lanes: [2, 3]}`."""
     rounds: Annotated[Count, Field(ge=1, le=1000)] = 24
     """The length of the search. Its time is about in proportion."""
     seed: Annotated[Count, Field(ge=0, lt=2**53)] = 0

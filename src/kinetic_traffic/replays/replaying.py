@@ -9,8 +9,8 @@ from joblib import Parallel, delayed, parallel_config
 from tqdm.auto import tqdm
 
 from ..cases.case import Case
+from ..cases.cell_error import TOLERANCE
 from ..cases.replicates import replicate
-from ..cases.slips import slips
 from ..errors import InputError
 from ..measured.field import read_field
 from ..measured.keys import Data
@@ -26,6 +26,7 @@ from .stations import Stations, trusted_stations
 from .what_if import REPLICATES, case_yaml, what_if_yaml
 
 OWN_DAY = "These are the scores of the calibrated day. A replay does not predict another day."
+CHECKED = 2  # replicates that are solved again on twice the cells
 # Scores that are worse than these get a warning.
 POOR_SPEED, POOR_SHARE = 20, 0.5
 
@@ -55,7 +56,9 @@ def replayed(
 ) -> xr.Dataset:
     effort, field = Effort.of(corridor, replay.rounds), stations.field
     with (
-        tqdm(desc="replaying", total=effort.runs + REPLICATES, unit="run", disable=not progress) as bar,
+        tqdm(
+            desc="replaying", total=effort.runs + REPLICATES + CHECKED, unit="run", disable=not progress
+        ) as bar,
         parallel_config("loky", inner_max_num_threads=1),
         Parallel(cores or -1, return_as="generator") as parallel,
     ):
@@ -68,12 +71,15 @@ def replayed(
             return results
 
         keys, doubts = calibrate(corridor, stations.counts, effort, replay.seed, run_all)
-        case = validated(Case, keys := _with_detectors(keys, field))
+        keys = _with_detectors(keys, field)
         runs = run_all(_readings, [(keys, number) for number in range(REPLICATES)])
+        finer = keys | {"cells": 2 * runs[0].sizes["x"], "max_cells": None}
+        checks = run_all(_readings, [(finer, number) for number in range(CHECKED)])
     run = xr.concat(runs, "replicate", combine_attrs="override").assign_coords(replicate=range(REPLICATES))
     found = compare(run, field).assign(total_delay=run.total_delay)
     left_out = "; ".join(stations.left_out)
-    doubts = [*stations.doubts, *doubts, *found.doubts.splitlines(), *slips([case]), *_poor_scores(found)]
+    doubts = [*stations.doubts, *doubts, *found.doubts.splitlines(), *_poor_scores(found)]
+    doubts += _about_cells(runs[:CHECKED], checks)
     doubts = [f"left out the stations at {left_out}"] * bool(left_out) + doubts
     comments = ["A corridor that was calibrated to one measured day.", field.credit, *score_lines(found)]
     return found.assign_attrs(
@@ -100,6 +106,16 @@ def _poor_scores(found: xr.Dataset) -> list[str]:
     ):
         return []
     return ["the replay is far from the data, so do not rely on it; look at its sheet for the cause"]
+
+
+def _about_cells(runs: list[xr.Dataset], finer: list[xr.Dataset]) -> list[str]:
+    delay, refined = (np.mean([each.total_delay for each in group]) for group in (runs, finer))
+    if abs(refined - delay) <= max(TOLERANCE * delay, 1):
+        return []
+    return [
+        f"on twice the cells the delay is {refined:.0f} veh h in place of {delay:.0f}, so keep `cells` as "
+        "it was calibrated, or replay with more"
+    ]
 
 
 def _lanes_in(data: Data) -> int | None:

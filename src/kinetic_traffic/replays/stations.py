@@ -9,6 +9,7 @@ import xarray as xr
 from ..arrays import Array
 from ..measured.doubts import LONE_IMBALANCE, stuck_detectors
 from ..reading.quantities import to_quantity
+from ..reading.shown import COUNTS_BACK_FROM, SHOWN_IN, size_of
 from ..reading.validation import KeyedError
 from .compare import flow_of
 from .compare_scores import INTERVAL, interval_means, interval_starts, reading_ends
@@ -59,7 +60,7 @@ def trusted_stations(field: xr.Dataset, leave_out: Sequence[float | str], is_dra
         without = f" without {', '.join(left_out)}" if left_out else ""
         raise KeyedError(
             ["data"],
-            f"too few stations: a replay needs {FEWEST_STATIONS}, from before the queue to beyond its head, and "
+            f"too few stations: a replay needs {FEWEST_STATIONS}, from before the queue to beyond it, and "
             f"this has {kept}{without}; take a longer stretch, or make a fit, which needs three",
         )
     if kept > MOST_STATIONS:
@@ -72,13 +73,15 @@ def trusted_stations(field: xr.Dataset, leave_out: Sequence[float | str], is_dra
 
 
 def _in_data(field: xr.Dataset) -> Array:
-    back_from = field.x.attrs.get("counts_back_from")
+    back_from = field.x.attrs.get(COUNTS_BACK_FROM)
     return field.x.values if back_from is None else back_from - field.x.values
 
 
 def station_name(field: xr.Dataset, index: int) -> str:
     metres = _in_data(field)[index]
-    return f"{metres / 1609.344:.6g} mi" if field.x.attrs.get("shown_in") == "mi" else f"{metres:.0f} m"
+    return (
+        f"{metres / size_of('mi', 'm'):.6g} mi" if field.x.attrs.get(SHOWN_IN) == "mi" else f"{metres:.0f} m"
+    )
 
 
 def _station_at(field: xr.Dataset, place: float | str) -> int:
@@ -146,5 +149,8 @@ def _counts_of(field: xr.Dataset) -> Counts:
 
 def _bridged(values: Array) -> Array:
     rows = np.arange(len(values))
-    filled = [np.interp(rows, rows[read], each[read]) for each, read in zip(values.T, np.isfinite(values.T))]
+    filled = [
+        np.interp(rows, rows[read], each[read])
+        for each, read in zip(values.T, np.isfinite(values.T), strict=True)
+    ]
     return np.transpose(filled)

@@ -29,7 +29,7 @@ def what_if_yaml(keys: dict[str, Any], counts: Counts) -> str:
         "less_inflow": {"boundary.left.demand": _less(keys["boundary"]["left"]["demand"])},
     }
     comments = [
-        "The calibrated day as it was, and two examples: a lane closed where the queue stood longest, and 5 %",
+        "The calibrated day as it was, and two examples: a lane closed inside the queue, and 5 %",
         "less inflow. Edit them, run this file as a config, and read differences.csv.",
     ]
     return case_yaml(
