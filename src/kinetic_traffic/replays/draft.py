@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..cases.case import Case
 from ..cases.key_paths import with_values
-from ..cases.loading import stored_case
 from ..closures.capacity import greatest_flow
 from ..closures.named import NAMED_CLOSURES
-from ..reading.validation import at_key
+from ..reading.validation import at_key, checked
 from .compare_scores import INTERVAL
 from .inversion import Prior
 from .stations import QUEUE_SPEED, Counts
@@ -49,12 +49,12 @@ class Draft:
         top_speed = max(math.ceil(np.quantile(free_speeds, 0.8)), QUEUE_SPEED)
         lanes = lanes or max(round(np.quantile(counts.flow.max(axis=0), 0.75) / LANE_CAPACITY), 1)
         with at_key("keys"):
-            lanes = stored_case(self._plain_road(top_speed, lanes, LANE_CAPACITY, 20, given)).lanes or lanes
+            lanes = checked(Case, self._plain_road(top_speed, lanes, LANE_CAPACITY, 20, given)).lanes or lanes
         wave = _jam_wave(counts, top_speed, lanes)
         capacities = _capacities(counts, top_speed, wave)
         self._keys = self._plain_road(top_speed, lanes, round(np.median(capacities) / lanes, -1), wave, given)
         with at_key("keys"):
-            case = stored_case(self._keys)
+            case = checked(Case, self._keys)
         assert case.road
         self._road, self._capacity = (
             case.road,
@@ -84,7 +84,10 @@ class Draft:
         keys = {
             "road": {"top_speed": f"{top_speed} km/h", "jam_density": f"{jam_density:.1f} veh/km"},
             "lanes": lanes,
-            "closure": {"name": "motorway", "parameters": {"capacity": f"{capacity:.0f} veh/h"}},
+            "closure": {
+                "name": "motorway",
+                "parameters": {"capacity": f"{capacity:.0f} veh/h", "capacity_drop": DROP},
+            },
             "N": 2,
             "epsilon": f"{EPSILON} s",
             "scheme": "muscl",
@@ -93,7 +96,7 @@ class Draft:
             "domain": [f"{end} m" for end in self._domain],
             "t_end": f"{self._counts.t_end:.10g} s",
             "initial": {"type": "uniform", "rho": 0},
-            "boundary": "free",
+            "boundary": {"left": {"demand": 0}},
         }
         return with_values(keys, given)
 
