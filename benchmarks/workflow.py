@@ -1,6 +1,6 @@
 """The workflow's own costs on two cores: `make benchmark-workflow`.
 
-Name any of tutorial, default and grids as arguments to measure those alone.
+Name any of first, tutorial, default and grids as arguments to measure those alone.
 """
 
 import contextlib
@@ -76,6 +76,14 @@ def seconds(*command: str | Path) -> float:
     return time.perf_counter() - start
 
 
+def first() -> None:
+    with new_study():
+        cost = snakemake("--configfile", "config/examples/first.yaml", cold=True)
+    print(
+        f"The first example with no kernel: {cost.wall:.1f} s, and {cost.processor:.1f} s of processor time"
+    )
+
+
 def tutorial() -> None:
     with new_study():
         Path("mine.yaml").write_text(TUTORIAL.read_text().split("# mine.yaml\n")[1].split("```")[0])
@@ -115,7 +123,7 @@ def grids() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (tutorial, default, grids)}
+    parts = {part.__name__: part for part in (first, tutorial, default, grids)}
     for name in sys.argv[1:] or parts:
         parts[name]()
 

@@ -7,6 +7,7 @@ registers of the machine at hand (AVX-512, AVX2, NEON). The last axis of an arra
 
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, TypeAlias
 
 from llvmlite import ir
@@ -124,6 +125,16 @@ def largest_slot(typing: Any, vector: Any) -> Any:
         kind = ir.FunctionType(ir.DoubleType(), [_DOUBLES])
         name = f"llvm.vector.reduce.fmax.v{VECTOR_WIDTH}f64"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
+
+    return types.float64(_vector), lowering
+
+
+@intrinsic
+def sum_of_slots(typing: Any, vector: Any) -> Any:
+    def lowering(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return reduce(
+            builder.fadd, (builder.extract_element(values[0], ir.IntType(32)(i)) for i in range(VECTOR_WIDTH))
+        )
 
     return types.float64(_vector), lowering
 

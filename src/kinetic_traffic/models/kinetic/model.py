@@ -28,8 +28,8 @@ class Kinetic(Model):
     has_velocities = has_exact_waves = stays_in_range = True
     cells_per_epsilon: ClassVar = {"muscl": 1.25, "godunov": 5.0}
     kernels: ClassVar = {
-        "godunov": Kernel("models.kinetic.godunov", 6),
-        "muscl": Kernel("models.kinetic.muscl", 11),
+        "godunov": Kernel("models.kinetic.godunov", 4),
+        "muscl": Kernel("models.kinetic.muscl", 6),
     }
 
     def solver(
