@@ -161,7 +161,8 @@ def test_a_ring_takes_no_constant_and_no_part_of_a_kernel_from_code_outside_its_
             if resolve_name("." * node.level + (node.module or ""), module.__package__)[16:] not in covered
             for alias in node.names
         }
-        assert {each for each in outside if each.isupper()} <= {"IMPOSSIBLE_DENSITY", "FORMAT_VERSION"}, name
+        harmless = {"IMPOSSIBLE_DENSITY", "FORMAT_VERSION", "NO_ZONE"}  # the last is a warning's text
+        assert {each for each in outside if each.isupper()} <= harmless, name
         compiled = {each for each in outside if hasattr(getattr(module, each, None), "py_func")}
         for node in ast.walk(tree):
             if isinstance(node, ast.If) and ast.unparse(node.test) == "road is not None":
