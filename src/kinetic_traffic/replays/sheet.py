@@ -127,7 +127,7 @@ def _tail(ax: Axes, found: xr.Dataset) -> None:
     ax.set_title(f"tail of the queue, < {QUEUE_SPEED / unit.size:.0f} {unit.name}")
     lacking = [name for name, each in (("measured", real), ("simulated", tails)) if np.isnan(each).all()]
     if lacking:
-        ax.text(0.5, 0.5, f"no {' or '.join(lacking)} queue", ha="center", transform=ax.transAxes)
+        ax.text(0.5, 0.93, f"no {' or '.join(lacking)} queue", ha="center", transform=ax.transAxes)
 
 
 def _trips(ax: Axes, found: xr.Dataset) -> None:
