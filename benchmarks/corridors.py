@@ -101,15 +101,14 @@ def beside_uxsim() -> None:
 
 
 def sweep_beside_uxsim(cells: int = 50) -> None:
-    """Compares mean times, with UXsim's fastest setting before and after each sweep."""
+    """Compares mean times, with UXsim's fastest setting before and after the sweep."""
     uxsim = partial(seconds, uxsim_delay, 5, True, False)
-    ours, theirs = [], [uxsim() for _ in range(20)]
-    for _ in range(3):
-        ours.append(seconds(our_replicates, cells) / REPLICATES)
-        theirs += [uxsim() for _ in range(20)]
+    theirs = [uxsim() for _ in range(20)]
+    ours = seconds(our_replicates, cells) / REPLICATES
+    theirs += [uxsim() for _ in range(20)]
     print(
         f"| C++, platoons of 5, no logs | | {mean(theirs) * 1e3:.0f} ms | {cells}, in a sweep | "
-        f"| {mean(ours) * 1e3:.1f} ms | {mean(theirs) / mean(ours):.3g} times as fast |"
+        f"| {ours * 1e3:.1f} ms | {mean(theirs) / ours:.3g} times as fast |"
     )
 
 

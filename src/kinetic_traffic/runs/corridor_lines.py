@@ -48,7 +48,9 @@ def lines_of_runs(cases: Sequence[Case], runs: Sequence[Run], places: Sequence[s
         yield from _waves(cases[0], runs)
     yield _answers(runs, cases[0])
     patterns = Counter(PATTERNS[str(run["pattern"])] for run in runs)
-    yield "in the last quarter of the time: " + ", ".join(f"{count:,} {name}" for name, count in sorted(patterns.items()))
+    yield "in the last quarter of the time: " + ", ".join(
+        f"{count:,} {name}" for name, count in sorted(patterns.items())
+    )
     if count := sum(map(_has_unchecked_waves, cases, runs)):
         yield f"warning: in {count:,}, {UNCHECKED}"
     spilling = [case for case, run in zip(cases, runs, strict=True) if run["spills_back"]]

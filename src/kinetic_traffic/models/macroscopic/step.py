@@ -247,9 +247,9 @@ def _observe(work: Work, road: Bottlenecks | None, samples: Samples, i: int, wei
 
 @inlined
 def _next_landing(road: Bottlenecks | None, time: float, next_sample: float) -> float:
-    if road is None:
-        return next_sample
-    return next_corner(road, time)
+    if road is not None:
+        return next_corner(road, time)
+    return next_sample
 
 
 @kernel
