@@ -16,7 +16,7 @@ def test_an_experiment_gets_the_waves_of_its_own_axes(study):
     assert "stable" in table[table.closure == "greenshields"].note.item()
     waves = xr.load_dataset(study.results / "mine" / "waves.nc")
     assert waves.rho.mean("phase").values == pytest.approx(table.mean_density.values, abs=1e-5, nan_ok=True)
-    assert waves.format_version == 3
+    assert waves.format_version == 4
     for figure in ("bifurcation", "wave_region", "wave_diagram"):
         assert (study.results / "figures" / f"{figure}_mine.pdf").exists()
     assert NOTHING in study.run()
