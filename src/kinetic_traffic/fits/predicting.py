@@ -19,7 +19,8 @@ def predict(case: Case, times: Array, positions: Array, rough: bool = False) -> 
     """
     assert case.road
     problem = replace(case.problem, rough_closure=rough)
-    if case.is_uniform and case.most_lanes == 1:  # its corridor would only count queues, which takes time
+    # A uniform road's corridor would only count queues, which a search has no time for.
+    if rough and case.is_uniform and case.most_lanes == 1:
         problem = replace(problem, corridor=None)
     solver, weights = (
         case.equations.solver(problem),
