@@ -1,12 +1,13 @@
 """A corridor beside a uniform road, and a lane drop beside UXsim: `make benchmark-corridors`."""
 
 import time
+import warnings
 from functools import partial
 from itertools import product
 from statistics import mean
 from typing import Any
 
-from kinetic_traffic import solve, sweep
+from kinetic_traffic import Simulation, solve, sweep
 from kinetic_traffic.simulation.problem import SCHEMES
 
 from .solver import best, per_update, pin_to_one_core, row
@@ -34,6 +35,26 @@ LANE_DROP: dict[str, Any] = {
 }
 REPLICATES, NOISE = 1000, {"size": 0.05, "every": "5 min"}
 EXACT_DELAY = 450 * (0.5 + 450 / 1500) / 2  # veh h
+METERED_ROAD = LANE_DROP | {
+    "road": {"top_speed": "110 km/h", "jam_density": "125 veh/km"},
+    "closure": {"V": "0.2*(1-rho)/(rho^8+(0.2*(1-rho))^8)^(1/8)", "E": "F*(1-0.4*(1-F/rho))"},
+    "N": 2,
+    "epsilon": "5 s",
+    "domain": ["0 km", "14 km"],
+    "cells": 280,
+    "t_end": "3 h",
+    "boundary": {"left": {"demand": {"0 min": "5600 veh/h", "60 min": "4000 veh/h", "150 min": 0}}},
+    "sections": None,
+    "ramps": {
+        "north": {
+            "at": "12 km",
+            "length": "300 m",
+            "demand": {"0 min": "500 veh/h", "10 min": "1000 veh/h", "60 min": "500 veh/h", "150 min": 0},
+            "noise": {"size": 0.3, "every": "30 s"},
+        }
+    },
+    "keep": "summary",
+}
 
 
 def our_delay(cells: int) -> float:
@@ -83,6 +104,24 @@ def beside_uniform_road() -> None:
             row(f"{scheme}, N = {N}, a corridor", "a uniform road", road(**BOTTLENECKS), road(), False)
 
 
+def control_each_minute(looks: bool) -> None:
+    simulation = Simulation(METERED_ROAD)
+    for minute in range(180):
+        is_dense = simulation.density[246] > 66 if looks else minute % 2
+        simulation.set("ramps.north.capacity", "700 veh/h" if is_dense else "1200 veh/h")
+        simulation.advance(60)
+    simulation.finish()
+
+
+def control_beside_solve() -> None:
+    controlled = (partial(seconds, control_each_minute, looks) for looks in (False, True))
+    with warnings.catch_warnings(action="ignore"):  # of coarse cells
+        plain, *costs = best(partial(seconds, solve, METERED_ROAD), *controlled)
+    for work, cost in zip(("A halt and a set each minute", "With a look at the density"), costs, strict=True):
+        ratio = f"{cost / plain:.2f} times the cost"
+        print(f"| {work} | {cost * 1e3:.0f} ms | solve | {plain * 1e3:.0f} ms | {ratio} |")
+
+
 def beside_uxsim() -> None:
     """Each of its settings meets our coarsest cells from which on the error is no larger."""
     errors = {cells: abs(our_delay(cells) / EXACT_DELAY - 1) for cells in (25, 50, 100, 200, 400, 800, 1600)}
@@ -115,6 +154,7 @@ def sweep_beside_uxsim(cells: int = 50) -> None:
 def main() -> None:
     pin_to_one_core()
     beside_uniform_road()
+    control_beside_solve()
     try:
         beside_uxsim()
         sweep_beside_uxsim()

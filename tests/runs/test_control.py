@@ -1,5 +1,6 @@
 """Schedules, ramp meters and `kt.Simulation`."""
 
+import copy
 import json
 
 import numpy as np
@@ -185,7 +186,9 @@ def test_demands_signals_and_closures_can_be_set():
         ("ramps.on.at", "6 km", "'ramps.on.at' cannot be set"),
         ("ramps.on.capacty", "600 veh/h", "did you mean 'ramps.on.capacity'"),
         ("ramps.on.capacity", 600, "ramps.on.capacity: .*unit"),
-        ("ramps.on.capacity", "-5 veh/h", "ramps.on.capacity: "),
+        ("ramps.on.capacity", "-5 veh/h", "ramps.on.capacity: must not be negative; got '-5 veh/h'"),
+        ("ramps.on.meter.target", "20 veh/km/lane", "set the ramp's capacity"),
+        ("sections.gantry.speed_limit", 70, "write 70 km/h"),
         ("ramps.off.leaving", float("nan"), "ramps.off.leaving: "),
         ("sections.gantry.speed_limit", "200 km/h", "above the road's top_speed"),
         ("sections.gantry.speed_limit", {"0 s": "50 km/h"}, "must be one value"),
@@ -196,6 +199,21 @@ def test_a_refused_set_leaves_the_simulation_as_it_was(path, value, cause):
     with pytest.raises(kt.InputError, match=cause):
         simulation.set(path, value)
     assert simulation.finish().identical(kt.solve(light_road()))
+
+
+@pytest.mark.parametrize("twin_of", [copy.copy, copy.deepcopy])
+def test_pythons_own_copies_are_independent_too(twin_of):
+    simulation = kt.Simulation(light_road())
+    twin = twin_of(simulation)
+    twin.set("ramps.on.capacity", "300 veh/h")
+    twin.advance("5 min")
+    assert simulation.finish().identical(kt.solve(light_road()))
+
+
+def test_a_schedules_table_names_the_column_that_it_lacks(tmp_path):
+    (table := tmp_path / "plan.csv").write_text("t [min],limit [km/h]\n0,80\n30,40\n")
+    with pytest.raises(kt.InputError, match="has no column speed_limit; name it under `columns`"):
+        kt.solve(light_road(sections={"g": GANTRY["gantry"] | {"speed_limit": {"path": str(table)}}}))
 
 
 def test_a_loop_cannot_run_on_beyond_the_end():

@@ -55,6 +55,10 @@ def why_not(path: Any, controls: dict[str, Control]) -> str:
         return (
             f"{quoted(path)} cannot be set; give the case a section, restriction, ramp or signal to control"
         )
+    if "meter" in str(path).split(".")[2:3]:
+        return (
+            f"{quoted(path)} cannot be set during a run; set the ramp's capacity, which caps its meter's rate"
+        )
     known = ", ".join(list(controls)[:12]) + (", ..." if len(controls) > 12 else "")
     hint = unknown("key", path, controls).partition("; did")[2]
     return f"{quoted(path)} cannot be set during a run; " + (f"did{hint}" if hint else f"these can: {known}")
@@ -67,10 +71,13 @@ def scaled_value(case: Case, control: Control, written: Any) -> float:
         return 1.0
     if written is None or isinstance(written, dict | list):
         raise KeyedError([key], f"must be one value, not {quoted(written)}")
+    if case.road and key == "speed_limit" and isinstance(written, int | float) and written > 1:
+        raise KeyedError([key], f"a bare speed is a fraction of the top speed; write {written:g} km/h")
     one_key = _one_key(control.keys, key)
-    value = getattr(
-        checked(one_key, without_units({key: written}, declaration_of(one_key), case.road)[0]), key
-    )
+    scaled = without_units({key: written}, declaration_of(one_key), case.road)[0]
+    if isinstance(scaled[key], float) and scaled[key] < 0 and key != "offset":
+        raise KeyedError([key], f"must not be negative; got {quoted(written)}")
+    value = getattr(checked(one_key, scaled), key)
     if key == "lanes_open" and not 0 <= value <= 1:
         raise KeyedError([key], "is a share from 0 to 1: for two lanes of three, write 2/3")
     return value

@@ -1,5 +1,6 @@
 """A case's tables over time, those of its ends, demands and schedules, on one clock."""
 
+import re
 from collections.abc import Iterator
 
 from ..reading.road import Place
@@ -52,7 +53,11 @@ def _read_schedule(case: CaseKeys, spec: ScheduleTable, key: str) -> Traffic:
     except ValueError as error:
         if spec.columns or "which it does not have" not in str(error):
             raise
-    return read_traffic(spec, "t", case.road)
+    try:
+        return read_traffic(spec, "t", case.road)
+    except ValueError as error:
+        cause = re.sub(r"none of the columns .*?; name them", f"no column {key}; name it", str(error))
+        raise ValueError(cause) from None
 
 
 def read_series(case: CaseKeys) -> dict[Place, Series]:

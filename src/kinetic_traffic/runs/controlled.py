@@ -1,6 +1,5 @@
 """A run that a controller advances, looks at and changes."""
 
-import copy
 import math
 from typing import Any, Self
 
@@ -124,10 +123,17 @@ class ControlledRun:
 
     def copy(self) -> Self:
         """An independent twin in the same state, with which a controller can look ahead."""
-        twin = copy.copy(self)
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
         twin._recording = self._recording.copy()
         twin._settings, twin._halts = list(self._settings), list(self._halts)
         return twin
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self.copy()
 
     def _finished(self) -> xr.Dataset:
         self._seen = None
