@@ -182,7 +182,9 @@ def assert_same_road(stored, again):
         xr.testing.assert_allclose(stored[name], again[name], rtol=0.01)
 
 
-@pytest.mark.parametrize("name", ["format_2/open_road_summary", "format_3/run", "format_3/summary"])
+@pytest.mark.parametrize(
+    "name", ["format_2/open_road_summary", "format_3/run", "format_3/summary", "format_4/run"]
+)
 def test_stored_corridors_open_whole(name):
     stored = load_dataset(DATA / f"{name}.nc")
     again = (
@@ -193,6 +195,16 @@ def test_stored_corridors_open_whole(name):
     assert_same_road(stored, again)
     for count in range(stored.run_id.ndim + 1 if "run_id" in stored else 1):
         assert plot(stored.isel(dict.fromkeys(stored.I.dims[:count], 0))).axes
+
+
+def test_a_stored_summary_of_scenarios_and_replicates_opens_whole():
+    summary, cases = load_with_cases(DATA / "format_4" / "summary.nc")
+    assert summary.total_delay.sizes == {"scenario": 2, "replicate": 2}
+    assert [bool(case.meters) for case in cases] == [False, False, True, True]
+    assert solve(cases[-1].canonical).total_delay == pytest.approx(
+        summary.total_delay[-1, -1].item(), rel=0.01
+    )
+    assert plot(summary).axes
 
 
 def test_stored_files_of_format_2_open_whole():

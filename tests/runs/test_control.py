@@ -216,6 +216,15 @@ def test_a_schedules_table_names_the_column_that_it_lacks(tmp_path):
         kt.solve(light_road(sections={"g": GANTRY["gantry"] | {"speed_limit": {"path": str(table)}}}))
 
 
+@pytest.mark.parametrize(
+    "keys", [{"at": "11 km"}, {"gain": "7 veh/h"}, {"every": "1 h"}, {"least": "3000 veh/h"}]
+)
+def test_a_meter_that_cannot_work_is_refused_by_its_key(keys):
+    meter = {"at": "5.5 km", "target": "9 veh/km/lane"} | keys
+    with pytest.raises(kt.InputError, match=f"ramps.on.meter.{next(iter(keys))}: "):
+        kt.solve(light_road(ramps={"on": ON | {"meter": meter}}))
+
+
 def test_a_loop_cannot_run_on_beyond_the_end():
     simulation = kt.Simulation(light_road())
     simulation.advance("2 h")

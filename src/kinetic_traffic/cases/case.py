@@ -82,6 +82,8 @@ class Case(CaseKeys):
             return handler(data)
         if data.keys() & {"experiments", "fits", "replays"}:
             raise ValueError("this is a config, not one case; give it to `kinetic-traffic run`")
+        for key in data.keys() & {"scenarios", "replicates"}:
+            raise KeyedError([key], "makes several runs; give this to `sweep`, or make it an experiment")
         with at_key("road"):
             road = None if data.get("road") is None else checked(Road, data["road"])
         if road and "domain" not in data:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar
 
-Keys, Found = TypeVar("Keys"), TypeVar("Found")
+Keys = TypeVar("Keys")
+Found = TypeVar("Found")
 
 
 def kept_for_latest_case(function: Callable[[Keys], Found]) -> Callable[[Keys], Found]:

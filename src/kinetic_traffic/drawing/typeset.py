@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
-from ..closures.formulas import parse
+from ..closures.formulas import canonical, parse
+from ..closures.named import NAMED_CLOSURES
 from ..models.registry import DEFAULT_MODEL, model_class
 from ..reading.clock_times import clock_seconds, clock_text
 from ..reading.quantities import to_quantity
@@ -46,6 +47,9 @@ def closure_text(keys: Mapping[str, Any]) -> str:
     parts = [
         f"${name}$ = {formula(keys[name])}" for name in "FVE" if not isinstance(keys.get(name, []), list)
     ]
+    motorway = NAMED_CLOSURES["motorway"]  # whose formulas are too long for a title
+    if keys.get("V") == canonical(motorway["V"]) and keys.get("E") in (None, canonical(motorway["E"])):
+        parts = ["motorway"]
     return ", ".join(parts + _settings(keys.get("parameters") or {}))
 
 
@@ -94,6 +98,7 @@ def case_lines(
         unused = ("E", "weights") if is_macroscopic else ()
         closure = {key: value for key, value in keys["closure"].items() if key not in unused}
         text, name = closure_text(closure), words.closure(closure_name or "")
+        name = "" if text.startswith(f"{name},") else name
         lines.append(f"closure: {name}, {text}" if name and len(text) < 150 else f"closure: {name or text}")
     if isinstance(keys["initial"], Mapping):
         lines.append("from " + (style.plain(initial_name) if initial_name else initial_text(keys["initial"])))

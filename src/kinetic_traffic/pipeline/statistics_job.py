@@ -144,7 +144,7 @@ def _change(name: str, row: xr.Dataset, count: int, values: xr.DataArray | None)
         return "unknown"
     if count == 1 and (mean == 0 or name in SHARES):
         return "the same" if mean == 0 else "yes, in place of no" if mean > 0 else "no, in place of yes"
-    scale, unit = (100, " percentage points") if name in SHARES else (1, _unit(row.unit.item()))
+    scale, unit = (100.0, " percentage points") if name in SHARES else (1, _unit(row.unit.item()))
     if values is not None and (shown := values.attrs.get(SHOWN_IN)):
         scale, unit = 1 / size_of(shown, values.units), _unit(shown)
     text = _amount(row, scale, unit, "+")

@@ -105,7 +105,7 @@ def save_real_waves(
     style.save(draw_measures(roads, runs, credits if measured else CREDITS), figures["real_waves_measures"])
 
     speeds, credit = {}, ""
-    usual = np.nanmean([road.speed_in_queue for road in roads.values()])
+    usual = float(np.nanmean([road.speed_in_queue for road in roads.values()]))
     for name, x, time in shown:
         speeds[f"measured: {style.plain(name)}"] = _window(name, measured[name].speed, x, time)
         usual, credit = roads[name].speed_in_queue, measured[name].credit

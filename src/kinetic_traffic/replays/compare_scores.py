@@ -75,8 +75,8 @@ def trip_times(x: Array, measured: Array, simulated: Array) -> tuple[Array, Arra
     A position that either lacks is bridged in both. An interval that lacks more than half has no trip.
     """
     paces = 3.6 / np.maximum(np.broadcast_arrays(measured, simulated), _CRAWL)
-    is_read = np.isfinite(paces).all(axis=0)
-    trips = np.trapezoid(paces, x)
+    is_read = np.asarray(np.isfinite(paces).all(axis=0))
+    trips = np.asarray(np.trapezoid(paces, x))
     for row in map(tuple, np.argwhere(~is_read.all(axis=-1))):
         read = is_read[row]
         is_enough = read.sum() >= max(2, len(x) / 2)

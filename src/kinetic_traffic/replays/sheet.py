@@ -159,7 +159,7 @@ def _flows(ax: Axes, found: xr.Dataset) -> None:
 
 
 def _waves(ax: Axes, found: xr.Dataset) -> None:
-    rows = [("", "measured", "simulated")]
+    rows: list[tuple[str, ...]] = [("", "measured", "simulated")]
     for name, words in _WAVES.items():
         unit = units.Unit("min", 60) if name == "wave_period" else units.of(found.speed)
         cells = (_cell(found[each].values.ravel() / unit.size) for each in (f"measured_{name}", name))

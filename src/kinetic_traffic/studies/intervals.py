@@ -42,7 +42,7 @@ def of_change_in_share(differences: Array) -> Estimate:
     return _within(change, up - down, _Z * np.sqrt((up + down - (up - down) ** 2) / (n + 2)), n, least=-1)
 
 
-def is_too_skewed(samples: Array) -> Array:
+def is_too_skewed(samples: Array) -> np.ndarray:
     """Whether a few large samples make Student's interval too narrow, by Cochran's rule n > 25 skewness^2."""
     mean, n = _mean(samples)
     second, third = (_mean((samples - mean[..., None]) ** power)[0] for power in (2, 3))
