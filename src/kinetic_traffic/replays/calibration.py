@@ -20,7 +20,7 @@ from .stations import Counts
 Runner = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], list[Any]]
 
 # The errors that weigh alike: of a speed in km/h, of a flow as GEH, and of a travel time as a share.
-SPEED_ERROR, FLOW_ERROR, TRIP_ERROR = 8, 4, 0.03
+SPEED_ERROR, FLOW_ERROR, TRIP_ERROR = 8, 4, 0.05
 SAMPLE = 90  # s
 # The replicates that judge a replay come first, so the search sees none of their noise.
 FIRST_REPLICATE = 1000
@@ -53,7 +53,7 @@ def calibrate(
     def rough(ensemble: Array) -> Array:
         """All members have the same noise, so that they differ only by their unknowns."""
         number = FIRST_REPLICATE + int(random.integers(2**30))
-        jobs = ((corridor.keys_at(each) | corridor.rough, number, counts) for each in ensemble)
+        jobs = ((corridor.rough_keys_at(each), number, counts) for each in ensemble)
         return np.array(run_all(_misfit, jobs))
 
     def exact(ensemble: Array) -> Array:

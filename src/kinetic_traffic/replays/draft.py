@@ -21,7 +21,7 @@ EPSILON = 8  # s
 CELL, ROUGH_CELL = 45, 150  # m
 MARGINS = 300, 600  # m of road before the first station, and beyond the last
 LANE_CAPACITY = 2000  # veh/h, by which the lanes are guessed
-JAM_WAVES = 18, 22, 28  # km/h: the least, the usual and the most for the slope of the queues' branch
+JAM_WAVES = 18, 22, 30  # km/h: the least, the usual and the most for the slope of the queues' branch
 DROP = NAMED_CLOSURES["motorway"]["parameters"]["capacity_drop"]
 RAMP_NOISE, INFLOW_NOISE = {"size": 0.3, "every": "30 s"}, {"size": 0.05, "every": "30 s"}
 # Neighbouring stations whose flows, lanes or free speeds differ by less than this share are alike.
@@ -60,17 +60,21 @@ class Draft:
             case.road,
             greatest_flow(case.built_closure())[1] * case.road.scale("flow"),
         )
-        self.rough = {"scheme": "godunov", "cells": max(round(np.ptp(self._domain) / ROUGH_CELL), 4 * len(x))}
 
         self._sections = _groups(np.log([capacities, free_speeds.clip(max=top_speed)]))
-        self._section_lanes = _means(capacities, self._sections) / self._capacity
-        self._limits = _means(free_speeds, self._sections)
+        limits = _means(free_speeds, self._sections).round() / case.road.top_speed
+        self._limits = np.where(limits < 1 - ALIKE, limits, 1)
+        per_lane = [greatest_flow(case.built_closure(), limit)[1] for limit in self._limits]
+        self._section_lanes = _means(capacities, self._sections) / per_lane / case.road.scale("flow")
 
         demands = _demands(counts)
-        self._places = _places_to_correct(counts, demands)
+        unexplained = _unexplained(counts, _from_queues(counts, top_speed, wave)[1])
+        around = np.flatnonzero(np.diff(unexplained, prepend=0).any(axis=0))
+        self._places = np.union1d(_places_to_correct(counts, demands), around)
         self._ramps = np.union1d(_groups(demands / counts.flow.mean()), self._places)
+        demands = demands + unexplained
         self._net_flows = np.diff(_means(demands, self._ramps), prepend=0)
-        self._passing = _means(counts.flow, self._ramps).clip(1)
+        self._passing = _means(counts.flow + unexplained, self._ramps).clip(1)
 
         self.prior, self._to_lanes, self._to_flows = _unknowns(
             len(self._sections), len(self._places), len(counts.flow)
@@ -94,6 +98,7 @@ class Draft:
             "cells": max(round(np.ptp(self._domain) / CELL), 4 * len(self._counts.x)),
             "queue_speed": f"{QUEUE_SPEED} km/h",
             "domain": [f"{end} m" for end in self._domain],
+            **({"start": self._counts.start} if self._counts.start else {}),
             "t_end": f"{self._counts.t_end:.10g} s",
             "initial": {"type": "uniform", "rho": 0},
             "boundary": {"left": {"demand": 0}},
@@ -118,6 +123,13 @@ class Draft:
             "ramps": self._ramp_keys(net_flows),
         }
 
+    def rough_keys_at(self, unknowns: Array) -> dict[str, Any]:
+        """The same corridor on coarser cells and without noise, which is quicker and changes more smoothly."""
+        keys = self.keys_at(unknowns)
+        for demand in (keys["boundary"]["left"], *keys["ramps"].values()):
+            demand.pop("noise", None)
+        return keys | {"cells": max(round(np.ptp(self._domain) / ROUGH_CELL), 4 * len(self._counts.x))}
+
     def _initial(self, jam_densities: Array) -> dict[str, str]:
         """Spreads the cars of the first minutes evenly over stretches, which leaves no wave."""
         lengths = np.diff(self._borders)
@@ -135,8 +147,8 @@ class Draft:
         sections = {}
         for i, (start, end) in enumerate(pairwise(self._borders[[*self._sections, -1]])):
             keys = {"from": f"{start:.0f} m", "to": f"{end:.0f} m", "lanes": round(float(lanes[i]), 3)}
-            if self._limits[i] < (1 - ALIKE) * self._road.top_speed:
-                keys["speed_limit"] = f"{self._limits[i]:.0f} km/h"
+            if self._limits[i] < 1:
+                keys["speed_limit"] = f"{self._limits[i] * self._road.top_speed:.0f} km/h"
             sections[f"section_{i + 1:02}"] = keys
         return sections
 
@@ -184,7 +196,8 @@ def _steps(values: Array, form: str = "") -> Mapping[str, Any]:
 
 def _free_speeds(counts: Counts) -> Array:
     """Each station's usual speed outside queues. One that is never free takes its neighbours'."""
-    is_free = ~counts.in_queue & (counts.speed > 0.92 * np.quantile(counts.speed, 0.9, axis=0))
+    is_free = counts.speed > 0.92 * np.quantile(counts.speed, 0.9, axis=0)
+    is_free &= (counts.speed > 0.85 * np.quantile(counts.speed, 0.9)) | (counts.in_queue.mean(axis=0) < 0.2)
     known = np.flatnonzero(is_free.any(axis=0))
     return np.interp(counts.x, counts.x[known], [np.median(counts.speed[is_free[:, i], i]) for i in known])
 
@@ -202,7 +215,8 @@ def _from_queues(counts: Counts, top_speed: float, wave: float) -> tuple[Array, 
     in_queue = counts.in_queue
     behind_queue = np.pad(in_queue[:, :-1], [(0, 0), (1, 0)])
     at_head = behind_queue & ~in_queue
-    is_head = at_head.sum(axis=0) > in_queue.sum(axis=0)
+    spells = at_head.sum(axis=0)
+    is_head = (spells > in_queue.sum(axis=0)) & (spells >= spells.max() / 2)
     jam_densities = counts.flow / counts.speed.clip(1) + counts.flow / wave
 
     def medians(values: Array, chosen: np.ndarray) -> Array:
@@ -219,16 +233,17 @@ def _from_queues(counts: Counts, top_speed: float, wave: float) -> tuple[Array, 
 
 
 def _jam_wave(counts: Counts, top_speed: float, lanes: float) -> float:
-    """The jams' speed with which a lane has the same capacity in the queues as at their head."""
+    """The jams' speed with which the queues' road can carry what it did, and is like that at their head."""
     least, usual, most = JAM_WAVES
     covered, heads = _from_queues(counts, top_speed, usual)
-    if np.isnan(covered).all() or np.isnan(heads).all():
+    if np.isnan(covered).all():
         return usual
     head = heads[np.argmax(np.isfinite(heads) * np.roll(counts.in_queue.sum(axis=0), 1))]
-    if abs(head / np.nanmedian(covered) - 1) > 0.5 / lanes:  # a lane ends or begins there
-        return usual
-    waves = np.linspace(least, most, 6)
-    return float(np.interp(head, [np.nanmedian(_from_queues(counts, top_speed, w)[0]) for w in waves], waves))
+    has_same_lanes = abs(head / np.nanmedian(covered) - 1) < 0.5 / lanes
+    carried = np.median(counts.flow.max(axis=0)[np.isfinite(covered)]) * (1 + DROP)
+    waves = np.linspace(least, most, 7)
+    capacities = [np.nanmedian(_from_queues(counts, top_speed, wave)[0]) for wave in waves]
+    return float(np.interp(max(head if has_same_lanes else np.nanmedian(covered), carried), capacities, waves))
 
 
 def _capacities(counts: Counts, top_speed: float, wave: float) -> Array:
@@ -238,7 +253,7 @@ def _capacities(counts: Counts, top_speed: float, wave: float) -> Array:
     if not len(known := np.flatnonzero(np.isfinite(found))):
         return counts.flow.max(axis=0)
     nearest = found[known[abs(counts.x[known] - counts.x[:, None]).argmin(axis=1)]]
-    carried = counts.flow.max(axis=0) * np.where(np.isnan(found), 1 + DROP, 1)
+    carried = counts.flow.max(axis=0) * (1 + DROP)
     return np.where(np.isnan(heads), np.maximum(nearest, carried), heads)
 
 
@@ -247,6 +262,20 @@ def _demands(counts: Counts) -> Array:
     between = (counts.edge_density[:, 1:] + counts.edge_density[:, :-1]) / 2 * np.diff(counts.x) / 1000
     stored = np.diff(between.cumsum(axis=1), axis=0) * 3600 / INTERVAL
     return counts.flow + np.pad(stored, [(0, 0), (1, 0)])
+
+
+def _unexplained(counts: Counts, heads: Array) -> Array:
+    """At each queue's head, the further flow with which a steady capacity would pass what was counted.
+
+    A real bottleneck passes more at some times than at others. One whose flow is steady gets none.
+    """
+    is_just_before = (counts.x[:, None] < counts.x) & (counts.x[:, None] > counts.x - STRETCH / 2)
+    in_queue = counts.in_queue @ (is_just_before | np.eye(len(heads), k=1, dtype=bool))
+    throughout = np.pad(in_queue, [(1, 1), (0, 0)], "edge")
+    throughout = throughout[:-2] & in_queue & throughout[2:]
+    lacking = heads * (1 - DROP) - counts.flow
+    varies = (throughout * lacking**2).sum(axis=0) > throughout.sum(axis=0) * (ALIKE * heads) ** 2
+    return np.where(varies, np.where(throughout, lacking, lacking.clip(max=0)), 0)
 
 
 def _places_to_correct(counts: Counts, demands: Array) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..cases.loading import stored_case
 from ..fits.parameters import Parameter, values_at
+from ..reading.clock_times import clock_seconds
 from ..reading.validation import KeyedError
 from .inversion import Prior
 from .keys import Replay
@@ -27,9 +28,14 @@ class OwnCase:
                 ["case", "domain"],
                 f"must hold the stations, from {counts.x[0]:.0f} m to {counts.x[-1]:.0f} m",
             )
-        self._t_end = {"t_end": f"{counts.t_end:.10g} s"} if case.t_end < counts.t_end else {}
+        own, measured = clock_seconds(case.clock_start), clock_seconds(counts.start)
+        lead = 0 if own is None or measured is None else measured - own
+        if not 0 <= lead <= 60:
+            raise KeyedError(
+                ["case", "start"], f"must be that of the data, {counts.start}; or cut the data with `period`"
+            )
+        self._t_end = {"t_end": f"{counts.t_end + lead:.10g} s"} if case.t_end < counts.t_end + lead else {}
         self.prior = Prior(np.eye(count) / BOUND, np.ones((len(counts.flow), count)), BOUND)
-        self.rough: dict[str, Any] = {}
 
     def starts(self, count: int, random: np.random.Generator) -> Array:
         """Points that are spread evenly over each key's range."""
@@ -43,6 +49,8 @@ class OwnCase:
             for each in self._parameters
         }
         return self._case.at(rounded) | self._t_end
+
+    rough_keys_at = keys_at  # its items may not fit on coarser cells
 
     def doubts(self, estimate_slopes: Array, unknowns: Array) -> list[str]:
         """Names the keys that end at a bound, and those on which the measurements hardly depend."""

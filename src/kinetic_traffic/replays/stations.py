@@ -9,7 +9,7 @@ import xarray as xr
 from ..arrays import Array
 from ..measured.doubts import LONE_IMBALANCE, stuck_detectors
 from ..reading.quantities import to_quantity
-from ..reading.shown import COUNTS_BACK_FROM, SHOWN_IN, size_of
+from ..reading.shown import CLOCK_START, COUNTS_BACK_FROM, SHOWN_IN, size_of
 from ..reading.validation import KeyedError
 from .compare import flow_of
 from .compare_scores import INTERVAL, interval_means, interval_starts, reading_ends
@@ -26,6 +26,7 @@ class Counts(NamedTuple):
 
     x: Array
     t_end: float
+    start: str | None  # the clock time of time 0
     flow: Array
     speed: Array
     edge_density: Array  # at the start of each interval, and at the end of the last
@@ -144,7 +145,7 @@ def _counts_of(field: xr.Dataset) -> Counts:
     is_near = abs(middles - edges[:, None]) <= max(INTERVAL / 6, np.median(np.diff(times)) / 2) + 1e-6
     readings = is_near @ np.isfinite(density).astype(float)
     at_edges = is_near @ np.nan_to_num(density) / np.where(readings > 0, readings, np.nan)
-    return Counts(field.x.values, float(reading_ends(times)[-1]), *map(_bridged, (*means, at_edges)))
+    return Counts(field.x.values, float(reading_ends(times)[-1]), field.time.attrs.get(CLOCK_START), *map(_bridged, (*means, at_edges)))
 
 
 def _bridged(values: Array) -> Array:
