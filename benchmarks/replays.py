@@ -88,7 +88,7 @@ def cost_of_closing(case: dict[str, Any], seed: int) -> float:
     return float(delay.sel(scenario="closed") - delay.sel(scenario="open"))
 
 
-def synthetic(first: int = 100, count: int = 12) -> None:
+def synthetic(first: int = 100, count: int = 10) -> None:
     errors = []
     for seed in range(first, first + count):
         truth = random_corridor(seed)
@@ -122,6 +122,7 @@ def i24(folder: Path, day: str) -> dict[str, Any]:
     ]
     units = {"t": "s", "x": "mi", "flow": "veh/30s", "speed": "mph"}
     data = {"files": files, "units": units, "direction": "decreasing", "use": [0, 44]}
+    data["time_zone"] = "America/Chicago"
     return {"data": data, "leave_out": ["63.08 mi"]}
 
 

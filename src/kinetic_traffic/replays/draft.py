@@ -31,7 +31,7 @@ STRETCH = 3000  # m, on which the calibration corrects the flow as one
 STEP_OF_ROAD, STEP_OF_SECTION, STEP_OF_FLOW = 0.01, 0.015, 0.01
 STEP_OF_CARS = 0.025  # as a share of an interval's cars
 # How uncertain the draft is: in all lanes, in a section's lanes, and in an interval's flow.
-DOUBT_OF_ROAD, DOUBT_OF_SECTION, DOUBT_OF_FLOW = 0.1, 0.04, 0.04
+DOUBT_OF_ROAD, DOUBT_OF_SECTION, DOUBT_OF_FLOW = 0.1, 0.06, 0.04
 
 
 class Draft:
@@ -67,8 +67,10 @@ class Draft:
         per_lane = [greatest_flow(case.built_closure(), limit)[1] for limit in self._limits]
         self._section_lanes = _means(capacities, self._sections) / per_lane / case.road.scale("flow")
 
-        demands = _demands(counts)
-        unexplained = _unexplained(counts, _from_queues(counts, top_speed, wave)[1])
+        covered, heads = _from_queues(counts, top_speed, wave)
+        denser = (capacities - covered) / top_speed / _capacity_share(wave, top_speed)
+        self._densities = counts.edge_density + _in_queues(counts, free_speeds, denser)
+        demands, unexplained = _demands(counts, self._densities), _unexplained(counts, heads)
         around = np.flatnonzero(np.diff(unexplained, prepend=0).any(axis=0))
         self._places = np.union1d(_places_to_correct(counts, demands), around)
         self._ramps = np.union1d(_groups(demands / counts.flow.mean()), self._places)
@@ -135,7 +137,7 @@ class Draft:
         lengths = np.diff(self._borders)
         jam = jam_densities[np.searchsorted(self._sections, np.arange(len(lengths)), "right") - 1]
         firsts = _stretches(self._counts.x, max(STRETCH / 2, lengths.sum() / 30))
-        cars, room = (_means(each * lengths, firsts) for each in (self._counts.edge_density[0], jam))
+        cars, room = (_means(each * lengths, firsts) for each in (self._densities[0], jam))
         levels = (cars / room).clip(0, 0.9).round(3)
         changes = [
             f" {change:+.3f}*min(1,max(0,(x{-start:+.0f})/100))"
@@ -243,7 +245,9 @@ def _jam_wave(counts: Counts, top_speed: float, lanes: float) -> float:
     carried = np.median(counts.flow.max(axis=0)[np.isfinite(covered)]) * (1 + DROP)
     waves = np.linspace(least, most, 7)
     capacities = [np.nanmedian(_from_queues(counts, top_speed, wave)[0]) for wave in waves]
-    return float(np.interp(max(head if has_same_lanes else np.nanmedian(covered), carried), capacities, waves))
+    return float(
+        np.interp(max(head if has_same_lanes else np.nanmedian(covered), carried), capacities, waves)
+    )
 
 
 def _capacities(counts: Counts, top_speed: float, wave: float) -> Array:
@@ -257,9 +261,21 @@ def _capacities(counts: Counts, top_speed: float, wave: float) -> Array:
     return np.where(np.isnan(heads), np.maximum(nearest, carried), heads)
 
 
-def _demands(counts: Counts) -> Array:
+def _in_queues(counts: Counts, free_speeds: Array, denser: Array) -> Array:
+    """The further density at the intervals' edges, where the model's queue is `denser` than the real one.
+
+    Without these cars its queue would be too short.
+    """
+    if not (known := np.isfinite(denser)).any():
+        return np.zeros(1)
+    slowed = ((0.9 * free_speeds - counts.speed) / (0.9 * free_speeds - QUEUE_SPEED).clip(1)).clip(0, 1)
+    slowed = np.pad(slowed, [(1, 1), (0, 0)], "edge")
+    return (slowed[1:] + slowed[:-1]) / 2 * np.interp(counts.x, counts.x[known], denser[known])
+
+
+def _demands(counts: Counts, densities: Array) -> Array:
     """What has entered the road before each station: its flow, and what queues took up on the way."""
-    between = (counts.edge_density[:, 1:] + counts.edge_density[:, :-1]) / 2 * np.diff(counts.x) / 1000
+    between = (densities[:, 1:] + densities[:, :-1]) / 2 * np.diff(counts.x) / 1000
     stored = np.diff(between.cumsum(axis=1), axis=0) * 3600 / INTERVAL
     return counts.flow + np.pad(stored, [(0, 0), (1, 0)])
 

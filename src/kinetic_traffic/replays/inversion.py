@@ -14,7 +14,7 @@ from ..arrays import Array
 # From unknowns [member, unknown] to misfits [member, interval, measurement], each uncertain by about 1.
 Misfits = Callable[[Array], Array]
 
-SPREADS = 0.8, 0.35  # of the ensemble, in the first round and the last
+SPREADS = 0.7, 0.3  # of the ensemble, in the first round and the last
 REMEMBERED = 6  # rounds that the regression uses
 RIDGE = 0.3  # the regression's penalty, as a share of the number of unknowns that it uses
 SIGNIFICANT = 1  # a slope counts if its square is so many times its variance

@@ -42,7 +42,7 @@ class Replay(Strict):
         default_factory=dict
     )
     """The keys of `case` to calibrate, with their least and most: `{sections.neck.lanes: [2, 3]}`."""
-    rounds: Annotated[Count, Field(ge=1, le=1000)] = 24
+    rounds: Annotated[Count, Field(ge=1, le=1000)] = 20
     """The length of the search. Its time is about in proportion."""
     seed: Annotated[Count, Field(ge=0, lt=2**53)] = 0
     """Chooses the search's random numbers. The same seed gives the same case, on any number of cores."""

@@ -75,7 +75,9 @@ def replayed(
         runs = run_all(_readings, [(keys, number) for number in range(REPLICATES)])
         finer = keys | {"cells": 2 * runs[0].sizes["x"], "max_cells": None}
         checks = run_all(_readings, [(finer, number) for number in range(CHECKED)])
-    run = xr.concat(runs, "replicate", join="override", combine_attrs="override").assign_coords(replicate=range(REPLICATES))
+    run = xr.concat(runs, "replicate", join="override", combine_attrs="override").assign_coords(
+        replicate=range(REPLICATES)
+    )
     found = compare(run, field).assign(total_delay=run.total_delay)
     left_out = "; ".join(stations.left_out)
     doubts = [*stations.doubts, *doubts, *found.doubts.splitlines(), *_poor_scores(found)]

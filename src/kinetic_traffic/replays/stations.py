@@ -145,7 +145,12 @@ def _counts_of(field: xr.Dataset) -> Counts:
     is_near = abs(middles - edges[:, None]) <= max(INTERVAL / 6, np.median(np.diff(times)) / 2) + 1e-6
     readings = is_near @ np.isfinite(density).astype(float)
     at_edges = is_near @ np.nan_to_num(density) / np.where(readings > 0, readings, np.nan)
-    return Counts(field.x.values, float(reading_ends(times)[-1]), field.time.attrs.get(CLOCK_START), *map(_bridged, (*means, at_edges)))
+    return Counts(
+        field.x.values,
+        float(reading_ends(times)[-1]),
+        field.time.attrs.get(CLOCK_START),
+        *map(_bridged, (*means, at_edges)),
+    )
 
 
 def _bridged(values: Array) -> Array:
