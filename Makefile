@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all install docs pictures paper test test-slow test-both test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-auto-cells benchmark-methods benchmark-reading benchmark-corridors benchmark-open-road benchmark-motorway benchmark-patterns benchmark-roads schema
+.PHONY: all install docs pictures paper test test-slow test-both test-install test-conda test-browser test-slurm lint benchmark benchmark-workflow benchmark-outcomes benchmark-verdicts benchmark-auto-cells benchmark-methods benchmark-reading benchmark-corridors benchmark-open-road benchmark-motorway benchmark-patterns benchmark-roads benchmark-replays schema
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -64,6 +64,10 @@ benchmark-open-road: $(READY)
 
 benchmark-roads: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.roads
+
+benchmark-replays: $(READY)
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.replays synthetic
+	if [ -n "$$NGSIM_DATA" ]; then OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.replays measured "$$NGSIM_DATA"; fi
 
 benchmark-motorway: $(READY)
 	PYTHONPATH=tests $(BIN)/python -m benchmarks.motorway

@@ -126,7 +126,7 @@ class Draft:
         }
 
     def rough_keys_at(self, unknowns: Array) -> dict[str, Any]:
-        """The same corridor on coarser cells and without noise, which is quicker and changes more smoothly."""
+        """The same corridor on coarser cells and without noise, which is quicker and smoother."""
         keys = self.keys_at(unknowns)
         for demand in (keys["boundary"]["left"], *keys["ramps"].values()):
             demand.pop("noise", None)

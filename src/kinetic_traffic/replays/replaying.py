@@ -107,7 +107,7 @@ def _poor_scores(found: xr.Dataset) -> list[str]:
         and min(found.geh_share.mean(), found.trip_share.mean()) > POOR_SHARE
     ):
         return []
-    return ["the replay is far from the data, so do not rely on it; look at its sheet for the cause"]
+    return ["the replay is far from the data, so do not rely on it; its sheet shows where"]
 
 
 def _about_cells(runs: list[xr.Dataset], finer: list[xr.Dataset]) -> list[str]:
