@@ -47,5 +47,6 @@ def write_replay(
     return JobResult(lines=[f"{name}: a replay", *(f"  {line}" for line in lines)])
 
 
-def save_sheet(replay: str, figures: dict[str, str]) -> None:
-    style.save(draw_sheet(xr.load_dataset(replay)), figures["replay"])
+@style.styled()
+def save_sheet(name: str, replay: str, figures: dict[str, str]) -> None:
+    style.save(draw_sheet(xr.load_dataset(replay), name), figures["replay"])

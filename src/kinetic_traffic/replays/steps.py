@@ -46,7 +46,8 @@ def add_steps(plan: Plan, study: Study) -> None:
             memory_mb=2000,
             caption=text,
         )
-        plan.add(DRAW, name, {"replay": calibrated.files["netcdf"]}, [calibrated], caption=text)
+        drawn = {"name": name, "replay": calibrated.files["netcdf"]}
+        plan.add(DRAW, name, drawn, [calibrated], caption=text)
 
 
 FEATURE = Feature([READ, CALIBRATE, DRAW], add_steps, config_keys={"replays": Replay})
