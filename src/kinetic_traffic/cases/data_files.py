@@ -34,7 +34,8 @@ def data_files(case: Case) -> dict[Path, str]:
 def tables_digest(case: Case) -> str:
     """A hash of the arrays that a run gets from its tables, once they are joined, scaled and on its clock."""
     parts: list[tuple[object, Array, Mapping[str, Array]]] = [
-        ((place, each.repairs), each.times, each.values) for place, each in sorted(case.table_series.items())
+        ((place, *each.repairs.values()), each.times, each.values)
+        for place, each in sorted(case.table_series.items())
     ]
     if isinstance(case.initial, File):
         data = read_initial_data(case.initial, case.road, case.initial_lanes.max())
