@@ -49,4 +49,5 @@ def write_replay(
 
 @style.styled()
 def save_sheet(name: str, replay: str, figures: dict[str, str]) -> None:
-    style.save(draw_sheet(xr.load_dataset(replay), name), figures["replay"])
+    found = xr.load_dataset(replay)
+    style.save(draw_sheet(found, f"{name}: {found.title}"), figures["replay"])

@@ -88,6 +88,7 @@ def replayed(
         case=case_yaml(keys, comments + [f"Warning: {doubt}." for doubt in doubts]),
         what_if=what_if_yaml(keys, stations.counts),
         left_out=left_out,
+        title="A replay, scored on the day that it was calibrated to",
         doubts="\n".join(doubts),
     )
 
