@@ -159,7 +159,9 @@ def other_days(replays: list[xr.Dataset]) -> None:
         others = [j for j in range(len(fields)) if j != i]
         both = xr.concat([fields[j] for j in others], "day", join="outer")
         density, flow = both.density.mean("day"), (both.density * both.speed).mean("day")
-        mean = xr.Dataset({"density": density, "speed": (flow / density).drop_attrs()}, {"time": both.time.values})
+        mean = xr.Dataset(
+            {"density": density, "speed": (flow / density).drop_attrs()}, {"time": both.time.values}
+        )
         errors = [kt.compare(replays[j][["density", "speed"]], field).speed_rmse.mean() for j in others]
         print(
             f"{DAYS[i]}: speed_rmse of the other days' replays {np.round(errors, 1)}, "
