@@ -23,7 +23,8 @@ MARGINS = 300, 600  # m of road before the first station, and beyond the last
 LANE_CAPACITY = 2000  # veh/h, by which the lanes are guessed
 JAM_WAVES = 18, 22, 30  # km/h: the least, the usual and the most for the slope of the queues' branch
 DROP = NAMED_CLOSURES["motorway"]["parameters"]["capacity_drop"]
-RAMP_NOISE, INFLOW_NOISE = {"size": 0.3, "every": "30 s"}, {"size": 0.05, "every": "30 s"}
+RAMP_NOISE: dict[str, Any] = {"size": 0.3, "every": "30 s"}
+INFLOW_NOISE = {"size": 0.05, "every": "30 s"}
 # Neighbouring stations whose flows, lanes or free speeds differ by less than this share are alike.
 ALIKE = 0.03
 STRETCH = 3000  # m, on which the calibration corrects the flow as one
@@ -52,7 +53,8 @@ class Draft:
             lanes = checked(Case, self._plain_road(top_speed, lanes, LANE_CAPACITY, 20, given)).lanes or lanes
         wave = _jam_wave(counts, top_speed, lanes)
         capacities = _capacities(counts, top_speed, wave)
-        self._keys = self._plain_road(top_speed, lanes, round(np.median(capacities) / lanes, -1), wave, given)
+        lane_capacity = round(float(np.median(capacities)) / lanes, -1)
+        self._keys = self._plain_road(top_speed, lanes, lane_capacity, wave, given)
         with at_key("keys"):
             case = checked(Case, self._keys)
         assert case.road

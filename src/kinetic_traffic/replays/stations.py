@@ -90,7 +90,7 @@ def _station_at(field: xr.Dataset, place: float | str) -> int:
         raise KeyedError(["leave_out"], f"{place:g} needs its unit, such as km or mi")
     distances = abs(_in_data(field) - to_quantity(place, "length"))
     if distances.min() > NEAR:
-        nearest = station_name(field, distances.argmin())
+        nearest = station_name(field, int(distances.argmin()))
         raise KeyedError(["leave_out"], f"no station stands at {place}; the nearest is at {nearest}")
     return int(distances.argmin())
 
