@@ -19,7 +19,7 @@ test: $(READY)
 test-slow: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal -m slow
 
-# The quick and the slow tests in one session. `test-install` follows the tutorial.
+# The quick and the slow tests together. `test-install` follows the tutorial.
 test-both: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal --durations 20 -m 'not (install or conda or slurm or browser)' \
 		--deselect 'tests/test_docs.py::test_a_page_from_top_to_bottom[docs/tutorial.md]'
