@@ -147,8 +147,9 @@ def test_a_tile_shows_its_value_on_hover(open_page, road_works):
     point_at(page, 0.25, 0.5)
     assert page.text_content("#map .hovertext").endswith(page.inner_text("#answers span >> nth=0"))
     page.get_by_label("colour").select_option("total delay (veh h)")
+    page.locator("#map .colorbar").wait_for(state="attached")  # the map is drawn anew
     point_at(page, 0.75, 0.5)
-    page.locator("#map .hovertext", has_text="delay").wait_for()
+    page.locator("#map .hovertext", has_text="lanes: 2").filter(has_text="delay").wait_for()
     place, value = page.locator("#map .hovertext .line").all_text_contents()[:2]
     assert place == f"{page.inner_text('#chosen').rpartition(': ')[0]}: 2"
     assert float(value.split()[-1]) == pytest.approx(road_works.total_delay.values[1], rel=1e-3)
