@@ -40,7 +40,7 @@ def test_the_closing_line_calls_waves_what_the_figures_call_them(case_file, caps
 
 
 def test_the_outputs_suffix_picks_its_format(case_file, capsys):
-    for suffix, start in {"csv": b"time,x,rho,q\n", "PNG": b"\x89PNG", "dat": b"\x89HDF"}.items():
+    for suffix, start in {"csv": b"time,x,rho,q,speed\n", "PNG": b"\x89PNG", "dat": b"\x89HDF"}.items():
         assert main(["solve", str(case_file), "-o", str(case_file.with_suffix(f".{suffix}"))]) == 0
         assert case_file.with_suffix(f".{suffix}").read_bytes().startswith(start)
     assert "case.dat (netCDF)" in capsys.readouterr().out
