@@ -88,7 +88,7 @@ def cost_of_closing(case: dict[str, Any], seed: int) -> float:
     return float(delay.sel(scenario="closed") - delay.sel(scenario="open"))
 
 
-def synthetic(first: int = 100, count: int = 10) -> None:
+def synthetic(first: int = 200, count: int = 20) -> None:
     errors = []
     for seed in range(first, first + count):
         truth = random_corridor(seed)

@@ -1,5 +1,7 @@
 """Replays of a small road whose traffic is Newell's solution for a point queue, which no solver made."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,8 @@ import xarray as xr
 import yaml
 
 import kinetic_traffic as kt
-from kinetic_traffic.replays.inversion import Prior, invert
+from kinetic_traffic.replays.draft import Draft
+from kinetic_traffic.replays.sketch import ROUNDING, StationRoad
 from kinetic_traffic.replays.stations import trusted_stations
 
 STATIONS = np.arange(0, 4201, 600)
@@ -62,11 +65,12 @@ def replay(cores=1, **keys):
 
 
 def test_a_draft_finds_the_delay_and_is_an_ordinary_case(tmp_path):
-    found = replay(data=data(tmp_path), keys={"model": "LWR", "lanes": 3}, rounds=3)
+    found = replay(data=data(tmp_path), keys={"model": "LWR", "lanes": 3})
     assert found.speed.dims == ("replicate", "time", "x")
     assert found.total_delay.mean() == pytest.approx(DELAY, rel=0.1)
     assert found.geh_share.min() > 0.85
     assert "calibrated day" in found.case
+    assert not re.search(r"\d\n *(min|veh/h)", found.case)
     again = kt.compare(kt.solve(yaml.safe_load(found.case)), kt.read_field(data(tmp_path)))
     assert again.speed_rmse == pytest.approx(found.speed_rmse.values[0])
     what_if = yaml.safe_load(found.what_if)["experiments"]["what_if"] | {"replicates": 1}
@@ -80,15 +84,23 @@ def test_an_own_case_gets_its_true_lanes(tmp_path):
     assert yaml.safe_load(found.case)["sections"]["neck"]["lanes"] == pytest.approx(2, rel=0.01)
 
 
-def test_the_inversion_solves_a_linear_problem_with_noise():
-    random = np.random.default_rng(0)
-    matrix, truth = random.standard_normal((5, 40)), np.array([3, -2, 0, 5, 1])
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_delay_does_not_depend_on_the_seed(tmp_path, seed):
+    found = replay(data=data(tmp_path), keys={"model": "LWR", "lanes": 3}, seed=seed)
+    assert found.total_delay.mean() == pytest.approx(DELAY, rel=0.1)
 
-    def misfits(ensemble):
-        return ((ensemble - truth) @ matrix + random.standard_normal((len(ensemble), 40)))[:, None]
 
-    found = invert(misfits, Prior(np.eye(5) / 100, np.ones((1, 5))), np.zeros(5), 14, 15, random)
-    assert found.unknowns == pytest.approx(truth, abs=0.2)
+def test_the_sketch_of_the_true_road_has_its_flows_and_its_queue(tmp_path):
+    counts = trusted_stations(kt.read_field(data(tmp_path)), [], is_drafted=True).counts
+    given = {key: OWN[key] for key in ("model", "road", "closure", "lanes")}
+    joining = np.zeros_like(counts.flow)
+    joining[:, 0] = [3000, 4400, 4400, 3000, 3000]
+    lanes = np.where(STATIONS < 1000 * NECK, 3.0, 2 / (1 - ROUNDING / 2))  # which a road at capacity loses
+    road = StationRoad(lanes, 30 / (120 * lanes), joining, np.zeros_like(joining))
+    sketched = Draft(counts, given, 3).sketch.solve(road, target=joining, pull=0)
+    edges, middles = np.arange(6)[:, None] / 4, STATIONS / 1000 + 0.15  # of the stations' cells
+    assert sketched.flow == pytest.approx(4 * np.diff(passed(edges, middles), axis=0), rel=0.02)
+    assert sketched.speed[2, 5] == pytest.approx(CAPACITY / (JAM - CAPACITY / WAVE), rel=0.02)
 
 
 def test_doubtful_stations_are_left_out_and_named(tmp_path):

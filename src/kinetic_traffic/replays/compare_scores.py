@@ -21,6 +21,10 @@ class Means(NamedTuple):
     flow: Array
     speed: Array
 
+    @property
+    def density(self) -> Array:
+        return np.nan_to_num(self.flow / np.maximum(self.speed, _CRAWL))
+
 
 class Scores(NamedTuple):
     speed_rmse: Array

@@ -1,7 +1,7 @@
-"""Find the unknowns that make a rough, noisy misfit small, by ensemble Kalman inversion.
+"""Find the unknowns that make a misfit small, by Kalman steps on a linear model of it.
 
-Each round draws an ensemble about the present estimate, regresses its misfits on its unknowns, and takes
-the Kalman step of that linear model. Derivatives would not do, as a queue either forms or does not.
+The searches differ in where that model's slopes come from. A queue either forms or does not, so a corridor's
+misfit is rough, and the slopes of a general least-squares solver would be noise.
 """
 
 from collections.abc import Callable
@@ -11,77 +11,110 @@ import numpy as np
 
 from ..arrays import Array
 
-# From unknowns [member, unknown] to misfits [member, interval, measurement], each uncertain by about 1.
+# From unknowns [member, unknown] to misfits [member, measurement], each uncertain by about 1.
 Misfits = Callable[[Array], Array]
 
-SPREADS = 0.7, 0.3  # of the ensemble, in the first round and the last
+SPREADS = 0.7, 0.3  # of an ensemble, in the first round and the last
 REMEMBERED = 6  # rounds that the regression uses
-RIDGE = 0.3  # the regression's penalty, as a share of the number of unknowns that it uses
-SIGNIFICANT = 1  # a slope counts if its square is so many times its variance
+RIDGE = 0.3  # the regression's penalty, as a share of the number of unknowns
+NUDGE = 0.3  # of one unknown, for its slopes in a descent
+# A descent tries steps with each of these dampings, whole and shortened.
+DAMPINGS, LENGTHS = np.geomspace(0.01, 1000, 16), (1, 0.4)
+REFINING_LENGTHS = 0.7, 0.2  # as shares of the Kalman step, in the first round and the last
+NEW_SLOPES = 0.3  # the weight of a round's slopes beside the earlier ones
 
 
 class Prior(NamedTuple):
     """What is known beforehand. The unit of each unknown is a change that shows, and is still small."""
 
     penalty: Array  # [row, unknown]: each row times the unknowns is 0, uncertain by about 1
-    reach: Array  # [interval, unknown]: from 0 to 1, how far an unknown may act on an interval
     bound: float = np.inf
 
+    @property
+    def size(self) -> int:
+        return self.penalty.shape[1]
 
-class Estimate(NamedTuple):
-    unknowns: Array
-    slopes: Array  # of all misfits, by unknown
+
+class _Linear:
+    """The linear model of a misfit, together with the prior."""
+
+    def __init__(self, slopes: Array, prior: Prior) -> None:
+        self._slopes, self._bound, self._precision = slopes, prior.bound, prior.penalty.T @ prior.penalty
+        self._sizes, self._directions = np.linalg.eigh(slopes.T @ slopes + self._precision)
+
+    def step(self, unknowns: Array, misfit: Array, damping: float) -> Array:
+        """The Kalman step. A damping of 1 halves it in a direction that the data fix as well as most."""
+        downhill = -self._directions.T @ (self._slopes.T @ misfit + self._precision @ unknowns)
+        return self._directions @ (downhill / (self._sizes + damping * np.exp(np.log(self._sizes).mean())))
+
+    def after_short_step(self, unknowns: Array, misfit: Array, longest: float, length: float = 1) -> Array:
+        """Damps the step until its root mean square is at most `longest`."""
+        damping = 1.0
+        while np.sqrt(np.mean((step := length * self.step(unknowns, misfit, damping)) ** 2)) > longest:
+            damping *= 1.5
+        return (unknowns + step).clip(-self._bound, self._bound)
 
 
 def invert(
     misfits: Misfits, prior: Prior, start: Array, members: int, rounds: int, random: np.random.Generator
-) -> Estimate:
-    unknowns = start
-    changes, answers = [], []
+) -> tuple[Array, Array]:
+    """Ensemble Kalman inversion: each round regresses the misfits of a random ensemble on its unknowns.
+
+    Returns the unknowns, and the last slopes as [measurement, unknown].
+    """
+    path, changes, answers = [start], [], []
     for spread in np.geomspace(*SPREADS, rounds):
         draws = random.standard_normal((members, len(start)))
-        ensemble = (unknowns + spread * (draws - draws.mean(axis=0))).clip(-prior.bound, prior.bound)
+        ensemble = (path[-1] + spread * (draws - draws.mean(axis=0))).clip(-prior.bound, prior.bound)
         found = misfits(ensemble)
         changes.append((ensemble - ensemble.mean(axis=0)) / spread)
         answers.append((found - found.mean(axis=0)) / spread)
-        slopes = _slopes(np.vstack(changes[-REMEMBERED:]), np.vstack(answers[-REMEMBERED:]), prior.reach)
-        unknowns = _step(Estimate(ensemble.mean(axis=0), slopes), found.mean(axis=0), prior, spread)
-    return Estimate(unknowns, slopes)
+        slopes = _regressed(np.vstack(changes[-REMEMBERED:]), np.vstack(answers[-REMEMBERED:]))
+        path.append(
+            _Linear(slopes, prior).after_short_step(ensemble.mean(axis=0), found.mean(axis=0), spread)
+        )
+    return _settled(path), slopes
 
 
-def refine(misfits: Misfits, prior: Prior, estimate: Estimate, members: int, rounds: int) -> Array:
-    """Steps on with the slopes as they are, for misfits that cost more. Returns the best unknowns tried."""
-    unknowns, tried = estimate.unknowns, []
-    for longest in np.geomspace(SPREADS[1], SPREADS[1] / 3, rounds):
-        found = misfits(np.tile(unknowns, (members, 1)))
-        tried.append(((found**2).sum() / members + ((prior.penalty @ unknowns) ** 2).sum(), unknowns))
-        unknowns = _step(estimate._replace(unknowns=unknowns), found.mean(axis=0), prior, longest)
-    return min(tried, key=lambda each: each[0])[1]
+def descend(misfits: Misfits, prior: Prior, unknowns: Array, random: np.random.Generator) -> Array:
+    """One round for misfits that are cheap and have no noise: tries many steps, and keeps the best."""
+    misfit, slopes = differences(misfits, unknowns, NUDGE * random.choice([-1, 1], prior.size))
+    linear = _Linear(slopes, prior)
+    steps = [length * linear.step(unknowns, misfit, damping) for damping in DAMPINGS for length in LENGTHS]
+    tried = unknowns + np.array(steps)
+    costs = (misfits(tried) ** 2).sum(axis=1) + ((tried @ prior.penalty.T) ** 2).sum(axis=1)
+    return tried[costs.argmin()]
 
 
-def _slopes(changes: Array, answers: Array, reach: Array) -> Array:
-    """Regresses each interval on the unknowns that reach it, so that a small ensemble is enough."""
-    slopes = np.zeros((*answers.shape[1:], changes.shape[1]))
-    for interval, weights in enumerate(reach):
-        used = np.flatnonzero(weights)
-        weighted = changes[:, used] * weights[used]
-        regress = np.linalg.solve(weighted.T @ weighted + RIDGE * len(used) * np.eye(len(used)), weighted.T)
-        found = regress @ answers[:, interval]
-        freedom = max(len(weighted) - np.sum(regress * weighted.T), 1)
-        noise = ((answers[:, interval] - weighted @ found) ** 2).sum(axis=0) / freedom
-        # A slope that noise explains would let its unknown wander, so it shrinks towards 0.
-        chance = SIGNIFICANT * np.outer((regress**2).sum(axis=1), noise)
-        slopes[interval][:, used] = (found * (1 - chance / (found**2 + 1e-300)).clip(0)).T * weights[used]
-    return slopes.reshape(-1, changes.shape[1])
+def differences(misfits: Misfits, unknowns: Array, nudges: Array) -> tuple[Array, Array]:
+    """The misfit at these unknowns, and its slopes, from one nudge of each."""
+    found = misfits(np.vstack([unknowns, unknowns + np.diag(nudges)]))
+    return found[0], (found[1:] - found[0]).T / nudges
 
 
-def _step(estimate: Estimate, misfit: Array, prior: Prior, longest: float) -> Array:
-    """The Kalman step, damped until its root mean square is at most `longest`."""
-    unknowns, slopes = estimate
-    precision = prior.penalty.T @ prior.penalty
-    sizes, directions = np.linalg.eigh(slopes.T @ slopes + precision)
-    downhill = -directions.T @ (slopes.T @ misfit.ravel() + precision @ unknowns)
-    damping = np.exp(np.log(sizes).mean())
-    while np.sqrt(np.mean((step := downhill / (sizes + damping)) ** 2)) > longest:
-        damping *= 1.5
-    return (unknowns + directions @ step).clip(-prior.bound, prior.bound)
+def refine(
+    linearised: Callable[[Array], tuple[Array, Array]], prior: Prior, start: Array, rounds: int
+) -> Array:
+    """Takes ever shorter steps on a costly, noisy misfit that comes with a guess of its slopes."""
+    path, slopes = [start], None
+    for length in np.geomspace(*REFINING_LENGTHS, rounds):
+        misfit, guessed = linearised(path[-1])
+        slopes = guessed if slopes is None else slopes + NEW_SLOPES * (guessed - slopes)
+        path.append(_Linear(slopes, prior).after_short_step(path[-1], misfit, SPREADS[1], length))
+    return _settled(path)
+
+
+def _settled(path: list[Array]) -> Array:
+    """The mean of a search's last quarter, in which the noise of single rounds cancels."""
+    return np.mean(path[-max(len(path) // 4, 1) :], axis=0)
+
+
+def _regressed(changes: Array, answers: Array) -> Array:
+    count = changes.shape[1]
+    regress = np.linalg.solve(changes.T @ changes + RIDGE * count * np.eye(count), changes.T)
+    slopes = regress @ answers
+    freedom = max(len(changes) - np.sum(regress * changes.T), 1)
+    noise = ((answers - changes @ slopes) ** 2).sum(axis=0) / freedom
+    # A slope that noise explains would let its unknown wander, so it shrinks towards 0.
+    chance = np.outer((regress**2).sum(axis=1), noise)
+    return (slopes * (1 - chance / (slopes**2 + 1e-300)).clip(0)).T

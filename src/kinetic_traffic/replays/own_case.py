@@ -35,7 +35,7 @@ class OwnCase:
                 ["case", "start"], f"must be that of the data, {counts.start}; or cut the data with `period`"
             )
         self._t_end = {"t_end": f"{counts.t_end + lead:.10g} s"} if case.t_end < counts.t_end + lead else {}
-        self.prior = Prior(np.eye(count) / BOUND, np.ones((len(counts.flow), count)), BOUND)
+        self.prior = Prior(np.eye(count) / BOUND, BOUND)
 
     def starts(self, count: int, random: np.random.Generator) -> Array:
         """Points that are spread evenly over each key's range."""
@@ -49,8 +49,6 @@ class OwnCase:
             for each in self._parameters
         }
         return self._case.at(rounded) | self._t_end
-
-    rough_keys_at = keys_at  # its items may not fit on coarser cells
 
     def doubts(self, estimate_slopes: Array, unknowns: Array) -> list[str]:
         """Names the keys that end at a bound, and those on which the measurements hardly depend."""

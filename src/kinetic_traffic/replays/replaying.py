@@ -17,7 +17,7 @@ from ..measured.keys import Data
 from ..reading.validation import Origin, blaming, validated
 from ..runs.run_files import solve_case
 from ..tables.table_keys import LanePosition
-from .calibration import Effort, calibrate
+from .calibration import batches, calibrate
 from .compare import compare
 from .draft import Draft
 from .keys import Replay
@@ -54,23 +54,19 @@ def prepared(replay: Replay, field: xr.Dataset) -> tuple[Stations, Draft | OwnCa
 def replayed(
     replay: Replay, stations: Stations, corridor: Draft | OwnCase, cores: int | None, progress: bool
 ) -> xr.Dataset:
-    effort, field = Effort.of(corridor, replay.rounds), stations.field
+    field = stations.field
     with (
-        tqdm(
-            desc="replaying", total=effort.runs + REPLICATES + CHECKED, unit="run", disable=not progress
-        ) as bar,
+        tqdm(desc="replaying", total=batches(corridor, replay.rounds) + 2, disable=not progress) as bar,
         parallel_config("loky", inner_max_num_threads=1),
-        Parallel(cores or -1, return_as="generator") as parallel,
+        Parallel(cores or -1) as parallel,
     ):
 
         def run_all(function: Callable[..., Any], jobs: Iterable[tuple[Any, ...]]) -> list[Any]:
-            results = []
-            for result in parallel(delayed(function)(*job) for job in jobs):
-                results.append(result)
-                bar.update()
+            results: list[Any] = parallel(delayed(function)(*job) for job in jobs)
+            bar.update()
             return results
 
-        keys, doubts = calibrate(corridor, stations.counts, effort, replay.seed, run_all)
+        keys, doubts = calibrate(corridor, stations.counts, replay.rounds, replay.seed, run_all)
         keys = _with_detectors(keys, field)
         runs = run_all(_readings, [(keys, number) for number in range(REPLICATES)])
         finer = keys | {"cells": 2 * runs[0].sizes["x"], "max_cells": None}

@@ -23,7 +23,7 @@ CALIBRATE = Job(
 DRAW = Job("draw_replay", "replays.jobs:save_sheet", own_figures("replay"), category="Replays", slack=20)
 
 _USUAL = Extent(positions=45, times=480, metres=25_000, seconds=14_400)
-_SECONDS_PER_ROUND = 4  # on a field of the usual extent
+_SECONDS_PER_ROUND = 3  # on a field of the usual extent
 
 
 def add_steps(plan: Plan, study: Study) -> None:

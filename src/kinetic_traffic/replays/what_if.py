@@ -16,9 +16,18 @@ LESS_INFLOW = 0.95
 CLOSED_METRES, CLOSED_MINUTES = 400, 20
 
 
+class _WholeQuantities(yaml.SafeDumper):
+    """Never breaks a line between a number and its unit."""
+
+    def write_plain(self, text: str, split: bool = True) -> None:
+        super().write_plain(text, split=False)
+
+
 def case_yaml(keys: dict[str, Any], comments: list[str]) -> str:
     plain = json.loads(json.dumps(keys))  # shares no mapping, which YAML would write as an alias
-    text = yaml.safe_dump(plain, sort_keys=False, allow_unicode=True, width=110, default_flow_style=None)
+    text = yaml.dump(
+        plain, Dumper=_WholeQuantities, sort_keys=False, allow_unicode=True, width=90, default_flow_style=None
+    )
     return "".join(f"# {line}\n" for comment in comments for line in comment.splitlines()) + text
 
 
