@@ -8,7 +8,6 @@ from ..arrays import Array
 from ..fingerprints import digest
 from ..reading.clock_times import DAY
 from ..reading.road import Place
-from ..reading.validation import Strict
 from ..tables.joining import NO_ZONE
 from ..tables.table_keys import Tables
 from ..tables.traffic_table import Traffic
@@ -16,8 +15,7 @@ from .case import Case
 from .ends import start_times
 from .initial_files import StoredState, read_initial_data
 from .initial_spec import File
-from .latest_case import kept_for_latest_case
-from .timed_tables import read_tables
+from .timed_tables import read_tables, table_keys
 
 
 def data_files(case: Case) -> dict[Path, str]:
@@ -48,9 +46,8 @@ def tables_digest(case: Case) -> str:
     return digest(repr(hashes))
 
 
-@kept_for_latest_case
 def has_tables(case: Case) -> bool:
-    return any(_tables(case))
+    return bool(_tables(case))
 
 
 def readings(case: Case) -> list[str]:
@@ -137,11 +134,6 @@ def _read(case: Case) -> Iterator[tuple[Tables, StoredState | Traffic]]:
     yield from read_tables(case).values()
 
 
-def _tables(keys: Strict | dict[str, Any]) -> Iterator[Tables]:
-    for item in (keys if isinstance(keys, dict) else vars(keys)).values():
-        if isinstance(item, None | float | int | str | tuple):  # most are, and that is quick to tell
-            continue
-        if isinstance(item, Tables):
-            yield item
-        elif isinstance(item, Strict | dict):
-            yield from _tables(item)
+def _tables(case: Case) -> list[Tables]:
+    initial = [case.initial] if isinstance(case.initial, File) else []
+    return [*initial, *table_keys(case).values()]

@@ -1,7 +1,6 @@
 """A case's tables over time, those of its ends, demands and schedules, on one clock."""
 
 import re
-from collections.abc import Iterator
 
 from ..reading.road import Place
 from ..reading.units import asking_for
@@ -9,38 +8,39 @@ from ..reading.validation import at_key
 from ..tables.table_keys import Tables
 from ..tables.traffic_table import Traffic, about, read_traffic
 from .case_keys import CaseKeys
-from .demand import DemandEnd, DemandTable
+from .demand import DemandEnd
 from .ends import EndTable, Series, flow_of, fractions_of, start_times, states_of
 from .lanes import lanes_at_end
+from .latest_case import kept_for_latest_case
 from .schedules import ScheduleTable
 
 # What the reader takes each schedule's column for. A share reads like a speed without a unit.
 _READ_AS = {"capacity": "q", "speed_limit": "u", "leaving": "u"}
 
 
-def read_tables(case: CaseKeys) -> dict[Place, tuple[Tables, Traffic]]:
-    """Reads the tables of a case's ends and demands, and returns them by the place of their keys."""
+@kept_for_latest_case
+def table_keys(case: CaseKeys) -> dict[Place, Tables]:
+    """The keys of the tables among a case's ends, demands and schedules, by their place."""
     specs: dict[Place, object] = {("boundary", side): end for side, end in case.ends.items()}
     if isinstance(left := case.ends.get("left"), DemandEnd):
         specs["boundary", "left", "demand"] = left.demand
     specs |= {("ramps", name, "demand"): ramp.demand for name, ramp in (case.ramps or {}).items()}
-    tables: dict[Place, tuple[Tables, Traffic]] = {}
-    for place, spec in specs.items():
-        if isinstance(spec, EndTable | DemandTable):
-            with at_key(*place):
-                tables[place] = spec, read_traffic(spec, "t", case.road, case.most_lanes)
-    for place, schedule in _schedules(case):
-        with at_key(*place):
-            tables[place] = schedule, _read_schedule(case, schedule, place[-1])
-    return tables
-
-
-def _schedules(case: CaseKeys) -> Iterator[tuple[tuple[str, str, str], ScheduleTable]]:
     for kind in ("sections", "restrictions", "ramps"):
         for name, item in (getattr(case, kind) or {}).items():
-            for key in _READ_AS:
-                if isinstance(spec := getattr(item, key, None), ScheduleTable):
-                    yield (kind, name, key), spec
+            specs |= {(kind, name, key): vars(item).get(key) for key in _READ_AS}
+    return {place: spec for place, spec in specs.items() if isinstance(spec, Tables)}
+
+
+def read_tables(case: CaseKeys) -> dict[Place, tuple[Tables, Traffic]]:
+    """Reads a case's tables over time, and returns them by the place of their keys."""
+    tables: dict[Place, tuple[Tables, Traffic]] = {}
+    for place, spec in table_keys(case).items():
+        with at_key(*place):
+            if isinstance(spec, ScheduleTable):
+                tables[place] = spec, _read_schedule(case, spec, str(place[-1]))
+            else:
+                tables[place] = spec, read_traffic(spec, "t", case.road, case.most_lanes)
+    return tables
 
 
 def _read_schedule(case: CaseKeys, spec: ScheduleTable, key: str) -> Traffic:
