@@ -72,6 +72,19 @@ def test_each_run_is_that_of_its_keys(roads):
         assert alone.total_delay.item() == pytest.approx(run.total_delay.item(), rel=1e-12)
 
 
+@pytest.mark.parametrize("model", ["kinetic", "ARZ", "PW"])
+def test_replicates_that_share_a_set_up_have_the_numbers_of_their_own_runs(model):
+    keys = ROAD | {"model": model, "N": 2, "epsilon": "1 s", "detectors": {"at": ["1 km"], "every": "1 min"}}
+    keys["restrictions"] = {"works": WORKS["restrictions.works"] | {"during": ["5 min", "8 min"]}}
+    summary = kt.sweep(keys | {"replicates": 3}, cores=1)
+    for number in range(3):
+        run = summary.sel(replicate=number)
+        alone = kt.solve(Grid(summary).keys_of(run))
+        for name in ("total_delay", "mean_travel_time", "max_queue", "detector_flow", "speed_sketch"):
+            np.testing.assert_allclose(run[name], alone[name], rtol=1e-14)
+    assert len(set(summary.total_delay.values)) == 3
+
+
 def test_a_replicate_has_the_same_noise_everywhere(roads):
     joined = roads.cars_joined.isel(time=-1, demand=0)
     np.testing.assert_allclose(joined.sel(scenario="works"), joined.sel(scenario="today"), rtol=1e-9)

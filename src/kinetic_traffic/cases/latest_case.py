@@ -11,7 +11,7 @@ Found = TypeVar("Found")
 def kept_for_latest_case(function: Callable[[Keys], Found]) -> Callable[[Keys], Found]:
     """Remembers a function's latest result. To keep it on each case would fill the memory in a large grid.
 
-    The function must read no file, and its callers must not change the result.
+    Its callers must not change the result. A data file that changes meanwhile is not read again.
     """
     latest: tuple[Any, Any] = None, None
 

@@ -110,7 +110,6 @@ class ControlledRun:
             solver.corridor.take_capacity(control.number, self.time)
         elif key == "demand":
             solver.corridor.take_demands()
-            solver.change_road()
         elif not _is_same(getattr(getattr(before, control.items)[control.number], key), scaled):
             self._seen = None
             solver.change_road()

@@ -48,7 +48,7 @@ class Recording:
             cells, (ahead,) = probes_of([meter.at], case.mesh)
             meters.append((meter, [len(probes), len(probes) + 1], np.array([1 - ahead, ahead])))
             probes += cells
-        followed = FollowedCars(case) if problem.corridor else None
+        self._followed = followed = FollowedCars(case) if problem.corridor else None
         starts = followed.starts if followed else ()
         self.solver = solver = case.equations.solver(problem, progress, probes, starts)
         self.initial_density = solver.lanes * (1 - problem.initial[0])
@@ -68,8 +68,17 @@ class Recording:
 
     def copy(self) -> Self:
         """An independent run in the same state."""
-        constants = [self.case, self.case.equations, *self.solver.constants()]
+        constants = [self.case, self.case.equations, self._followed, *self.solver.constants()]
         return deepcopy(self, {id(each): each for each in constants})
+
+    def with_demands_of(self, case: Case) -> Self:
+        """The run of a case that differs only in its demands. This run must not have begun."""
+        twin, plan = self.copy(), case.corridor
+        assert twin.solver.corridor
+        assert plan
+        twin.case, twin.solver.corridor.plan = case, plan
+        twin.solver.corridor.take_demands()
+        return twin
 
     def dataset(self) -> xr.Dataset:
         return described(xr.Dataset(self._variables(), attrs=self._attributes()), bool(self.case.road))

@@ -5,6 +5,8 @@ from typing import Any
 import xarray as xr
 
 from ..cases.case import Case, to_json
+from ..cases.initial_spec import Noise
+from ..cases.latest_case import kept_for_latest_case
 from ..folders import run_file
 from ..reading.netcdf import open_netcdf
 from ..reading.quantities import spelled
@@ -16,6 +18,9 @@ from .early_stop import run_until_decided
 from .identity import decided_id, run_id
 from .recording import Progress, Recording, run_case
 
+# Up to so many cells the set-up weighs, so replicates copy it. A copy's arrays are not aligned for vectors.
+SMALL_RUN = 200
+
 
 def solve_case(case: Case, progress: Progress = lambda time: None) -> xr.Dataset:
     if case.has_auto_cells:
@@ -23,13 +28,21 @@ def solve_case(case: Case, progress: Progress = lambda time: None) -> xr.Dataset
     return (run_until_decided if case.stops_early else run_case)(case, progress)
 
 
-def solve_for_summary(case: Case) -> dict[str, Any]:
+def solve_for_summary(case: Case, first_replicate: Case) -> dict[str, Any]:
     """Solves a case, and returns by name at least those of its values that a summary needs."""
     if case.has_auto_cells or case.stops_early:
         return as_run(solve_case(case))
-    recording = Recording(case, lambda time: None, for_summary=True)
+    if case is first_replicate or isinstance(case.initial, Noise) or case.mesh.cells > SMALL_RUN:
+        recording = Recording(case, lambda time: None, for_summary=True)
+    else:
+        recording = _not_begun(first_replicate).with_demands_of(case)
     recording.advance()
     return recording.values()
+
+
+@kept_for_latest_case
+def _not_begun(case: Case) -> Recording:
+    return Recording(case, lambda time: None, for_summary=True)
 
 
 def stored_run(case: Case) -> str | None:

@@ -34,6 +34,8 @@ class SpeedSketch:
 
 def _percent(cars: Array, flow: Array, cells: np.ndarray | int) -> np.ndarray:
     """The speed from the sums of the density and the flow over so many cells."""
-    has_cars = cars > EMPTY * cells
-    speed = (flow / np.where(has_cars, cars, 1)).clip(0, 1)
-    return np.where(has_cars, (100 * speed).round(), NO_CARS).astype(NO_CARS.dtype)
+    least = EMPTY * cells
+    speed = (flow / np.maximum(cars, least)).clip(0, 1)
+    percent = (100 * speed).round().astype(NO_CARS.dtype)
+    percent[cars <= least] = NO_CARS
+    return percent

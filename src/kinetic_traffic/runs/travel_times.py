@@ -31,12 +31,12 @@ class FollowedCars:
 
     def series(self, markers: np.ndarray) -> Array:
         """The travel time at each sample, or NaN where no car enters or none arrives."""
-        followed = markers[np.searchsorted(self.starts, self._for_series)]
+        followed = markers.take(self.starts.searchsorted(self._for_series))
         return np.interp(self._times, self._for_series, self._durations(followed))
 
     def mean(self, markers: np.ndarray) -> float:
         """The mean over the cars that enter and arrive. On a ring, over the times at which a lap begins."""
-        followed = markers[np.searchsorted(self.starts, self._for_mean)]
+        followed = markers.take(self.starts.searchsorted(self._for_mean))
         durations = self._durations(followed)
         cars = np.diff(followed["start" if self._is_ring else "cars_ahead"]).clip(0)
         weights = np.where(np.isnan(durations), 0, np.append(cars, 0) + np.append(0, cars))

@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
-
 from ..arrays import Array
 from .solver import Snapshots, Solver
 
@@ -91,8 +89,9 @@ class Sampler(Callback):
 
     def plan(self, times: Array) -> None:
         """Sets the times still to be sampled."""
-        self._block, self._later = np.split(times, [self._per_block])
-        self._solver.plan_samples(self._block)
+        self._block, self._later = times[: self._per_block], times[self._per_block :]
+        if len(times):
+            self._solver.plan_samples(self._block)
 
     @property
     def next_halt(self) -> float:

@@ -7,6 +7,8 @@ also makes the boundary conditions. If that width does not divide the cells, the
 both copies of a cell see the same arithmetic and stay equal.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -36,6 +38,7 @@ class Layout:
         self._cell = cell % cells if periodic else cell.clip(0, cells - 1)
         self._slot = np.arange(cells) // length
         self._place = np.arange(cells) - starts[self._slot] + GHOSTS
+        self._locations = np.stack([self._place, self._slot], axis=-1)
         ghosts = np.r_[:GHOSTS, -GHOSTS:0]
         self.ghost_sources = self.locate(self._cell[ghosts])
         if prescribed[0]:
@@ -45,7 +48,7 @@ class Layout:
 
     def locate(self, cells: Indices) -> Indices:
         """The place and the slot of each cell, along a new last axis."""
-        return np.stack([self._place[cells], self._slot[cells]], axis=-1)
+        return self._locations[cells]
 
     def copies_of(self, is_chosen: NDArray[np.bool_]) -> tuple[Indices, Indices, Indices]:
         """The place, the slot and the number of these cells, by place, and twice where stretches overlap."""
@@ -65,6 +68,9 @@ class Layout:
     def unpack(self, field: Array) -> Array:
         """Reads values[row, cell] back from a kernel's field."""
         return np.ascontiguousarray(field[self._place, :, self._slot].T)
+
+
+shared_layout = lru_cache(maxsize=4)(Layout)  # no run changes its layout
 
 
 def aligned_zeros(places: int, rows: int, slots: int = VECTOR_WIDTH) -> Array:

@@ -89,7 +89,8 @@ class Solver(ABC):
 
     def constants(self) -> list[object]:
         """What never changes, so that a copy of the run may share it."""
-        return [self.problem, self.problem.closure]
+        road = [self.corridor.plan, self.corridor.queue_test] if self.corridor else []
+        return [self.problem, self.problem.closure, self._no_samples, *road]
 
     def plan_samples(self, times: ArrayLike) -> None:
         """Has the next calls of `advance` take samples at these times, with no halt for them."""

@@ -23,7 +23,8 @@ def sweep(experiment: Experiment, cores: int | None) -> xr.Dataset:
     cases, header = experiment.cases, experiment.header(OutcomeRule())
     if cores is None and sum(map(costs.seconds, cases)) < WORTH_SHARING:
         cores = 1
-    jobs = (delayed(_row)(case, header["thresholds"]) for case in cases)
+    firsts = (cases[i - i % experiment.replicates] for i in range(len(cases)))
+    jobs = (delayed(_row)(*pair, header["thresholds"]) for pair in zip(cases, firsts, strict=True))
     rows = Parallel(cores or -1, return_as="generator")(jobs)
     gathering = Gathering(cases, header)
     for row in tqdm(rows, total=len(cases), unit="run", leave=False, delay=0.5):
@@ -31,8 +32,8 @@ def sweep(experiment: Experiment, cores: int | None) -> xr.Dataset:
     return gathering.summary()
 
 
-def _row(case: Case, rule: Mapping[str, float]) -> Row:
+def _row(case: Case, first_replicate: Case, rule: Mapping[str, float]) -> Row:
     try:
-        return reduce_run(case, solve_for_summary(case), rule)
+        return reduce_run(case, solve_for_summary(case, first_replicate), rule)
     except SolverError as error:
         return {"run_id": run_id(case), "failure": str(error).splitlines()[0]}

@@ -10,7 +10,7 @@ from ...arrays import Array
 from ...closures.equilibria import Closure
 from ...closures.transforms import LEAST_GAP, N_from_f, f_from_N, next_above
 from ...simulation.clock import Samples
-from ...simulation.memory_layout import Indices, Layout
+from ...simulation.memory_layout import Indices, shared_layout
 from ...simulation.problem import End, Problem
 from ...simulation.solver import Solver
 from .end_cells import Counts, pack_end
@@ -48,7 +48,7 @@ class KineticSolver(Solver):
         self._row_of = np.searchsorted(used, np.arange(len(N)))
         self._v, self._used = problem.closure.v, used
         self._scheme = importlib.import_module(f".{problem.scheme}", __package__)
-        self._layout = layout = Layout(N.shape[1], problem.periodic, (left is not None, right is not None))
+        self._layout = layout = shared_layout(N.shape[1], problem.periodic, (bool(left), bool(right)))
         self._steps_per_call = max(1, UPDATES_PER_CALL // N[used].size)
         super().__init__(problem, progress, probes, marker_starts, layout)
         rows = len(used) + 1
@@ -65,7 +65,7 @@ class KineticSolver(Solver):
             pack_end(left, used),
             pack_end(right, used),
             Counts(np.zeros((2, 2)), layout.locate(self.probes), np.zeros(len(probes))),
-            self.corridor.packed if self.corridor else None,
+            None,  # each march takes the corridor as it is then
             pack_end(entry, used),
         )
         self._set_state(N)
@@ -114,7 +114,8 @@ class KineticSolver(Solver):
         return self._layout.unpack(sampled)
 
     def _march(self, halt: float, samples: Samples, taken: int) -> int:
-        taken = self._scheme.advance(self._work, self._clock, halt, self._steps_per_call, samples, taken)
+        work = self._work._replace(road=self.corridor.packed) if self.corridor else self._work
+        taken = self._scheme.advance(work, self._clock, halt, self._steps_per_call, samples, taken)
         if self.clock["crawling"] >= COLLAPSE_STEPS:
             raise FloatingPointError(
                 f"the time step collapsed at t = {self.time:.6g}: the wave speed q/(1 - rho) "
@@ -133,4 +134,3 @@ class KineticSolver(Solver):
         f, gap = f_from_N(N[:, changed]).clip(0), 1 - factor[changed] * (1 - N[0, changed])
         N[:, changed] = N_from_f(factor[changed] * f, gap)
         self._set_state(N)
-        self._work = self._work._replace(road=self.corridor.packed)

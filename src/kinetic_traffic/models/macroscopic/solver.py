@@ -15,7 +15,7 @@ from ...closures.capacity import greatest_flow
 from ...closures.equilibria import Closure
 from ...closures.transforms import EMPTY, LEAST_GAP, N_from_f, f_from_N
 from ...simulation.clock import Samples
-from ...simulation.memory_layout import GHOSTS, Layout
+from ...simulation.memory_layout import GHOSTS, shared_layout
 from ...simulation.problem import End, Problem
 from ...simulation.solver import Solver
 from . import step
@@ -54,7 +54,8 @@ class LWRSolver(Solver):
         marker_starts: ArrayLike = (),
     ) -> None:
         closure, corridor, cells = problem.closure, problem.corridor, problem.initial.shape[1]
-        super().__init__(problem, progress, probes, marker_starts, Layout(cells, problem.periodic, slots=1))
+        layout = shared_layout(cells, problem.periodic, slots=1)
+        super().__init__(problem, progress, probes, marker_starts, layout)
         self._diagram = diagram = diagram_of(closure)
         left, right = map(self._end_table, problem.ends)
         if corridor and corridor.demand:  # the road takes at most Godunov's flow from traffic at capacity
@@ -89,7 +90,7 @@ class LWRSolver(Solver):
             np.zeros(2),
             self.probes,
             np.zeros(len(probes)),
-            self.corridor.packed if self.corridor else None,
+            None,  # each march takes the corridor as it is then
         )
 
     def _end_table(self, end: End | None) -> Array:
@@ -141,7 +142,8 @@ class LWRSolver(Solver):
 
     def _march(self, halt: float, samples: Samples, taken: int) -> int:
         max_steps = max(1, UPDATES_PER_CALL // self.cells)
-        return step.advance(self._work, self._clock, halt, max_steps, samples, taken)
+        work = self._work._replace(road=self.corridor.packed) if self.corridor else self._work
+        return step.advance(work, self._clock, halt, max_steps, samples, taken)
 
     def change_road(self) -> None:
         """Takes on the present lanes and limits. Cars spread over the new lanes, and keep their y."""
@@ -150,8 +152,7 @@ class LWRSolver(Solver):
         rho[:] = np.minimum(rho * self.corridor.change(self.time, rho), 1)
         self.clock["speed"] = 0
         limits, steepest, lanes = self._road()
-        road = self.corridor.packed
-        self._work = self._work._replace(road=road, limits=limits, steepest=steepest, lanes=lanes)
+        self._work = self._work._replace(limits=limits, steepest=steepest, lanes=lanes)
 
 
 class ARZSolver(LWRSolver):
