@@ -62,7 +62,7 @@ def draw_sheet(found: xr.Dataset, title: str = "") -> Figure:
     if found.measured_speed.isnull().any():
         legend["no reading"] = Patch(color=UNMEASURED)
     style.legend_below(figure, legend, columns=5, columnspacing=1)
-    figure.suptitle("\n".join(_heading(found, title)))
+    figure.suptitle("\n".join(_heading(found, title)), fontsize="small")
     return figure
 
 
@@ -85,7 +85,7 @@ def _heading(found: xr.Dataset, title: str) -> list[str]:
     ]
     notes = [f"Note: {doubt}" for doubt in found.attrs.get("doubts", "").splitlines()[:3]]
     credit = [f"Data: {found.credit}"] if found.attrs.get("credit") else []
-    return lines + [style.plain(line, 110) for line in (*notes, *credit)]
+    return lines + [style.plain(line, 100) for line in (*notes, *credit)]
 
 
 def _speeds(axes: np.ndarray, found: xr.Dataset) -> None:
