@@ -10,10 +10,18 @@ from kinetic_traffic import solve
 from kinetic_traffic.cli import main
 
 WORKS = {"from": "7 km", "to": "8 km", "during": ["17 h", "18 h"]}
+RAMP = {"at": "2 km", "length": "200 m", "demand": "500 veh/h"}
 SLIPS = {
     "sections.works begins after t_end": lane_drop(sections={"works": WORKS | {"lanes": 2}}),
     "restrictions.works begins after t_end": lane_drop(restrictions={"works": WORKS | {"lanes_open": 0.5}}),
     "w is above the top speed": lane_drop(closure={"name": "triangular", "parameters": {"w": 18}}),
+    "speed_limit changes only after t_end": lane_drop(
+        sections={"works": {"from": "7 km", "to": "8 km", "speed_limit": {"0 h": 1, "17 h": "60 km/h"}}}
+    ),
+    "target is 0.33 times the critical density": lane_drop(
+        ramps={"north": RAMP | {"meter": {"at": "3 km", "target": "25 veh/km"}}}
+    ),
+    "jam_density is that of one lane": lane_drop(road={"top_speed": "90 km/h", "jam_density": "450 veh/km"}),
     "this road is a ring": {key: value for key, value in lane_drop().items() if key != "boundary"},
 }
 

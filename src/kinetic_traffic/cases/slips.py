@@ -3,12 +3,22 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from ..closures.capacity import greatest_flow
 from ..reading.road import scale_of
 from .case import Case
 from .cell_error import TOLERANCE, cells_needed
 from .data_files import warnings_about_tables
+from .demand import timed_steps
 from .point_queues import PointQueues
 from .run_out import length_needed
+
+DENSEST_LANE = 250  # veh/km
+_SCHEDULES = [
+    ("sections", "speed_limit"),
+    ("restrictions", "speed_limit"),
+    ("ramps", "capacity"),
+    ("ramps", "leaving"),
+]
 
 
 def warnings_about_cases(cases: Sequence[Case], replicates: int = 1) -> list[str]:
@@ -61,9 +71,32 @@ def _slips(case: Case) -> Iterator[str]:
         for name, item in (items or {}).items():
             if item.during and item.during[0] >= case.t_end:
                 yield f"{key}.{name} begins after t_end, and does nothing; times count from the run's start"
+    yield from _idle_schedules(case)
+    yield from _odd_targets(case)
     if not case.road:
         return
+    if case.most_lanes > 1 and case.road.jam_density > DENSEST_LANE:
+        yield f"road.jam_density is that of one lane, and no real lane holds more than {DENSEST_LANE} veh/km"
     if case.has_bottlenecks and "boundary" not in case.model_fields_set:
         yield "with no `boundary`, this road is a ring; for an open road, give its left end a `demand`"
     if case.closure.name and case.closure.parameters.get("w", 0) > 1:
         yield "the closure's w is above the top speed; a bare number is a multiple of that, so write its unit"
+
+
+def _idle_schedules(case: Case) -> Iterator[str]:
+    for kind, key in _SCHEDULES:
+        for name, item in (getattr(case, kind) or {}).items():
+            steps = getattr(item, key)
+            if not isinstance(steps, dict) or len(steps) == 1:
+                continue
+            if len(timed_steps(steps, case.road, case.t_end, case.clock_start).times) == 1:
+                yield f"{kind}.{name}.{key} changes only after t_end, so it keeps its first value"
+
+
+def _odd_targets(case: Case) -> Iterator[str]:
+    for meter in case.meters:
+        share = meter.target / greatest_flow(case.built_closure())[0]
+        if not 0.55 < share < 1.8:  # on two lanes, a mix-up of one lane and all gives 0.5 or 2
+            hint = "; a density counts all lanes, unless its unit ends in /lane" if case.road else ""
+            name = case.on_ramp_names[meter.ramp]
+            yield f"ramps.{name}.meter.target is {share:.2g} times the critical density{hint}"
