@@ -15,7 +15,7 @@ import seaborn as sns
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.mathtext import MathTextParser
-from support import case, lane_drop, riemann, sine, summary_of
+from support import case, lane_drop, motorway_road, riemann, sine, summary_of
 
 from kinetic_traffic import InputError, fit, plot, read_field, solve
 from kinetic_traffic.cases.case import Case
@@ -246,3 +246,11 @@ def test_separate_runs_are_separate_strips():
     for label in ax.get_yticklabels():
         strip = mesh.get_array()[2 * label.get_position()[1]]
         np.testing.assert_allclose(strip, float(label.get_text()))
+
+
+def test_a_title_gives_the_motorways_parameters_in_an_engineers_terms():
+    long_formula = {"type": "formula", "rho": "0.1" + " + 0.001*sin(x)" * 9}
+    keys = Case(**motorway_road(closure="motorway", initial=long_formula)).canonical
+    closure, start, *_ = typeset.case_lines(keys, "motorway")
+    assert closure.endswith("= 2200 veh/h, capacity drop = 0.04")
+    assert start.startswith("from a formula")

@@ -1,6 +1,7 @@
 """Formulas, closures and initial data as a reader would want them in a title."""
 
 import ast
+import re
 from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
@@ -10,6 +11,7 @@ from ..closures.named import NAMED_CLOSURES
 from ..models.registry import DEFAULT_MODEL, model_class
 from ..reading.clock_times import clock_seconds, clock_text
 from ..reading.quantities import to_quantity
+from ..reading.road import Road
 from . import style, units, words
 
 LONGEST = 90  # characters of a formula
@@ -58,7 +60,7 @@ def initial_text(keys: Mapping[str, Any]) -> str:
         key: value for key, value in keys.items() if not isinstance(value, list) or key in ("left", "right")
     }
     rho = fixed.get("rho")
-    is_formula = fixed.get("type") == "formula" and rho is not None
+    is_formula = fixed.get("type") == "formula" and rho is not None and len(rho) <= LONGEST
     count = fixed.get("waves")
     waves = "waves" if count is None else f"{count} waves" if count > 1 else "1 wave"
     head = {
@@ -97,6 +99,7 @@ def case_lines(
     if isinstance(keys["closure"], Mapping):
         unused = ("E", "weights") if is_macroscopic else ()
         closure = {key: value for key, value in keys["closure"].items() if key not in unused}
+        closure["parameters"] = _capacity_as_flow(closure.get("parameters") or {}, keys.get("road"))
         text, name = closure_text(closure), words.closure(closure_name or "")
         name = "" if text.startswith(f"{name},") else name
         lines.append(f"closure: {name}, {text}" if name and len(text) < 150 else f"closure: {name or text}")
@@ -121,6 +124,14 @@ def case_lines(
     return [line for line in [*lines, ", ".join(parts)] if line]
 
 
+def _capacity_as_flow(parameters: dict[str, Any], road: Any) -> dict[str, Any]:
+    """The motorway closure's default capacity is a bare fraction, which tells an engineer nothing."""
+    has_one_road = isinstance(road, Mapping) and all(isinstance(each, str) for each in road.values())
+    if not (has_one_road and "capacity_drop" in parameters and isinstance(parameters.get("capacity"), float)):
+        return parameters
+    return parameters | {"capacity": f"{parameters['capacity'] * Road(**road).scale('flow'):.0f} veh/h"}
+
+
 def _is_worth_showing(keys: Mapping[str, Any], key: str) -> bool:
     value = keys.get(key)
     value = value.get("rho") if isinstance(value, Mapping) else value
@@ -140,6 +151,8 @@ def _file_text(path: str | None) -> str:
 
 
 def parameter(name: str) -> str:
+    if re.fullmatch("[a-z]{4,}(_[a-z]{4,})+", name):
+        return name.replace("_", " ")
     return f"${_name(name)}$" if name.isascii() and name.isidentifier() else style.plain(name)
 
 
