@@ -4,6 +4,7 @@ import json
 import re
 
 import pytest
+import yaml
 from support import ROOT, blocks, follow
 
 from docs.tools import pictures, reference
@@ -41,6 +42,15 @@ def test_the_shipped_examples(study):
     for example, figure in figures.items():
         assert (study.results / "figures" / f"{figure}.png").exists()
         assert study.summary(example).I_end.notnull().all()
+
+
+def test_the_readmes_examples_replace_no_result_of_the_default_workflow():
+    def experiments(file):
+        return yaml.safe_load((ROOT / file).read_text())["experiments"].keys()
+
+    examples = re.findall(r"run (config/examples/\S+)", (ROOT / "README.md").read_text())
+    assert examples
+    assert not any(experiments(file) & experiments("config/config.yaml") for file in examples)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

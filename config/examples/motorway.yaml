@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../../workflow/schemas/config.schema.json
 # Stop-and-go waves as on a real motorway. Three lanes carry 6,600 veh/h, and for 90 min a ramp overloads them.
 experiments:
-  motorway:
+  motorway_queue:
     road: {top_speed: 110 km/h, jam_density: 115 veh/km}
     lanes: 3
     closure: {name: motorway, parameters: {capacity: 2200 veh/h, capacity_drop: 0.045}}
