@@ -83,9 +83,27 @@ def cost_of_closing(case: dict[str, Any], seed: int) -> float:
         "lanes_open": 1 - 1 / (case["lanes"] - seed % 2),
         "during": [f"{start} min", f"{start + 20} min"],
     }
-    scenarios = {"open": {}, "closed": {"restrictions": {"works": closed}}}
-    delay = kt.sweep(case | {"scenarios": scenarios, "replicates": 4}, cores=1).total_delay.mean("replicate")
-    return float(delay.sel(scenario="closed") - delay.sel(scenario="open"))
+    return further_delay(case, {"restrictions": {"works": closed}})
+
+
+def gain_of_meter(case: dict[str, Any], truth: dict[str, Any]) -> float:
+    """The delay that a meter saves on the on-ramp that is nearest to the true one."""
+
+    def number(quantity: str) -> float:
+        return float(quantity.split()[0])
+
+    at = number(truth["ramps"]["entry"]["at"])
+    on_ramps = {name: number(ramp["at"]) for name, ramp in case["ramps"].items() if "demand" in ramp}
+    name = min(on_ramps, key=lambda name: abs(on_ramps[name] - at))
+    flow = truth["lanes"] * number(truth["closure"]["parameters"]["capacity"])
+    target = 1.1 * flow / number(truth["road"]["top_speed"])
+    meter = {"at": f"{on_ramps[name] + 300} m", "target": f"{target:.1f} veh/km"}
+    return -further_delay(case, {f"ramps.{name}.meter": meter})
+
+
+def further_delay(case: dict[str, Any], change: dict[str, Any]) -> float:
+    runs = kt.sweep(case | {"scenarios": {"before": {}, "after": change}, "replicates": 4}, cores=1)
+    return runs.total_delay.mean("replicate").diff("scenario").item()
 
 
 def synthetic(first: int = 200, count: int = 20) -> None:
@@ -104,6 +122,9 @@ def synthetic(first: int = 200, count: int = 20) -> None:
             f"{errors[-1][1]:+.0%}; {scores(found)}",
             flush=True,
         )
+        if seed % 2 == 0:
+            gains = [gain_of_meter(case, truth) for case in (truth, yaml.safe_load(found.case))]
+            print("  a meter saves {:.0f} veh h, and {:.0f} in the replay".format(*gains))
     holds = np.abs(errors) <= [0.1, 0.25]
     print(
         f"of {count}: delay within 10 %, closed lane within 25 %: {holds.sum(0)}; both {holds.all(1).sum()}"

@@ -10,6 +10,7 @@ import yaml
 
 import kinetic_traffic as kt
 from kinetic_traffic.replays.draft import Draft
+from kinetic_traffic.replays.replaying import _poor_scores
 from kinetic_traffic.replays.sketch import ROUNDING, StationRoad
 from kinetic_traffic.replays.stations import trusted_stations
 
@@ -101,6 +102,13 @@ def test_the_sketch_of_the_true_road_has_its_flows_and_its_queue(tmp_path):
     edges, middles = np.arange(6)[:, None] / 4, STATIONS / 1000 + 0.15  # of the stations' cells
     assert sketched.flow == pytest.approx(4 * np.diff(passed(edges, middles), axis=0), rel=0.02)
     assert sketched.speed[2, 5] == pytest.approx(CAPACITY / (JAM - CAPACITY / WAVE), rel=0.02)
+
+
+@pytest.mark.parametrize(("share", "words"), [(0.9, ""), (0.8, "incident"), (0.4, "do not rely")])
+def test_poor_scores_are_doubted(share, words):
+    doubts = _poor_scores(xr.Dataset({"speed_rmse": 10, "geh_share": share, "trip_share": 1}))
+    assert len(doubts) == bool(words)
+    assert words in "".join(doubts)
 
 
 def test_doubtful_stations_are_left_out_and_named(tmp_path):

@@ -28,7 +28,7 @@ from .what_if import REPLICATES, case_yaml, what_if_yaml
 OWN_DAY = "These are the scores of the calibrated day. A replay does not predict another day."
 CHECKED = 2  # replicates that are solved again on twice the cells
 # Scores that are worse than these get a warning.
-POOR_SPEED, POOR_SHARE = 20, 0.5
+POOR_SPEED, POOR_SHARE, USUAL_SHARE = 20, 0.5, 0.85
 
 
 def replay_of(keys: Mapping[str, Any], cores: int | None, progress: bool) -> xr.Dataset:
@@ -99,12 +99,15 @@ def score_lines(found: xr.Dataset) -> list[str]:
 
 
 def _poor_scores(found: xr.Dataset) -> list[str]:
-    if (
-        found.speed_rmse.mean() < POOR_SPEED
-        and min(found.geh_share.mean(), found.trip_share.mean()) > POOR_SHARE
-    ):
-        return []
-    return ["the replay is far from the data, so do not rely on it; its sheet shows where"]
+    share = min(found.geh_share.mean(), found.trip_share.mean())
+    if not (found.speed_rmse.mean() < POOR_SPEED and share > POOR_SHARE):
+        return ["the replay is far from the data, so do not rely on it; its sheet shows where"]
+    if share < USUAL_SHARE:
+        return [
+            f"US practice asks for shares of {100 * USUAL_SHARE:.0f} %; see on the sheet whether an incident "
+            "caused a queue, as the replay's bottlenecks last all day"
+        ]
+    return []
 
 
 def _about_cells(runs: list[xr.Dataset], finer: list[xr.Dataset]) -> list[str]:
