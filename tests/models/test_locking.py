@@ -69,5 +69,5 @@ def test_summaries_and_closing_lines(tmp_path, capsys):
     locking = validated(Case, green_light("drake"))
     rows = [reduce_run(locking, read_run(tmp_path / "run.nc"), {})]
     assert "warning: 1 at densities where" in "".join(
-        _closing_lines("light", [locking], rows, {"coordinates": []})
+        _closing_lines("light", [locking], rows, {"coordinates": [], "experiment": locking.canonical})
     )

@@ -86,10 +86,10 @@ def test_a_summary_has_the_waves_and_nan_without_a_queue(run):
 
 def test_the_closing_lines_give_the_waves(run):
     case, (mean, size, speed, period) = Case.model_validate(on_ramp()), measures(run)
-    said = f"of {size:.0f} km/h about a mean of {mean:.0f} km/h come every {period / 60:.0f} min"
+    said = f"of {size:.0f} km/h about a mean of {mean:.0f} km/h run at {speed:.0f} km/h"
     for count in (1, 7):
         lines = lines_of_runs([case] * count, [as_run(run)] * count, [""] * count)
-        assert f"{said} and run at {speed:.0f} km/h." in " ".join(lines)
+        assert f"{said}, with one dip per {period / 60:.0f} min in the queue." in " ".join(lines)
 
 
 def test_waves_on_cells_that_theory_cannot_judge_are_said_to_be_unchecked(run):

@@ -140,6 +140,13 @@ def test_the_lines_say_what_is_clear(roads):
     assert all("not clearly different" in line for line in lines[same + 1 :])
 
 
+def test_the_lines_say_that_only_the_delay_counts_waiting_cars():
+    summary = kt.sweep(
+        ROAD | {"scenarios": {"open": {}, "held": {"ramps.north.capacity": "300 veh/h"}}}, cores=1
+    )
+    assert "Only the delay counts" in list(lines_of_differences(differences(summary), summary))[-1]
+
+
 def test_rings_have_shares_and_an_axis_named_mean_keeps_its_column():
     summary = kt.sweep(RING | {"replicates": 3}, cores=1)
     table = statistics(summary)

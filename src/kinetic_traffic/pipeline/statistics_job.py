@@ -85,6 +85,8 @@ def lines_of_differences(table: xr.Dataset, summary: xr.Dataset) -> Iterator[str
             for place, row in _points(rows, grid):
                 change = _change(name, row, count, summary.get(name))
                 yield f"    {_WORDS[name]}{' at ' + place if place else ': '}{change}"
+    if "max_waiting" in summary and (summary.max_waiting > 0.5).any():
+        yield "  Only the delay counts the cars that wait on ramps or before the road."
 
 
 def _samples(along: str | None) -> str:

@@ -20,6 +20,7 @@ from ..runs.corridor_lines import coarse_for_waves, lines_of_runs
 from ..runs.csv_tables import summary_csv
 from ..runs.datasets import read_run, write_netcdf
 from ..runs.out_of_range import out_of_range
+from ..studies.axes import stored_axes
 from ..studies.experiment import Header
 from ..studies.summary import Gathering, Row, reduce_run
 from ..writing import write_text
@@ -96,7 +97,8 @@ def _about_cells(cases: Sequence[Case], rows: Sequence[Row]) -> Iterator[str]:
 
 def _places(header: Header) -> list[str]:
     """Where each run lies in the grid."""
-    axes = ([f"{axis} = {label}" for label in labels] for axis, labels in header["coordinates"])
+    pairs = zip(header["coordinates"], stored_axes(header["experiment"]), strict=True)
+    axes = ([f"{name} = {axis.value(label)}" for label in labels] for (name, labels), axis in pairs)
     return [", ".join(place) for place in product(*axes)]
 
 

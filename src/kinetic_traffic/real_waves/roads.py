@@ -34,6 +34,6 @@ def write_road(
     waves = wave_dataset(field, None, None)
     line = waves.reason or (
         f"waves of {waves.wave_size:.0f} km/h about a mean of {waves.speed_in_queue:.0f} km/h "
-        f"come every {waves.wave_period / 60:.0f} min and run at {waves.wave_speed:.0f} km/h"
+        f"run at {waves.wave_speed:.0f} km/h, with one dip per {waves.wave_period / 60:.0f} min in the queue"
     )
     return JobResult(lines=[f"{name}: {line}.", *warnings])

@@ -86,11 +86,11 @@ def _waves(case: Case, runs: Sequence[Run]) -> Iterator[str]:
         values = [float(run[name]) / unit for run in wavy if math.isfinite(run[name])]
         return _span([f"{pick(values):.0f}" for pick in (min, max)]) if values else ""
 
-    speed = f" and run at {span('wave_speed')} {speeds}" if span("wave_speed") else ""
+    speed = f"run at {span('wave_speed')} {speeds}" if span("wave_speed") else "form"
     where = f"In {len(wavy):,}, waves" if len(runs) > 1 else "Waves"
     yield (
         f"{where} of {span('wave_size')} {speeds} about a mean of {span('speed_in_queue')} {speeds} "
-        f"come every {span('wave_period', 60)} min{speed}."
+        f"{speed}, with one dip per {span('wave_period', 60)} min in the queue."
     )
 
 
@@ -110,7 +110,7 @@ def _queue_and_waiting(case: Case, run: Run) -> Iterator[str]:
     if waited:
         most, left = (_cars(case, run[name]) for name in ("max_waiting", "cars_waiting_end"))
         end = f", and {left} still do at the end, {GROWING}" if still_wait else ""
-        yield f"Up to {most} cars waited outside the road{end}."
+        yield f"Up to {most} cars waited {_outside(case)}{end}."
 
 
 def _ranges(cases: Sequence[Case], runs: Sequence[Run]) -> Iterator[str]:
@@ -131,7 +131,11 @@ def _ranges(cases: Sequence[Case], runs: Sequence[Run]) -> Iterator[str]:
     if waited := [run["max_waiting"] for run in runs if _are_cars(case, run["max_waiting"])]:
         count = sum(_are_cars(case, run["cars_waiting_end"]) for run in runs)
         end = f" In {count:,} some still do at the end, {GROWING}." if count else ""
-        yield f"In {len(waited):,}, up to {_cars(case, max(waited))} cars waited outside the road.{end}"
+        yield f"In {len(waited):,}, up to {_cars(case, max(waited))} cars waited {_outside(case)}.{end}"
+
+
+def _outside(case: Case) -> str:
+    return "on ramps or before the road" if case.on_ramp_names else "outside the road"
 
 
 def _answers(runs: Sequence[Run], case: Case) -> str:
