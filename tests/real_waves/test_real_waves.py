@@ -52,7 +52,7 @@ def test_the_stored_waves_are_those_of_the_data(road):
 
 
 def test_the_first_steps_make_waves_like_the_measured_ones():
-    keys = read_yaml(ROOT / "config" / "examples" / "motorway.yaml")["experiments"]["motorway"]
+    keys = read_yaml(ROOT / "config" / "examples" / "motorway.yaml")["experiments"]["motorway_queue"]
     run = kt.solve(keys | {"keep": "summary"})
     assert -21 < run.wave_speed < -15
     assert 8 < run.wave_period / 60 < 18
