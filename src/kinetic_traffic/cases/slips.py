@@ -11,14 +11,9 @@ from .data_files import warnings_about_tables
 from .demand import timed_steps
 from .point_queues import PointQueues
 from .run_out import length_needed
+from .timed_tables import schedule_keys
 
 DENSEST_LANE = 250  # veh/km
-_SCHEDULES = [
-    ("sections", "speed_limit"),
-    ("restrictions", "speed_limit"),
-    ("ramps", "capacity"),
-    ("ramps", "leaving"),
-]
 
 
 def warnings_about_cases(cases: Sequence[Case], replicates: int = 1) -> list[str]:
@@ -84,13 +79,11 @@ def _slips(case: Case) -> Iterator[str]:
 
 
 def _idle_schedules(case: Case) -> Iterator[str]:
-    for kind, key in _SCHEDULES:
-        for name, item in (getattr(case, kind) or {}).items():
-            steps = getattr(item, key)
-            if not isinstance(steps, dict) or len(steps) == 1:
-                continue
-            if len(timed_steps(steps, case.road, case.t_end, case.clock_start).times) == 1:
-                yield f"{kind}.{name}.{key} changes only after t_end, so it keeps its first value"
+    for place, steps in schedule_keys(case).items():
+        if not isinstance(steps, dict) or len(steps) == 1:
+            continue
+        if len(timed_steps(steps, case.road, case.t_end, case.clock_start).times) == 1:
+            yield f"{'.'.join(map(str, place))} changes only after t_end, so it keeps its first value"
 
 
 def _odd_targets(case: Case) -> Iterator[str]:

@@ -12,10 +12,21 @@ from .demand import DemandEnd
 from .ends import EndTable, Series, flow_of, fractions_of, start_times, states_of
 from .lanes import lanes_at_end
 from .latest_case import kept_for_latest_case
-from .schedules import ScheduleTable
+from .schedules import ScheduleTable, Spec
 
 # What the reader takes each schedule's column for. A share reads like a speed without a unit.
 _READ_AS = {"capacity": "q", "speed_limit": "u", "leaving": "u"}
+
+
+def schedule_keys(case: CaseKeys) -> dict[Place, Spec]:
+    """Each capacity, share that leaves and speed limit that a case gives, by its place."""
+    return {
+        (kind, name, key): spec
+        for kind in ("sections", "restrictions", "ramps")
+        for name, item in (getattr(case, kind) or {}).items()
+        for key in _READ_AS
+        if (spec := vars(item).get(key)) is not None
+    }
 
 
 @kept_for_latest_case
@@ -25,9 +36,7 @@ def table_keys(case: CaseKeys) -> dict[Place, Tables]:
     if isinstance(left := case.ends.get("left"), DemandEnd):
         specs["boundary", "left", "demand"] = left.demand
     specs |= {("ramps", name, "demand"): ramp.demand for name, ramp in (case.ramps or {}).items()}
-    for kind in ("sections", "restrictions", "ramps"):
-        for name, item in (getattr(case, kind) or {}).items():
-            specs |= {(kind, name, key): vars(item).get(key) for key in _READ_AS}
+    specs |= schedule_keys(case)
     return {place: spec for place, spec in specs.items() if isinstance(spec, Tables)}
 
 
