@@ -66,7 +66,8 @@ class CorridorState:
             "markers": markers,
             "locations": layout.locate(np.arange(layout.cells)),
         }
-        self.packed = self._pack(0, *self._demand_tables())
+        self._tabulate_demands()
+        self.packed = self._pack(0)
 
     @property
     def totals(self) -> Any:
@@ -80,21 +81,21 @@ class CorridorState:
         self.next_change, self._closed = self.plan.next_change(time), self.plan.closed(time)
         if (needed > wanted).any():
             self.next_change = min(self.next_change, time + RETRY_AFTER * self._dx)
-        self.packed = self._pack(time, self.packed.arrivals, self.packed.corners)
+        self.packed = self._pack(time)
         return before / self.lanes
 
     def take_demands(self) -> None:
         """Takes on the plan's demands."""
-        arrivals, corners = self._demand_tables()
-        self.packed = self.packed._replace(arrivals=arrivals, corners=corners)
+        self._tabulate_demands()
+        self.packed = self.packed._replace(**self._lasting)
 
-    def _demand_tables(self) -> tuple[Array, Array]:
-        """The `arrivals` and the `corners` of the plan. The kernels will read both from their start."""
+    def _tabulate_demands(self) -> None:
         demands = [self.plan.demand or _NO_DEMAND, *(ramp.demand for ramp in self.plan.on_ramps)]
         rows, queues = np.cumsum([0, *(len(demand.times) for demand in demands)]), self._lasting["queues"]
         queues["row"], queues["last_row"] = rows[:-1], rows[1:] - 1
+        self._lasting["arrivals"] = np.ascontiguousarray(np.hstack(demands).T, dtype=float)
+        self._lasting["corners"] = _corners(demands, self._dx)
         self._lasting["totals"]["next_corner"] = 0
-        return np.ascontiguousarray(np.hstack(demands).T, dtype=float), _corners(demands, self._dx)
 
     def take_capacity(self, ramp: int, time: float) -> None:
         """Has an on-ramp let on no more than the plan's capacity and its meter's rate."""
@@ -104,7 +105,7 @@ class CorridorState:
     def waiting(self, ramp: int) -> float:
         return float(self._lasting["queues"]["waiting"][1 + ramp])
 
-    def _pack(self, time: float, arrivals: Array, corners: Array) -> Bottlenecks:
+    def _pack(self, time: float) -> Bottlenecks:
         for ramp in range(len(self.plan.on_ramps)):
             self.take_capacity(ramp, time)
         signals = [(1, 1, 0, 1), *((*each[1:], 1) for each in self.plan.signals)]
@@ -142,8 +143,6 @@ class CorridorState:
             exit_parts=_exit_parts(self.plan.off_ramps, staying, special["cell"]),
             first_special=np.searchsorted(places, np.arange(len(limits))),
             empty_speeds=empty_speeds,
-            arrivals=arrivals,
-            corners=corners,
             **self._lasting,
         )
 
