@@ -17,6 +17,7 @@ import xarray as xr
 import yaml
 
 import kinetic_traffic as kt
+from kinetic_traffic.reading.quantities import to_quantity
 
 DAYS = ("2024-07-08", "2024-07-09", "2024-07-12")
 SCORES = ("speed_rmse", "geh_share", "trip_share", "wave_size")
@@ -88,15 +89,13 @@ def cost_of_closing(case: dict[str, Any], seed: int) -> float:
 
 def gain_of_meter(case: dict[str, Any], truth: dict[str, Any]) -> float:
     """The delay that a meter saves on the on-ramp that is nearest to the true one."""
-
-    def number(quantity: str) -> float:
-        return float(quantity.split()[0])
-
-    at = number(truth["ramps"]["entry"]["at"])
-    on_ramps = {name: number(ramp["at"]) for name, ramp in case["ramps"].items() if "demand" in ramp}
+    at = to_quantity(truth["ramps"]["entry"]["at"], "length")
+    on_ramps = {
+        name: to_quantity(ramp["at"], "length") for name, ramp in case["ramps"].items() if "demand" in ramp
+    }
     name = min(on_ramps, key=lambda name: abs(on_ramps[name] - at))
-    flow = truth["lanes"] * number(truth["closure"]["parameters"]["capacity"])
-    target = 1.1 * flow / number(truth["road"]["top_speed"])
+    flow = truth["lanes"] * to_quantity(truth["closure"]["parameters"]["capacity"], "flow")
+    target = 1.1 * flow / to_quantity(truth["road"]["top_speed"], "speed")
     meter = {"at": f"{on_ramps[name] + 300} m", "target": f"{target:.1f} veh/km"}
     return -further_delay(case, {f"ramps.{name}.meter": meter})
 

@@ -4,10 +4,10 @@ import json
 import re
 
 import pytest
-import yaml
 from support import ROOT, blocks, follow
 
 from docs.tools import pictures, reference
+from kinetic_traffic.reading.yaml_file import read_yaml
 
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -46,7 +46,7 @@ def test_the_shipped_examples(study):
 
 def test_the_readmes_examples_replace_no_result_of_the_default_workflow():
     def experiments(file):
-        return yaml.safe_load((ROOT / file).read_text())["experiments"].keys()
+        return read_yaml(ROOT / file)["experiments"].keys()
 
     examples = re.findall(r"run (config/examples/\S+)", (ROOT / "README.md").read_text())
     assert examples

@@ -69,8 +69,8 @@ class Draft:
         self._least_lanes = np.maximum.reduceat(estimates.least_capacities(counts), self._sections) / per_lane
 
         demands = estimates.demands(counts)
-        self._places = _places_to_correct(counts, demands)
         self._ramps = _groups(demands / counts.flow.mean())
+        self._places = _places_to_correct(counts, demands, self._ramps[1:])
         self._net_flows = np.diff(_means(demands, self._ramps), prepend=0)
         self._passing = _means(counts.flow, self._ramps).clip(1)
         self._even_stretches = _stretches(x, max(STRETCH / 2, np.ptp(self._domain) / 30))
@@ -193,9 +193,8 @@ def _steps(values: Array, form: str = "") -> Mapping[str, Any]:
     return {f"{i * INTERVAL // 60} min": form.format(values[i]) or float(values[i]) for i in changes}
 
 
-def _places_to_correct(counts: Counts, demands: Array) -> np.ndarray:
+def _places_to_correct(counts: Counts, demands: Array, ramps: np.ndarray) -> np.ndarray:
     """The first station, and on each stretch the station beyond its largest ramp, if it has one."""
-    ramps = _groups(demands / counts.flow.mean())[1:]
     sizes = abs(np.diff(demands, prepend=0)).mean(axis=0)
     stretch = (counts.x[ramps] - counts.x[0]) // STRETCH
     largest = [max(ramps[stretch == each], key=lambda i: sizes[i]) for each in np.unique(stretch)]

@@ -11,7 +11,7 @@ from ..closures.transforms import EMPTY, LEAST_GAP, f_from_N
 from .bottlenecks import Bottlenecks, begin_step, correction, end_step, note_counts
 from .clock import Samples
 from .compilation import kernel
-from .memory_layout import GHOSTS, Layout
+from .memory_layout import GHOSTS, shared_layout
 from .problem import Problem, Step
 from .solver import Solver
 
@@ -35,7 +35,7 @@ class NumpySolver(Solver):
         probes: Sequence[int],
         marker_starts: ArrayLike,
     ) -> None:
-        layout = Layout(problem.initial.shape[1], problem.periodic, slots=1)
+        layout = shared_layout(problem.initial.shape[1], problem.periodic, slots=1)
         super().__init__(problem, progress, probes, marker_starts, layout)
         self._step, self._fastest_wave = step, fastest_wave
         self._state = self._density_and_flow(problem.initial)
